@@ -1,0 +1,148 @@
+//! What is measured against what.
+
+use std::iter;
+
+use crate::tool::Tool;
+
+/// Benchmarks that share their contestants, and so a table.
+pub struct Group {
+    pub name: &'static str,
+    /// The folder under `bench/` that holds the programs.
+    pub folder: &'static str,
+    pub benchmarks: &'static [Benchmark],
+    /// The numerator of every ratio.
+    pub subject: Contestant,
+    pub peers: &'static [Contestant],
+}
+
+impl Group {
+    /// The subject, then the peers.
+    pub fn contestants(&self) -> impl Iterator<Item = &Contestant> {
+        iter::once(&self.subject).chain(self.peers)
+    }
+}
+
+/// One piece of work, written once for each contestant.
+pub struct Benchmark {
+    /// How the file names of its programs begin.
+    pub name: &'static str,
+    /// The programs' argument, if they take one.
+    pub size: Option<u64>,
+    /// How many runs make one sample: more than one when a run is too short to time alone.
+    pub batch: u32,
+}
+
+/// One way to run a benchmark.
+pub struct Contestant {
+    pub label: &'static str,
+    pub tool: Tool,
+    /// How the file name of its program ends.
+    pub suffix: &'static str,
+    /// A factor on the benchmark's size.
+    pub scale: u64,
+}
+
+const TELOS: Contestant = contestant("telos", Tool::Telos(&[]), ".tel");
+const TELOS_ON_PASCAL: Contestant = contestant("telos", Tool::Telos(&[]), ".pas");
+const BY_HAND: Contestant = contestant("by hand", Tool::Telos(&[]), "_by_hand.tel");
+const FPC_CHECKED: Contestant =
+    contestant("fpc -O2 -Cr -Co", Tool::Fpc(&["-O2", "-Cr", "-Co"]), ".pas");
+const FPC_UNCHECKED: Contestant = contestant("fpc -O3", Tool::Fpc(&["-O3"]), ".pas");
+const LUA: Contestant = contestant("Lua 5.4", Tool::Lua, ".lua");
+const LUAJIT: Contestant = contestant("LuaJIT", Tool::LuaJit, ".lua");
+const PROLOG: Contestant = contestant("SWI-Prolog", Tool::Prolog, ".pl");
+const SQLITE: Contestant = contestant("SQLite", Tool::Sqlite, ".sql");
+
+pub const GROUPS: &[Group] = &[
+    Group {
+        name: "kernels",
+        folder: "kernels",
+        benchmarks: &[
+            named("recursion"),
+            named("sieve"),
+            named("queens"),
+            named("matrix"),
+            named("sorting"),
+            named("trees"),
+            named("floating"),
+            named("sets"),
+            named("textio"),
+        ],
+        subject: TELOS_ON_PASCAL,
+        peers: &[FPC_CHECKED, FPC_UNCHECKED],
+    },
+    Group {
+        name: "startup",
+        folder: "startup",
+        benchmarks: &[Benchmark { batch: 200, ..named("hello") }],
+        subject: TELOS_ON_PASCAL,
+        peers: &[LUA],
+    },
+    Group {
+        name: "capsules",
+        folder: "capsules",
+        benchmarks: &[named("stack"), named("extremes")],
+        subject: TELOS,
+        peers: &[BY_HAND],
+    },
+    Group {
+        name: "garbage",
+        folder: "garbage",
+        benchmarks: &[named("churn")],
+        subject: TELOS,
+        peers: &[LUAJIT],
+    },
+    Group {
+        name: "processes",
+        folder: "processes",
+        benchmarks: &[named("pipeline"), named("round_robin")],
+        subject: TELOS,
+        peers: &[LUAJIT],
+    },
+    Group {
+        name: "footprint",
+        folder: "processes",
+        benchmarks: &[named("suspended"), named("generators")],
+        subject: TELOS,
+        peers: &[],
+    },
+    Group {
+        name: "facts",
+        folder: "facts",
+        benchmarks: &[named("triples")],
+        subject: TELOS,
+        peers: &[PROLOG, SQLITE],
+    },
+    Group {
+        name: "search",
+        folder: "search",
+        benchmarks: &[named("queens")],
+        subject: TELOS,
+        peers: &[PROLOG],
+    },
+    Group {
+        name: "scaling",
+        folder: "scaling",
+        benchmarks: &[
+            sized("fact_count", 200_000),
+            sized("depth", 100_000),
+            sized("siblings", 100_000),
+            sized("jumps", 50_000),
+            sized("rounds", 1_000_000),
+        ],
+        subject: Contestant { label: "size 10n", scale: 10, ..TELOS },
+        peers: &[Contestant { label: "size n", ..TELOS }],
+    },
+];
+
+const fn named(name: &'static str) -> Benchmark {
+    Benchmark { name, size: None, batch: 1 }
+}
+
+const fn sized(name: &'static str, size: u64) -> Benchmark {
+    Benchmark { size: Some(size), ..named(name) }
+}
+
+const fn contestant(label: &'static str, tool: Tool, suffix: &'static str) -> Contestant {
+    Contestant { label, tool, suffix, scale: 1 }
+}
