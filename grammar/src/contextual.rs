@@ -1,0 +1,145 @@
+//! Tells contextual words such as `Header` and `Index` from identifiers, by their neighbours.
+
+use crate::token::{CONTEXTUAL, Symbol, Token, Word};
+use crate::{Names, Span};
+use rustc_hash::FxHashMap;
+
+pub fn retag(tokens: &mut [(Token, Span)], names: &mut Names) {
+    let words: FxHashMap<_, _> =
+        CONTEXTUAL.iter().map(|&(text, word)| (names.intern(text), word)).collect();
+    // How many `End`s the statements around this token still await. Declarations have none.
+    let mut open = 0_usize;
+    for at in 0..tokens.len() {
+        match tokens[at].0 {
+            Token::Word(Word::Begin | Word::BeginX) => open += 1,
+            Token::Word(Word::Case | Word::Typecase | Word::Continue) if open > 0 => open += 1,
+            Token::Word(Word::End) => open = open.saturating_sub(1),
+            Token::Identifier(name) if open == 0 => {
+                if let Some(&word) = words.get(&name)
+                    && (Around { tokens, at, names }).makes_keyword(word)
+                {
+                    tokens[at].0 = Token::Word(word);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The `.` that ends a module is the one before the next module, or the last token of all.
+pub fn retag_periods(tokens: &mut [(Token, Span)]) {
+    for at in 0..tokens.len() {
+        let ends = matches!(
+            tokens.get(at + 1),
+            None | Some((Token::Word(Word::Environment | Word::Declarations | Word::Extend), _))
+        );
+        if ends && tokens[at].0 == Token::Symbol(Symbol::Dot) {
+            tokens[at].0 = Token::Symbol(Symbol::Period);
+        }
+    }
+}
+
+/// Pascal does not reserve `otherwise`: it is the keyword where no arm or name could stand.
+pub fn retag_otherwise(tokens: &mut [(Token, Span)], names: &mut Names) {
+    let otherwise = Token::Identifier(names.intern("otherwise"));
+    let mut blocks = Vec::new();
+    for at in 0..tokens.len() {
+        match &tokens[at].0 {
+            Token::Word(Word::Case) if blocks.last() == Some(&Word::Record) => {}
+            Token::Word(word @ (Word::Begin | Word::Case | Word::Record | Word::Repeat)) => {
+                blocks.push(*word);
+            }
+            Token::Word(Word::End | Word::Until) => drop(blocks.pop()),
+            token if *token == otherwise && blocks.last() == Some(&Word::Case) => {
+                let around = Around { tokens, at, names };
+                let label = around.symbol(1, &[Symbol::Colon, Symbol::Comma]);
+                let starts_arm = around.symbol(-1, &[Symbol::Semicolon]);
+                let ends_arm = around.ends_operand(-1) || around.symbol(-1, &[Symbol::Arrow]);
+                if !label && starts_arm || ends_arm {
+                    tokens[at].0 = Token::Word(Word::Otherwise);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+struct Around<'a> {
+    tokens: &'a [(Token, Span)],
+    at: usize,
+    names: &'a Names,
+}
+
+impl Around<'_> {
+    fn makes_keyword(&self, word: Word) -> bool {
+        use Symbol::{Arrow, CloseParen, Colon, Comma, Equal, OpenParen, Semicolon};
+        let starts_type = self.symbol(-1, &[Equal, Colon]) || self.word(-1, &[Word::Of]);
+        let after_name_or_list = self.name(-1) || self.symbol(-1, &[CloseParen]);
+        let starts_part =
+            self.symbol(-1, &[Semicolon]) || self.word(-1, &[Word::End]) || after_name_or_list;
+        match word {
+            Word::Db | Word::Dbc => self.symbol(1, &[Arrow]),
+            Word::Declarations | Word::Extend | Word::Environment => {
+                (self.at == 0 || self.symbol(-1, &[Symbol::Dot])) && self.symbol(1, &[OpenParen])
+            }
+            Word::Routines => self.symbol(-1, &[Semicolon]) && self.symbol(1, &[OpenParen]),
+            Word::Uses => self.symbol(-1, &[Semicolon]) && self.name(1),
+            Word::Event => {
+                self.word(-1, &[Word::Escape, Word::Signal, Word::Suspend])
+            }
+            Word::Form => {
+                (after_name_or_list || self.word(-1, &[Word::Any])) && self.name(1)
+            }
+            Word::Header => {
+                (starts_part || self.word(-1, &[Word::Capsule]) && self.symbol(-2, &[Equal]))
+                    && (self.name(1) || self.word(1, &[Word::End]))
+            }
+            Word::Team => starts_part && self.name(1),
+            Word::Index | Word::Sequencer | Word::Unstored | Word::Transparent => {
+                let attributes = [Word::Index, Word::Sequencer, Word::Unstored, Word::Transparent];
+                (self.ends_operand(-1) || self.word(-1, &attributes)) && !self.symbol(1, &[Equal])
+            }
+            Word::Indexing => self.word(1, &[Word::Begin, Word::BeginX]),
+            Word::Matching => {
+                let in_form = self.word(-1, &[Word::MatchRoutine]) && self.symbol(-2, &[Equal, Colon]);
+                after_name_or_list || in_form || self.word(-1, &[Word::Pattern])
+            }
+            Word::Parameters => {
+                self.word(1, &[Word::Of]) && self.name(2) && !self.symbol(3, &[Colon, Comma])
+            }
+            Word::Pattern => starts_type && self.spells(1, "matching") && self.name(2),
+            _ => false,
+        }
+    }
+
+    fn token(&self, offset: isize) -> Option<&Token> {
+        self.tokens.get(self.at.checked_add_signed(offset)?).map(|(token, _)| token)
+    }
+
+    fn name(&self, offset: isize) -> bool {
+        matches!(self.token(offset), Some(Token::Identifier(_) | Token::ContextRef(_)))
+    }
+
+    fn spells(&self, offset: isize, text: &str) -> bool {
+        matches!(self.token(offset), Some(&Token::Identifier(name)) if self.names.text(name) == text)
+    }
+
+    fn word(&self, offset: isize, words: &[Word]) -> bool {
+        matches!(self.token(offset), Some(Token::Word(word)) if words.contains(word))
+    }
+
+    fn symbol(&self, offset: isize, symbols: &[Symbol]) -> bool {
+        matches!(self.token(offset), Some(Token::Symbol(symbol)) if symbols.contains(symbol))
+    }
+
+    /// Whether a type, an expression or a statement can end with this token.
+    fn ends_operand(&self, offset: isize) -> bool {
+        self.name(offset)
+            || self.word(offset, &[Word::End, Word::Any, Word::Nil])
+            || self.symbol(offset, &[Symbol::CloseParen, Symbol::CloseBracket])
+            || matches!(
+                self.token(offset),
+                Some(Token::Integer(_) | Token::Real(_) | Token::String(_))
+            )
+    }
+}
