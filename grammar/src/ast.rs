@@ -74,11 +74,28 @@ pub enum TypeKind {
     Named(Path),
     Pattern(Path),
     Parameters(Path),
-    Array { packed: bool, indexes: Vec<Type>, element: Box<Type> },
-    Conformant { packed: bool, bounds: Vec<(Ident, Ident, Path)>, element: Box<Type> },
-    Record { packed: bool, fields: Fields },
-    Set { packed: bool, element: Box<Type> },
-    File { packed: bool, element: Box<Type> },
+    Array {
+        packed: bool,
+        indexes: Vec<Type>,
+        element: Box<Type>,
+    },
+    Conformant {
+        packed: bool,
+        bounds: Vec<(Ident, Ident, Path)>,
+        element: Box<Type>,
+    },
+    Record {
+        packed: bool,
+        fields: Fields,
+    },
+    Set {
+        packed: bool,
+        element: Box<Type>,
+    },
+    File {
+        packed: bool,
+        element: Box<Type>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -189,8 +206,15 @@ pub enum Body {
     /// A heading in a capsule's specification or in a declarations module.
     Elsewhere,
     Directive(Ident),
-    Block { declarations: Vec<Declaration>, indexing: Option<Stmt>, statement: Stmt },
-    Team { declarations: Vec<Declaration>, handlers: Vec<Handler> },
+    Block {
+        declarations: Vec<Declaration>,
+        indexing: Option<Stmt>,
+        statement: Stmt,
+    },
+    Team {
+        declarations: Vec<Declaration>,
+        handlers: Vec<Handler>,
+    },
 }
 
 /// `event : statement`, or a team with its arguments.

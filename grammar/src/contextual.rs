@@ -84,12 +84,8 @@ impl Around<'_> {
             }
             Word::Routines => self.symbol(-1, &[Semicolon]) && self.symbol(1, &[OpenParen]),
             Word::Uses => self.symbol(-1, &[Semicolon]) && self.name(1),
-            Word::Event => {
-                self.word(-1, &[Word::Escape, Word::Signal, Word::Suspend])
-            }
-            Word::Form => {
-                (after_name_or_list || self.word(-1, &[Word::Any])) && self.name(1)
-            }
+            Word::Event => self.word(-1, &[Word::Escape, Word::Signal, Word::Suspend]),
+            Word::Form => (after_name_or_list || self.word(-1, &[Word::Any])) && self.name(1),
             Word::Header => {
                 (starts_part || self.word(-1, &[Word::Capsule]) && self.symbol(-2, &[Equal]))
                     && (self.name(1) || self.word(1, &[Word::End]))
@@ -101,7 +97,8 @@ impl Around<'_> {
             }
             Word::Indexing => self.word(1, &[Word::Begin, Word::BeginX]),
             Word::Matching => {
-                let in_form = self.word(-1, &[Word::MatchRoutine]) && self.symbol(-2, &[Equal, Colon]);
+                let in_form =
+                    self.word(-1, &[Word::MatchRoutine]) && self.symbol(-2, &[Equal, Colon]);
                 after_name_or_list || in_form || self.word(-1, &[Word::Pattern])
             }
             Word::Parameters => {

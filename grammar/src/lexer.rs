@@ -98,10 +98,10 @@ impl Lexer<'_> {
             Lexeme::Word => {
                 let name = self.names.intern(self.text.slice());
                 match self.reserved.get(&name) {
-Some(Word::ContextRef) => Token::ContextRef(name),
-Some(&word) => Token::Word(word),
-None => Token::Identifier(name),
-}
+                    Some(Word::ContextRef) => Token::ContextRef(name),
+                    Some(&word) => Token::Word(word),
+                    None => Token::Identifier(name),
+                }
             }
             Lexeme::Integer => match self.number()?.parse() {
                 Ok(value) => Token::Integer(value),
@@ -120,7 +120,8 @@ None => Token::Identifier(name),
             Lexeme::Comment => return self.comment().map(|()| None),
             Lexeme::LineComment => {
                 let allowed = if self.text.slice() == "//" { telos } else { self.at_start() };
-                let mut error = self.error(format!("`{}` starts no comment here", self.text.slice()));
+                let mut error =
+                    self.error(format!("`{}` starts no comment here", self.text.slice()));
                 error.help("write comments between `{` and `}`");
                 self.skip_until(&['\n']);
                 return if allowed { Ok(None) } else { Err(error) };

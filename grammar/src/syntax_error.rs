@@ -114,8 +114,26 @@ impl Slip<'_> {
             ("Not", "an expression"),
         ];
         const CLOSERS: [&str; 20] = [
-            "Then", "Do", "Of", "To", "Downto", ";", ",", ":", ")", "]", "!]", "?]", "*]", "End",
-            "Until", "Begin", "Identifier", ":=", "=", "Period",
+            "Then",
+            "Do",
+            "Of",
+            "To",
+            "Downto",
+            ";",
+            ",",
+            ":",
+            ")",
+            "]",
+            "!]",
+            "?]",
+            "*]",
+            "End",
+            "Until",
+            "Begin",
+            "Identifier",
+            ":=",
+            "=",
+            "Period",
         ];
         if let Some((_, construct)) = CONSTRUCTS.iter().find(|(token, _)| self.expects(token)) {
             return construct.to_string();

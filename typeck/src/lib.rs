@@ -1,0 +1,13 @@
+//! From syntax trees to one typed tree: names, types, capsules, events, processes and patterns.
+//!
+//! [`tree`] and [`types`] are the product, and all that later stages see. A generic capsule is
+//! checked once; its routines mention type parameters, which lowering replaces.
+#![forbid(unsafe_code)]
+
+mod check;
+mod standard;
+pub mod tree;
+pub mod types;
+
+pub use check::{Unit, check};
+pub use standard::Standard;

@@ -1,0 +1,397 @@
+//! Calls and their arguments.
+
+use super::conversions::literal_length;
+use super::designators::{Callable, Meaning};
+use super::*;
+use crate::types::{Parameter, Signature};
+
+/// Takes `f (a, b)` apart. A bare `f` has no argument list.
+pub fn split_call(expr: &ast::Expr) -> (&ast::Expr, Option<&ast::Arguments>) {
+    match &expr.kind {
+        ast::ExprKind::Call(callee, arguments) => (callee, Some(arguments)),
+        _ => (expr, None),
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn call(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
+        let (callee, arguments) = split_call(expr);
+        let meaning = self.meaning(callee)?;
+        self.apply(meaning, arguments, callee.span, expr.span)
+    }
+
+    pub fn apply(
+        &mut self,
+        callee: Meaning,
+        arguments: Option<&'a ast::Arguments>,
+        name: Span,
+        span: Span,
+    ) -> Checked<Expr> {
+        if arguments.is_some_and(|arguments| arguments.list.is_empty()) {
+            self.only_in_telos(span, "empty argument lists")?;
+        }
+        if let Meaning::Other(Entity::Standard(routine)) = callee {
+            return self.standard_call(routine, arguments, span);
+        }
+        let callable = self.to_callable(callee, name)?;
+        let Signature { kind, result, .. } = callable.signature;
+        match kind {
+            RoutineKind::MatchRoutine => {
+                return self.matchroutine_pattern(callable, arguments, span);
+            }
+            RoutineKind::Coroutine => {
+                let error = self.error(
+                    name,
+                    format!("{} is a coroutine, which cannot be called", self.quote(name)),
+                );
+                return error
+                    .help(
+                        "run it with `ForStep`, or in an overseer with `NewProcess` and `Continue`",
+                    )
+                    .fail();
+            }
+            RoutineKind::Team => {
+                let error = self
+                    .error(name, format!("{} is a team, which cannot be called", self.quote(name)));
+                return error.help("name it in a handler clause, between `[*` and `*]`").fail();
+            }
+            _ => {}
+        }
+        let call = self.bind_call(callable, arguments, span)?;
+        self.finish_call(call, result)
+    }
+
+    /// A call whose arguments have been checked as expressions already.
+    pub fn call_with(
+        &mut self,
+        callable: Callable,
+        values: Vec<Expr>,
+        span: Span,
+    ) -> Checked<Expr> {
+        let Callable { callee, signature, .. } = callable;
+        let arguments = self
+            .each(values.into_iter().zip(&signature.parameters), |this, (value, parameter)| {
+                this.pass(value, parameter)
+            })?;
+        self.finish_call(Call { callee, arguments, span }, signature.result)
+    }
+
+    fn finish_call(&mut self, call: Call, result: Type) -> Checked<Expr> {
+        let span = call.span;
+        if let Callee::Routine((id, _)) = call.callee {
+            self.note_call(id, span);
+            // Any other function has been refused at its heading.
+            if self.program[id].capsule.is_some()
+                && !self.types().is_parameter(result)
+                && !self.types().holds_file(result)
+            {
+                self.require_operation(result, "assign", "returned", span)?;
+            }
+        }
+        Ok(Expr::new(ExprKind::Call(call), result, span))
+    }
+
+    pub fn to_callable(&mut self, meaning: Meaning, span: Span) -> Checked<Callable> {
+        match meaning {
+            Meaning::Routine(callable) => Ok(callable),
+            Meaning::Other(entity) => self.is_not(span, &entity, "a routine"),
+            Meaning::Value(value) => {
+                let form = match self.types().reference_kind(value.ty) {
+                    Some(ReferenceKind::Routine) => self.only_target(&value)?,
+                    _ => value.ty,
+                };
+                match self.types().signature(form) {
+                    Some(signature) => Ok(Callable {
+                        callee: Callee::Value(Box::new(value)),
+                        signature,
+                        receiver: None,
+                    }),
+                    None => self.expected("a routine", &value),
+                }
+            }
+        }
+    }
+
+    pub fn bind_call(
+        &mut self,
+        callable: Callable,
+        written: Option<&'a ast::Arguments>,
+        span: Span,
+    ) -> Checked<Call> {
+        let Callable { callee, signature, mut receiver } = callable;
+        // Under With, a capsule's own routines may still call each other with every argument.
+        let count = written.map_or(0, |written| written.list.len());
+        let under_with = |receiver: &Expr| {
+            receiver.span.start == span.start
+                && !self.text(span).split('(').next().is_some_and(|name| name.contains('.'))
+        };
+        if count == signature.parameters.len()
+            && receiver.as_ref().is_some_and(|own| self.is_inside(own.ty) && under_with(own))
+        {
+            receiver = None;
+        }
+        let declared = if let Callee::Routine((id, _)) = callee {
+            self.program[id].span
+        } else {
+            Span::NOWHERE
+        };
+        let mut arguments = Vec::new();
+        if let Some(receiver) = receiver {
+            arguments.push(self.pass(receiver, &signature.parameters[0])?);
+        }
+        arguments.extend(self.arguments(
+            &signature.parameters[arguments.len()..],
+            written,
+            span,
+            declared,
+        )?);
+        Ok(Call { callee, arguments, span })
+    }
+
+    pub fn arguments(
+        &mut self,
+        parameters: &[Parameter],
+        written: Option<&'a ast::Arguments>,
+        span: Span,
+        declared: Span,
+    ) -> Checked<Vec<Expr>> {
+        let (list, semicolon) =
+            written.map_or((&[][..], None), |written| (&written.list[..], written.semicolon));
+        let gathers = |last: &Parameter| {
+            let open = self.types().array(last.ty).filter(|_| self.types().is_open(last.ty));
+            last.mode != Mode::Var
+                && open.is_some_and(|array| array.dimensions == 1 && !array.conformant)
+        };
+        let (gatherer, fixed) = match parameters.split_last() {
+            Some((last, fixed)) if gathers(last) => (Some(last), fixed),
+            _ => (None, parameters),
+        };
+        let fits = match (gatherer, semicolon) {
+            (Some(_), Some(at)) => at == fixed.len(),
+            (Some(_), None) => {
+                written.is_some() && (fixed.is_empty() || list.len() == parameters.len())
+            }
+            (None, _) => semicolon.is_none() && list.len() == parameters.len(),
+        };
+        if !fits {
+            let error = match (gatherer, semicolon) {
+                (None, Some(_)) => self.error(
+                    span,
+                    "this routine takes no variable number of arguments: separate them with `,`",
+                ),
+                _ => self.error(
+                    span,
+                    format!(
+                        "expected {}, found {}",
+                        plural(parameters.len(), "argument"),
+                        list.len()
+                    ),
+                ),
+            };
+            let error = error.label(declared, "declared here");
+            return match gatherer {
+                Some(last) => error.help(format!(
+                    "write {}, then `;` and the elements of `{}`",
+                    plural(fixed.len(), "argument"),
+                    last.spelling
+                )),
+                None => error,
+            }
+            .fail();
+        }
+        let mut arguments = self.each(list.iter().zip(fixed), |this, (argument, parameter)| {
+            this.argument(argument, parameter)
+        })?;
+        self.require_shared_bounds(fixed, &arguments)?;
+        if let Some(parameter) = gatherer {
+            arguments.push(self.gather(&list[fixed.len()..], parameter, span)?);
+        }
+        Ok(arguments)
+    }
+
+    pub fn argument(&mut self, written: &'a ast::Expr, parameter: &Parameter) -> Checked<Expr> {
+        let value = match &*self.types().kind(parameter.ty) {
+            Kind::Closure(signature) => {
+                return self.routine_argument(written, signature, parameter.ty);
+            }
+            _ if parameter.mode == Mode::Var => self.operand(written)?,
+            Kind::Pattern(matched) => self.pattern_operand(written, *matched)?,
+            _ => self.expr(written)?,
+        };
+        self.pass(value, parameter)
+    }
+
+    pub fn pass(&mut self, value: Expr, parameter: &Parameter) -> Checked<Expr> {
+        let open = self.types().is_open(parameter.ty);
+        if open && !self.conforms(&value, parameter.ty) {
+            return self.expected(&self.show(parameter.ty), &value);
+        }
+        if parameter.mode == Mode::Var {
+            return self.var_argument(value, parameter.ty);
+        }
+        let value = match literal_length(&value) {
+            Some(length) if open => self.literal_array(value, length, parameter.ty),
+            _ if open => value,
+            _ => self.convert(value, parameter.ty)?,
+        };
+        if parameter.mode == Mode::Value && !self.types().holds_file(parameter.ty) {
+            self.require_operation(parameter.ty, "assign", "passed by value", value.span)?;
+        } else if parameter.mode == Mode::ReadOnly && self.is_variable(&value) {
+            self.require_addressable(&value)?;
+        }
+        Ok(value)
+    }
+
+    pub fn var_argument(&mut self, mut value: Expr, ty: Type) -> Checked<Expr> {
+        self.require_writable(&value, "passed as Var")?;
+        if let ExprKind::Narrowed(inner) = &value.kind
+            && !self.same_type(value.ty, ty)
+        {
+            value = (**inner).clone();
+        }
+        let types = self.types();
+        let sized_alike = types.array(ty).is_some()
+            && types.family(value.ty) == types.family(ty)
+            && self.converts(&value, ty);
+        if !(self.same_type(value.ty, ty) || types.is_open(ty) || sized_alike) {
+            let (wanted, found) = (self.show(ty), self.show(value.ty));
+            return self.fail(
+                value.span,
+                format!(
+                    "a Var parameter needs a variable of exactly its type {wanted}, not {found}"
+                ),
+            );
+        }
+        if let ExprKind::Field(whole, field) = &value.kind
+            && types.record(whole.ty).is_some_and(|record| record.is_tag(*field))
+        {
+            return self.fail(value.span, "a tag field cannot be passed as Var");
+        }
+        self.require_addressable(&value)?;
+        Ok(value)
+    }
+
+    /// Whether an array may be passed for a `*` or conformant parameter.
+    pub fn conforms(&self, value: &Expr, open: Type) -> bool {
+        let types = self.types();
+        let Some(formal) = types.array(open) else { return false };
+        if let Some(length) = literal_length(value) {
+            let holds = |(low, high)| low <= 1 && length as i64 <= high;
+            return types.is_characters(open)
+                && types.range(formal.index).is_some_and(holds)
+                && (length > 1 || !self.pascal());
+        }
+        if !formal.conformant {
+            return types.array(value.ty).is_some() && types.family(value.ty) == types.family(open);
+        }
+        let (mut actual, mut element) = (value.ty, open);
+        for level in types.levels(open).take(formal.dimensions) {
+            let Some(own) = types.array(actual) else { return false };
+            let fits = if own.conformant {
+                types.host(own.index) == types.host(level.index)
+            } else {
+                self.range_within(own.index, level.index)
+            };
+            if !fits || own.packed != level.packed {
+                return false;
+            }
+            (actual, element) = (own.element, level.element);
+        }
+        self.same_type(actual, element)
+    }
+
+    fn literal_array(&mut self, literal: Expr, length: usize, open: Type) -> Expr {
+        let span = literal.span;
+        let index = self.new_type(
+            None,
+            span,
+            Kind::Subrange { host: Type::INTEGER, low: 1, high: length as i64 },
+        );
+        let model = crate::types::Array {
+            element: Type::CHAR,
+            packed: true,
+            family: Some(self.types().family(open)),
+            ..self.array_model()
+        };
+        let array = self.array_type(&[index], model, None, span);
+        literal.wrap(ExprKind::Convert, array)
+    }
+
+    /// Conformant parameters of one section have one pair of bounds.
+    fn require_shared_bounds(&self, parameters: &[Parameter], arguments: &[Expr]) -> Checked<()> {
+        for (at, parameter) in
+            parameters.iter().enumerate().filter(|(_, parameter)| parameter.grouped)
+        {
+            let conformant = self.types().array(parameter.ty).is_some_and(|array| array.conformant);
+            let (before, own) = (arguments[at - 1].ty, arguments[at].ty);
+            let same_strings = self
+                .types()
+                .string_length(own)
+                .is_some_and(|n| self.types().string_length(before) == Some(n));
+            if conformant && before != own && !same_strings {
+                return self.fail(
+                    arguments[at].span,
+                    "arrays passed for one conformant section must have one type",
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes one array of a variable number of arguments.
+    fn gather(
+        &mut self,
+        written: &'a [ast::Expr],
+        parameter: &Parameter,
+        span: Span,
+    ) -> Checked<Expr> {
+        let array = self.types().array(parameter.ty).ok_or(Reported)?;
+        let mut values =
+            self.each(written, |this, value| match this.types().matched(array.element) {
+                Some(matched) => this.pattern_operand(value, matched),
+                None => this.expr(value),
+            })?;
+        if let [only] = &values[..]
+            && self.conforms(only, parameter.ty)
+        {
+            return self.pass(values.remove(0), parameter);
+        }
+        let values = self.each(values, |this, value| this.to_element(value, array.element))?;
+        let (low, _) = self.types().range(array.index).ok_or(Reported)?;
+        self.require_room(low, values.len(), array.index, span)?;
+        let lower_bound = Box::new(Expr::ordinal(low, array.index, span));
+        Ok(Expr::new(ExprKind::Array(Some(lower_bound), values), parameter.ty, span))
+    }
+
+    fn routine_argument(
+        &mut self,
+        written: &'a ast::Expr,
+        wanted: &Signature,
+        ty: Type,
+    ) -> Checked<Expr> {
+        let span = written.span;
+        let (value, signature) = match self.meaning(written)? {
+            Meaning::Routine(Callable { callee: Callee::Routine(routine), signature, .. }) => {
+                (Expr::new(ExprKind::Routine(routine), ty, span), signature)
+            }
+            Meaning::Value(value) if let Some(signature) = self.types().signature(value.ty) => {
+                (value, signature)
+            }
+            Meaning::Other(Entity::Standard(_)) => {
+                return self.fail(span, "a standard routine cannot be passed as a parameter");
+            }
+            _ => return self.fail(span, "expected the name of a routine"),
+        };
+        if !self.same_signature(&signature, wanted) {
+            return self.fail(
+                span,
+                format!(
+                    "the heading of {} is not that of the parameter {}",
+                    self.quote(span),
+                    self.show(ty)
+                ),
+            );
+        }
+        Ok(value)
+    }
+}

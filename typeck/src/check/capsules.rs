@@ -1,0 +1,312 @@
+//! Capsules: specifications, bodies, instances, and what may be seen from outside.
+
+use super::declarations::Part;
+use super::routines::Body;
+use super::*;
+use crate::types::Record;
+use rustc_hash::FxHashSet;
+
+pub struct Capsule {
+    /// The capsule as its own routines see it, with its parameters for arguments.
+    pub ty: Type,
+    pub parameters: Vec<Type>,
+    pub specification: ScopeId,
+    body: Option<Span>,
+    /// Whether the specification has been read to its end.
+    pub complete: bool,
+    /// Instances made before then, whose arguments remain to be checked.
+    unchecked: Vec<(Type, Vec<Span>)>,
+}
+
+/// What Exports lists allow: the exporting capsule, a record or capsule, and a name in it.
+pub type Grants = FxHashSet<(DeclarationId, DeclarationId, Name)>;
+
+impl<'a> Checker<'a> {
+    pub fn capsule_specification(&mut self, name: Ident, capsule: &'a ast::Capsule) {
+        let id = self.new_declaration(name.span);
+        let outer = self.here().parameters;
+        let mut all = self.types().items(outer).to_vec();
+        let inherited = all.len();
+        for (parameter, _) in &capsule.parameters {
+            let id = self.program.types.declare(
+                self.excerpt(parameter.span),
+                parameter.span,
+                None,
+                false,
+            );
+            let ty = self.types().instance(id, Default::default());
+            self.program.types.define(ty, Kind::Parameter(all.len()));
+            all.push(ty);
+        }
+        let arguments = self.types().list(&all);
+        let ty = self.types().instance(id, arguments);
+        self.program.types.define(ty, Kind::Record(Record { capsule: true, ..Record::default() }));
+        let generic = !capsule.parameters.is_empty();
+        self.declare(name, if generic { Entity::Generic(id, outer) } else { Entity::Type(ty) });
+
+        // Inside, the capsule's bare name is the instance at hand.
+        let own_name = self.child_scope(|scope| {
+            (scope.capsule, scope.parameters) = (Some(ty), arguments);
+            scope.entries.insert(name.name, (Entity::Type(ty), name.span));
+        });
+        let specification = self.within(own_name, |this| this.child_scope(|_| {}));
+        let parameters = all.split_off(inherited);
+        let notes = Capsule {
+            ty,
+            parameters: parameters.clone(),
+            specification,
+            body: None,
+            complete: false,
+            unchecked: vec![],
+        };
+        self.capsules.insert(id, notes);
+        self.within(specification, |this| {
+            for (&(name, _), &ty) in capsule.parameters.iter().zip(&parameters) {
+                this.declare(name, Entity::Type(ty));
+            }
+            for ((_, required), &ty) in capsule.parameters.iter().zip(&parameters) {
+                this.declare_requirements(ty, required);
+            }
+            this.declarations(&capsule.declarations, &Part::CapsuleSpecification);
+            this.export_routines(id);
+            capsule.exports.iter().for_each(|export| this.export(id, ty, export));
+        });
+        let notes = self.capsules.get_mut(&id).expect("inserted above");
+        notes.complete = true;
+        for (instance, spans) in std::mem::take(&mut notes.unchecked) {
+            let _ = self.check_arguments(instance, &spans);
+        }
+    }
+
+    fn export_routines(&mut self, capsule: DeclarationId) {
+        let mut operations = FxHashMap::default();
+        for (name, (entity, _)) in self.here().entries.clone() {
+            if let Entity::Routine((routine, _)) = entity {
+                self.grants.insert((capsule, capsule, name));
+                operations.insert(self.names.text(name).into(), routine);
+            }
+        }
+        self.program.operations.insert(capsule, operations);
+    }
+
+    /// Lets the outside of `capsule` see a name of `owner`: the capsule itself, or a type in it.
+    fn export(&mut self, capsule: DeclarationId, owner: Type, export: &ast::Export) {
+        let name = export.name;
+        let (Some(id), Some(record)) =
+            (self.types().declaration_id(owner), self.types().record(owner))
+        else {
+            self.error(name.span, format!("{} has no parts to export", self.show(owner)));
+            return;
+        };
+        let member = self
+            .capsules
+            .get(&id)
+            .and_then(|inner| self.scope(inner.specification).entries.get(&name.name));
+        let inner = match (record.position(name.name), member) {
+            (Some(field), _) => {
+                let ty = record.fields[field].ty;
+                let is_process =
+                    |ty| self.types().reference_kind(ty) == Some(ReferenceKind::Process);
+                if record.capsule
+                    && is_process(self.types().levels(ty).last().map_or(ty, |array| array.element))
+                {
+                    self.error(name.span, "a process reference cannot be exported")
+                        .help("only the capsule's own routines may use its processes");
+                }
+                ty
+            }
+            (None, Some(&(Entity::Type(ty), _))) => ty,
+            (None, Some((Entity::Generic(inner, _), _))) => self.capsules[inner].ty,
+            (None, Some(_)) => Type::NOTHING,
+            (None, None) => {
+                let message =
+                    format!("{} has no {} to export", self.show(owner), self.quote(name.span));
+                self.error(name.span, message);
+                return;
+            }
+        };
+        self.grants.insert((capsule, id, name.name));
+        export.parts.iter().for_each(|part| self.export(capsule, inner, part));
+    }
+
+    pub fn header(&mut self, fields: &'a ast::Fields) {
+        let capsule = self.here().capsule.expect("a header is allowed only in a capsule");
+        if let Some(variants) = &fields.variants {
+            self.error(variants.tag_type[0].span, "a capsule's header cannot have variants");
+        }
+        let mut record = self.types().record(capsule).expect("a capsule is a record").clone();
+        let known = record.fields.len();
+        self.add_fields(&mut record, fields, None);
+        for field in &mut record.fields[known..] {
+            let itself =
+                |part| self.types().declaration_id(part) == self.types().declaration_id(capsule);
+            let direct = |ty| if itself(ty) { vec![] } else { self.types().components(ty) };
+            if self.types().search(field.ty, direct, itself).is_some() {
+                self.error(field.span, "a capsule cannot hold itself")
+                    .help("hold a pointer to it instead");
+                field.ty = Type::ERROR;
+            }
+        }
+        self.program.types.define(capsule, Kind::Record(record));
+    }
+
+    pub fn capsule_body(
+        &mut self,
+        name: Ident,
+        declarations: &'a [ast::Declaration],
+        part: &Part,
+    ) -> Checked<Vec<Body<'a>>> {
+        let specified = self.promised(name, part).and_then(|entity| match entity {
+            Entity::Generic(id, _) => Some(id),
+            Entity::Type(ty) => self.types().declaration_id(ty),
+            _ => None,
+        });
+        let named = |id: &DeclarationId| {
+            let declared =
+                self.capsules.get(id).and_then(|capsule| self.types().declaration(capsule.ty));
+            declared.is_some_and(|declared| {
+                self.text(declared.span).eq_ignore_ascii_case(self.text(name.span))
+            })
+        };
+        let Some(id) = specified.filter(named) else {
+            let error = self.error(
+                name.span,
+                format!("no capsule {} is specified here", self.quote(name.span)),
+            );
+            return error.help("its specification belongs in a Type part of the same block").fail();
+        };
+        if let Some(first) =
+            self.capsules.get_mut(&id).and_then(|capsule| capsule.body.replace(name.span))
+        {
+            let error = self
+                .error(name.span, format!("the capsule {} has two bodies", self.quote(name.span)));
+            return error.label(first, "this is the other").fail();
+        }
+        if let Some(routine) = self.enclosing_routine() {
+            self.program[routine].hosts_capsule = true;
+        }
+        // The body sees the names around itself, which may be more than the specification saw.
+        let Capsule { ty, specification, .. } = self.capsules[&id];
+        let Scope { parameters, ref entries, .. } = *self.scope(specification);
+        let entries = entries.clone();
+        let own_name = self.child_scope(|scope| {
+            (scope.capsule, scope.parameters) = (Some(ty), parameters);
+            scope.entries.insert(name.name, (Entity::Type(ty), Span::NOWHERE));
+        });
+        let scope = self.within(own_name, |this| {
+            this.child_scope(|scope| (scope.entries, scope.capsule_body) = (entries, true))
+        });
+        Ok(self.within(scope, |this| {
+            let bodies = this.declarations(declarations, &Part::CapsuleBody);
+            this.require_bodies_in(Some(name.span));
+            bodies
+        }))
+    }
+
+    /// Whether a capsule that was declared at `span` needs a body and has none.
+    pub fn lacks_body(&self, entity: &Entity, span: Span) -> bool {
+        let id = match *entity {
+            Entity::Generic(id, _) => Some(id),
+            Entity::Type(ty) => self.types().declaration_id(ty),
+            _ => None,
+        };
+        id.and_then(|id| self.capsules.get(&id)).is_some_and(|capsule| {
+            let mut members = self.scope(capsule.specification).entries.values();
+            capsule.body.is_none()
+                && self
+                    .types()
+                    .declaration(capsule.ty)
+                    .is_some_and(|declared| declared.span == span)
+                && members.any(|(member, span)| {
+                    matches!(member, Entity::Routine(_)) || self.lacks_body(member, *span)
+                })
+        })
+    }
+
+    pub fn capsule_instance(
+        &mut self,
+        capsule: &ast::Expr,
+        written: &[ast::Expr],
+        span: Span,
+    ) -> Checked<Type> {
+        let Some(path) = denoters::as_path(capsule) else { return self.type_name(capsule) };
+        let (id, outer) = match self.path(&path)? {
+            Entity::Generic(id, outer) => (id, self.types().items(outer).to_vec()),
+            Entity::Type(ty) if let Some((id, arguments)) = self.own_generic(ty) => (id, arguments),
+            other => return self.is_not(capsule.span, &other, "a generic capsule"),
+        };
+        let wanted = self.capsules[&id].parameters.len();
+        if written.len() != wanted {
+            let (name, wanted) = (self.quote(capsule.span), plural(wanted, "type argument"));
+            return self.fail(span, format!("{name} takes {wanted}, not {}", written.len()));
+        }
+        let own = self.each(written, |this, argument| this.type_name(argument))?;
+        let instance = self.types().instance(id, self.types().list(&[outer, own].concat()));
+        let spans: Vec<Span> = written.iter().map(|argument| argument.span).collect();
+        let unfinished = self
+            .types()
+            .origin(instance)
+            .iter()
+            .flat_map(|(_, list)| self.types().items(*list).to_vec())
+            .chain([instance])
+            .find_map(|ty| {
+                self.types()
+                    .declaration_id(ty)
+                    .filter(|id| self.capsules.get(id).is_some_and(|c| !c.complete))
+            });
+        match unfinished.and_then(|id| self.capsules.get_mut(&id)) {
+            Some(capsule) => capsule.unchecked.push((instance, spans)),
+            None => self.check_arguments(instance, &spans)?,
+        }
+        Ok(instance)
+    }
+
+    /// For a generic capsule named inside itself, the arguments of the capsules around it.
+    fn own_generic(&self, ty: Type) -> Option<(DeclarationId, Vec<Type>)> {
+        let (id, arguments) = self.types().origin(ty)?;
+        let capsule = self
+            .capsules
+            .get(&id)
+            .filter(|capsule| capsule.ty == ty && !capsule.parameters.is_empty())?;
+        let arguments = self.types().items(arguments);
+        Some((id, arguments[..arguments.len() - capsule.parameters.len()].to_vec()))
+    }
+
+    pub fn is_inside(&self, capsule: Type) -> bool {
+        let id = self.types().declaration_id(capsule);
+        self.capsules_around(self.here().capsule)
+            .any(|around| self.types().declaration_id(around) == id)
+    }
+
+    pub fn capsules_around(&self, innermost: Option<Type>) -> impl Iterator<Item = Type> {
+        std::iter::successors(innermost, |&capsule| self.types().declaration(capsule)?.home)
+    }
+
+    /// The capsule that keeps a field or member of `owner` from this place, if one does.
+    pub fn hidden_by(&self, owner: Type, name: Name) -> Option<Type> {
+        let id = self.types().declaration_id(owner)?;
+        let first = if self.types().is_capsule(owner) {
+            Some(owner)
+        } else {
+            self.types().declaration(owner)?.home
+        };
+        let mut outside =
+            self.capsules_around(first).take_while(|&capsule| !self.is_inside(capsule));
+        outside.find(|&capsule| {
+            self.types()
+                .declaration_id(capsule)
+                .is_some_and(|capsule| !self.grants.contains(&(capsule, id, name)))
+        })
+    }
+
+    pub fn require_visible(&self, owner: Type, name: Ident) -> Checked<()> {
+        let Some(capsule) = self.hidden_by(owner, name.name) else { return Ok(()) };
+        let declared = self.types().declaration(capsule).expect("a capsule is declared");
+        self.error(
+            name.span,
+            format!("the capsule `{}` does not export {}", declared.name, self.quote(name.span)),
+        )
+        .label(declared.span, "only what this capsule lists after Exports can be used outside it")
+        .fail()
+    }
+}

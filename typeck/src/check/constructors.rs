@@ -1,0 +1,240 @@
+//! Object constructors: `T [! ... !]`.
+
+use super::*;
+use crate::types::{Field, Parameter, Record};
+
+pub type Values = [(Option<Ident>, ast::Expr)];
+
+impl<'a> Checker<'a> {
+    pub fn object_constructor(
+        &mut self,
+        constructor: &'a ast::Constructor,
+        span: Span,
+    ) -> Checked<Expr> {
+        let ast::Constructor { on_heap, lower_bound, values, .. } = constructor;
+        let ty = self.type_name(&constructor.ty)?;
+        let object = match (&*self.types().kind(ty), lower_bound) {
+            (Kind::Array(_), _) => {
+                self.array_constructor(ty, lower_bound.as_ref(), values, span)?
+            }
+            (_, Some(bound)) => return self.fail(bound.span, "only an array has a lower bound"),
+            (Kind::Record(record), _) => self.record_constructor(ty, record, values, span)?,
+            _ => match &values[..] {
+                [(None, value)] if *on_heap => self.copy_as(value, ty, "copied")?,
+                _ => {
+                    return self.fail(
+                        constructor.ty.span,
+                        format!("{} is neither a record nor an array", self.show(ty)),
+                    );
+                }
+            },
+        };
+        if *on_heap { self.allocate(Expr { span, ..object }, ty) } else { Ok(object) }
+    }
+
+    fn array_constructor(
+        &mut self,
+        ty: Type,
+        lower_bound: Option<&'a ast::Expr>,
+        values: &'a Values,
+        span: Span,
+    ) -> Checked<Expr> {
+        let array = self.types().array(ty).ok_or(Reported)?;
+        if let Some(label) = values.iter().find_map(|(label, _)| *label) {
+            return self.fail(label.span, "the elements of an array have no names");
+        }
+        let lower_bound = lower_bound
+            .map(|bound| self.expr_as(bound, self.types().host(array.index)))
+            .transpose()?;
+        let values = self.each(values, |this, (_, value)| {
+            let value = match this.types().matched(array.element) {
+                Some(matched) => this.pattern_operand(value, matched)?,
+                None => this.expr(value)?,
+            };
+            this.to_element(value, array.element)
+        })?;
+        let (first, _) = self.types().range(array.index).ok_or(Reported)?;
+        let low = match lower_bound.as_ref().map(|bound| &bound.kind) {
+            Some(&ExprKind::Constant(Constant::Ordinal(low))) => low,
+            _ => first,
+        };
+        self.require_room(low, values.len(), array.index, span)?;
+        let ty = if lower_bound.is_some() { self.types().open(ty) } else { ty };
+        Ok(Expr::new(ExprKind::Array(lower_bound.map(Box::new), values), ty, span))
+    }
+
+    pub fn require_room(&self, low: i64, count: usize, index: Type, span: Span) -> Checked<()> {
+        let (first, last) = self.types().range(index).ok_or(Reported)?;
+        if low < first || low as i128 + count as i128 - 1 > last as i128 {
+            let (values, low) = (plural(count, "value"), self.types().show_ordinal(index, low));
+            return self.fail(
+                span,
+                format!("{values} from index {low} on do not fit in {}", self.show(index)),
+            );
+        }
+        Ok(())
+    }
+
+    fn record_constructor(
+        &mut self,
+        ty: Type,
+        record: &Record,
+        values: &'a Values,
+        span: Span,
+    ) -> Checked<Expr> {
+        if record.capsule && !self.is_inside(ty) {
+            let error = self.error(
+                span,
+                format!("only the capsule {} can construct its values", self.show(ty)),
+            );
+            return error.help("call one of its routines").fail();
+        }
+        if let (Some(_), Some((Some(label), _))) = (record.form, values.first())
+            && record.position(label.name) != Some(0)
+        {
+            return self
+                .fail(label.span, "a parameter record's constructor must give `Routine` first");
+        }
+        let mut fields: Vec<(usize, Expr)> = Vec::new();
+        for (label, value) in values {
+            let at =
+                self.constructor_field(ty, *label, value.span, values[0].0.is_some(), &fields)?;
+            fields.push((at, self.field_value(&record.fields[at], value)?));
+        }
+        Ok(Expr::new(ExprKind::Record(fields), ty, span))
+    }
+
+    /// The field that the next value of a constructor is for.
+    pub fn constructor_field(
+        &self,
+        ty: Type,
+        label: Option<Ident>,
+        span: Span,
+        labelled: bool,
+        given: &[(usize, Expr)],
+    ) -> Checked<usize> {
+        let record = self.types().record(ty).ok_or(Reported)?;
+        if labelled != label.is_some() {
+            return self.fail(span, "a constructor names all of its fields, or none");
+        }
+        let at = match label {
+            Some(label) => match record.position(label.name) {
+                Some(at) => at,
+                None => {
+                    let error = self.error(
+                        label.span,
+                        format!("{} has no field {}", self.show(ty), self.quote(label.span)),
+                    );
+                    return self
+                        .suggest(
+                            error,
+                            label,
+                            record.fields.iter().map(|field| (field.name, field.span)),
+                        )
+                        .fail();
+                }
+            },
+            None => {
+                let next = given.last().map_or(0, |&(last, _)| last + 1);
+                let selected = |&at: &usize| is_selected(&record, at, given) != Some(false);
+                match (next..record.fields.len()).find(selected) {
+                    Some(at) => at,
+                    None => {
+                        return self.fail(
+                            span,
+                            format!("{} has no field left for this value", self.show(ty)),
+                        );
+                    }
+                }
+            }
+        };
+        let field = &record.fields[at];
+        let span = label.map_or(span, |label| label.span);
+        if self.hidden_by(ty, field.name).is_some() {
+            return self.fail(
+                span,
+                format!("the field `{}` of {} is not exported", field.spelling, self.show(ty)),
+            );
+        }
+        if let Some((_, first)) = given.iter().find(|&&(earlier, _)| earlier == at) {
+            return self
+                .error(span, format!("the field `{}` is given twice", field.spelling))
+                .label(first.span, "first here")
+                .fail();
+        }
+        if is_selected(&record, at, given) == Some(false) {
+            return self.fail(
+                span,
+                format!(
+                    "the field `{}` is not in the variant that the tag selects",
+                    field.spelling
+                ),
+            );
+        }
+        Ok(at)
+    }
+
+    fn field_value(&mut self, field: &Field, value: &'a ast::Expr) -> Checked<Expr> {
+        let Some(mode) = field.binding else { return self.copy_as(value, field.ty, "copied") };
+        let Field { name, span, ty, .. } = *field;
+        let parameter =
+            Parameter { name, spelling: field.spelling.clone(), span, mode, ty, grouped: false };
+        let value = self.argument(value, &parameter)?;
+        self.lasting_argument(value, &parameter, "the parameter record")
+    }
+
+    /// An argument that a parameter record, a pattern or an escape keeps a reference to.
+    pub fn lasting_argument(
+        &mut self,
+        value: Expr,
+        parameter: &Parameter,
+        holder: &str,
+    ) -> Checked<Expr> {
+        match parameter.mode {
+            Mode::Var => {
+                self.require_not_narrowed(&value)?;
+                self.require_bindable(&value, holder).map(|()| value)
+            }
+            Mode::Value if !self.types().is_open(parameter.ty) => Ok(value),
+            Mode::ReadOnly
+                if self.lifetime(&value) == access::Lifetime::Lasting
+                    && !matches!(value.kind, ExprKind::Narrowed(_)) =>
+            {
+                Ok(value)
+            }
+            _ => self.kept(value),
+        }
+    }
+
+    pub fn kept(&self, value: Expr) -> Checked<Expr> {
+        if self.is_variable(&value) {
+            self.require_operation(value.ty, "assign", "copied", value.span)?;
+        }
+        let ty = value.ty;
+        Ok(value.wrap(ExprKind::Kept, ty))
+    }
+
+    pub fn require_not_narrowed(&self, value: &Expr) -> Checked<()> {
+        if let ExprKind::Narrowed(_) = value.kind {
+            return self.fail(
+                value.span,
+                "a reference that outlasts this statement needs the variable's own multi-type",
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Whether the tags given so far select the variants around a field, if they are constants.
+fn is_selected(record: &Record, field: usize, given: &[(usize, Expr)]) -> Option<bool> {
+    for variant in record.variants_around(record.fields[field].within) {
+        let part = &record.parts[variant.part];
+        let Some((_, tag)) = given.iter().find(|&&(at, _)| Some(at) == part.tag) else { continue };
+        let tag = if let ExprKind::Convert(inner) = &tag.kind { inner } else { tag };
+        let ExprKind::Constant(Constant::Ordinal(value)) = tag.kind else { return None };
+        if part.arm_for(value) != Some(variant.arm) {
+            return Some(false);
+        }
+    }
+    Some(true)
+}

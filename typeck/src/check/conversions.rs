@@ -1,0 +1,220 @@
+//! When a value of one type may stand for another.
+
+use super::*;
+
+impl<'a> Checker<'a> {
+    pub fn expr_as(&mut self, expr: &'a ast::Expr, ty: Type) -> Checked<Expr> {
+        let value = match self.types().matched(ty) {
+            Some(matched) => self.pattern_operand(expr, matched)?,
+            None => self.expr(expr)?,
+        };
+        self.convert(value, ty)
+    }
+
+    pub fn ordinal(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
+        let value = self.expr(expr)?;
+        if !self.types().is_ordinal(value.ty) {
+            return self.expected("an ordinal value", &value);
+        }
+        Ok(value)
+    }
+
+    /// A value that is copied, which not every type allows.
+    pub fn copy_as(&mut self, expr: &'a ast::Expr, ty: Type, verb: &str) -> Checked<Expr> {
+        let value = self.expr_as(expr, ty)?;
+        self.require_operation(ty, "assign", verb, expr.span)?;
+        Ok(value)
+    }
+
+    pub fn convert(&mut self, value: Expr, to: Type) -> Checked<Expr> {
+        if to == Type::ERROR || matches!(*self.types().kind(to), Kind::Error) {
+            return Err(Reported);
+        }
+        if self.same_type(value.ty, to) {
+            return Ok(value);
+        }
+        if let Some(matched) = self.types().matched(to).filter(|_| value.ty != Type::NIL) {
+            return self.to_pattern(value, matched);
+        }
+        if self.converts(&value, to) {
+            return Ok(value.wrap(ExprKind::Convert, to));
+        }
+        if self.types().reference_kind(to) != Some(ReferenceKind::Routine)
+            && self.is_parameterless_function(value.ty)
+        {
+            let called = self.called(value)?;
+            return self.convert(called, to);
+        }
+        let error = self.error(
+            value.span,
+            format!("expected {}, found {}", self.show(to), self.show(value.ty)),
+        );
+        if self.types().refers_within(to, value.ty) && !self.pascal() {
+            error
+                .help(format!(
+                    "establish its type first, with `Typecase {} Of ...`",
+                    self.excerpt(value.span)
+                ))
+                .fail()
+        } else if self.types().host(to) == Type::INTEGER && value.ty == Type::REAL {
+            error.help("`Round` and `Trunc` make an Integer of a Real").fail()
+        } else if self.show(to) == self.show(value.ty) {
+            error
+                .help("types written in different places are different: give the type a name")
+                .fail()
+        } else {
+            error.fail()
+        }
+    }
+
+    /// Whether the two are one type. In TELOS, references are the same if their targets are.
+    pub fn same_type(&self, a: Type, b: Type) -> bool {
+        let types = self.types();
+        a == b
+            || a == Type::ERROR
+            || b == Type::ERROR
+            || !self.pascal() && types.refers_within(a, b) && types.refers_within(b, a)
+    }
+
+    pub fn converts(&self, value: &Expr, to: Type) -> bool {
+        let (types, from, telos) = (self.types(), value.ty, !self.pascal());
+        match (&*types.kind(from), &*types.kind(to)) {
+            _ if self.same_type(from, to) => true,
+            _ if types.is_ordinal(to) => types.host(from) == types.host(to),
+            (_, Kind::Real) => types.host(from) == Type::INTEGER,
+            (_, Kind::String) => self.is_text(from),
+            (Kind::Set { .. }, Kind::Set { .. }) => self.sets_agree(from, to),
+            (Kind::Nil, Kind::Reference(..) | Kind::Context | Kind::Pattern(_)) => true,
+            (Kind::Pattern(_), Kind::Reference(ReferenceKind::Pointer, targets)) => {
+                targets.is_empty()
+            }
+            (
+                Kind::Reference(ReferenceKind::Object, narrow),
+                Kind::Reference(ReferenceKind::Component, wide),
+            ) => Types::targets_within(narrow, wide),
+            (Kind::Reference(..), _) => telos && types.refers_within(from, to),
+            _ if types
+                .string_length(from)
+                .is_some_and(|length| types.string_length(to) == Some(length)) =>
+            {
+                true
+            }
+            (_, Kind::Array(array))
+                if telos
+                    && types.is_characters(to)
+                    && let Some(length) = literal_length(value) =>
+            {
+                types
+                    .range(array.index)
+                    .is_some_and(|(low, high)| length as i128 <= high as i128 - low as i128 + 1)
+            }
+            (Kind::Array(_) | Kind::Open(_), Kind::Array(_) | Kind::Open(_)) => {
+                telos
+                    && types.family(from) == types.family(to)
+                    && (self.bounds_may_agree(value, to) || types.is_open(to))
+            }
+            _ => false,
+        }
+    }
+
+    fn bounds_may_agree(&self, array: &Expr, to: Type) -> bool {
+        let types = self.types();
+        let ranges =
+            |ty| types.levels(ty).map(|level| types.range(level.index)).collect::<Vec<_>>();
+        self.has_run_time_bounds(array) || ranges(array.ty) == ranges(to)
+    }
+
+    pub fn has_run_time_bounds(&self, array: &Expr) -> bool {
+        let on_heap = || {
+            self.holders(array)
+                .take_while(|part| !matches!(part.kind, ExprKind::Field(..)))
+                .any(|part| matches!(part.kind, ExprKind::Deref(_)))
+        };
+        self.types().is_open(array.ty)
+            || self.types().array(array.ty).is_some() && !self.pascal() && on_heap()
+    }
+
+    pub fn sets_agree(&self, a: Type, b: Type) -> bool {
+        let types = self.types();
+        let (&Kind::Set { base: a, packed: p }, &Kind::Set { base: b, packed: q }) =
+            (&*types.kind(a), &*types.kind(b))
+        else {
+            return false;
+        };
+        (a == Type::NOTHING || b == Type::NOTHING || types.host(a) == types.host(b))
+            && p.zip(q).is_none_or(|(p, q)| p == q)
+    }
+
+    /// Whether it converts to String.
+    pub fn is_text(&self, ty: Type) -> bool {
+        let types = self.types();
+        matches!(*types.kind(types.host(ty)), Kind::String | Kind::Char | Kind::Literal(_))
+            || types.is_characters(ty)
+    }
+
+    fn is_parameterless_function(&self, ty: Type) -> bool {
+        let form = self
+            .types()
+            .target(ty, ReferenceKind::Routine)
+            .and_then(|form| self.types().signature(form));
+        form.is_some_and(|form| form.kind == RoutineKind::Function && form.parameters.is_empty())
+    }
+
+    /// A reference to a function without parameters is called where no reference could be meant.
+    pub fn called(&mut self, value: Expr) -> Checked<Expr> {
+        let span = value.span;
+        match self.is_parameterless_function(value.ty) {
+            true => self.apply(designators::Meaning::Value(value), None, span, span),
+            false => Ok(value),
+        }
+    }
+
+    /// An element of a constructed array: for an array of pointers, a value is put on the heap.
+    pub fn to_element(&mut self, value: Expr, element: Type) -> Checked<Expr> {
+        let value = match self.types().targets(element) {
+            Some((ReferenceKind::Pointer, targets)) if !self.converts(&value, element) => {
+                let own = match *self.types().kind(value.ty) {
+                    Kind::Literal(_) => Type::STRING,
+                    Kind::Open(array) => array,
+                    _ => self.types().host(value.ty),
+                };
+                let exact = targets.iter().find(|&&target| target == value.ty || target == own);
+                let fitting =
+                    exact.or_else(|| targets.iter().find(|&&target| self.converts(&value, target)));
+                match fitting.copied().or(targets.is_empty().then_some(own)) {
+                    Some(target) => self.allocate(value, target)?,
+                    None => value,
+                }
+            }
+            _ => value,
+        };
+        let value = self.convert(value, element)?;
+        self.require_operation(element, "assign", "copied", value.span)?;
+        Ok(value)
+    }
+
+    /// A pointer to a copy of the value.
+    pub fn allocate(&mut self, value: Expr, target: Type) -> Checked<Expr> {
+        let value = if self.types().is_open(value.ty)
+            && self.types().family(value.ty) == self.types().family(target)
+        {
+            self.make_flexible(target);
+            value
+        } else {
+            self.convert(value, target)?
+        };
+        Ok(value.wrap(ExprKind::Allocate, self.types().pointer_to(target)))
+    }
+
+    pub fn make_flexible(&mut self, array: Type) {
+        self.program.features.flexible_arrays.extend(self.program.types.declaration_id(array));
+    }
+}
+
+pub fn literal_length(value: &Expr) -> Option<usize> {
+    match &value.kind {
+        ExprKind::Constant(Constant::Text(text)) => Some(text.len()),
+        ExprKind::Constant(Constant::Ordinal(_)) if value.ty == Type::CHAR => Some(1),
+        _ => None,
+    }
+}

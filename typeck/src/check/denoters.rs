@@ -1,0 +1,352 @@
+//! Types as they are written.
+
+use super::*;
+use crate::types::Array;
+use telos_grammar::ast::TypeKind;
+
+/// A reference type that waits for its targets to be declared.
+pub struct Forward<'a> {
+    ty: Type,
+    kind: ReferenceKind,
+    targets: &'a [ast::Path],
+    scope: ScopeId,
+}
+
+impl<'a> Checker<'a> {
+    /// The type that `denoter` stands for. A new one takes `name`.
+    pub fn denoter(&mut self, denoter: &'a ast::Type, name: Option<Ident>) -> Checked<Type> {
+        let span = denoter.span;
+        self.nested(span, |this| {
+            let kind = match &denoter.kind {
+                TypeKind::Simple(expr) => return this.simple_type(expr, name),
+                TypeKind::Named(path) => return this.named_type(path),
+                TypeKind::Enumeration(values) => return Ok(this.enumeration(values, name, span)),
+                TypeKind::Reference(kind, targets) => {
+                    return this.reference(*kind, targets, name, span);
+                }
+                TypeKind::Pattern(matched) => {
+                    return this.named_type(matched).map(|matched| this.types().pattern(matched));
+                }
+                TypeKind::Parameters(form) => {
+                    return this.form(form).map(|form| this.types().parameters_of(form));
+                }
+                TypeKind::Array { packed, indexes, element } => {
+                    let indexes = this.each(indexes, |this, index| this.ordinal_type(index));
+                    let element = this.denoter(element, None)?;
+                    let model = Array { element, packed: *packed, ..this.array_model() };
+                    return Ok(this.array_type(&indexes?, model, name, span));
+                }
+                TypeKind::Conformant { .. } => {
+                    return this.fail(span, "only a parameter can be a conformant array");
+                }
+                TypeKind::Record { packed, fields } => Kind::Record(this.record(fields, *packed)?),
+                TypeKind::Set { packed, element } => {
+                    Kind::Set { base: this.set_base(element)?, packed: Some(*packed) }
+                }
+                TypeKind::File { element, .. } => Kind::File(this.file_element(element)?),
+            };
+            Ok(this.new_type(name, span, kind))
+        })
+    }
+
+    pub fn new_type(&mut self, name: Option<Ident>, span: Span, kind: Kind) -> Type {
+        let span = name.map_or(span, |name| name.span);
+        let id = self.new_declaration(span);
+        let ty = self.types().instance(id, self.here().parameters);
+        self.program.types.define(ty, kind);
+        ty
+    }
+
+    pub fn new_declaration(&mut self, span: Span) -> DeclarationId {
+        let (name, home, local) =
+            (self.excerpt(span), self.here().capsule, self.enclosing_routine().is_some());
+        self.program.types.declare(name, span, home, local)
+    }
+
+    pub fn named_type(&mut self, path: &[Ident]) -> Checked<Type> {
+        let entity = self.path(path)?;
+        self.as_type(entity, path_span(path))
+    }
+
+    pub fn as_type(&self, entity: Entity, span: Span) -> Checked<Type> {
+        match entity {
+            Entity::Type(ty) if self.types().signature(ty).is_some() => {
+                let error = self.error(span, format!("{} is a form, not a type", self.quote(span)));
+                error
+                    .help(format!(
+                        "a variable for such routines is a `RoutineRef {}`",
+                        self.text(span)
+                    ))
+                    .fail()
+            }
+            Entity::Type(ty) => Ok(ty),
+            Entity::Generic(..) => {
+                let error = self
+                    .error(span, format!("the capsule {} needs type arguments", self.quote(span)));
+                error
+                    .help(format!("define an instance, such as `{} (Integer)`", self.text(span)))
+                    .fail()
+            }
+            other => self.is_not(span, &other, "a type"),
+        }
+    }
+
+    pub fn form(&mut self, path: &[Ident]) -> Checked<Type> {
+        let entity = self.path(path)?;
+        self.as_form(entity, path_span(path))
+    }
+
+    /// A routine's name also stands for its form.
+    pub fn as_form(&self, entity: Entity, span: Span) -> Checked<Type> {
+        match entity {
+            Entity::Type(ty) if self.types().signature(ty).is_some() => Ok(ty),
+            Entity::Routine((id, arguments))
+                if self.program[id].signature.kind != RoutineKind::Team =>
+            {
+                Ok(self.types().substitute(self.program[id].form, arguments))
+            }
+            other => self.is_not(span, &other, "a form"),
+        }
+    }
+
+    fn simple_type(&mut self, expr: &'a ast::Expr, name: Option<Ident>) -> Checked<Type> {
+        match &expr.kind {
+            ast::ExprKind::Range(low, high) => self.subrange(low, high, name),
+            ast::ExprKind::Parenthesized(inner) if let ast::ExprKind::Name(only) = inner.kind => {
+                Ok(self.enumeration(&[only], name, expr.span))
+            }
+            ast::ExprKind::Call(capsule, arguments) if !self.pascal() => {
+                self.capsule_instance(capsule, &arguments.list, expr.span)
+            }
+            ast::ExprKind::Index(array, indexes) if !self.pascal() => {
+                self.sized_array(array, indexes, name, expr.span)
+            }
+            _ => self.type_name(expr),
+        }
+    }
+
+    pub fn type_name(&mut self, expr: &ast::Expr) -> Checked<Type> {
+        match as_path(expr) {
+            Some(path) => self.named_type(&path),
+            None => {
+                self.fail(expr.span, format!("expected a type, found {}", self.quote(expr.span)))
+            }
+        }
+    }
+
+    fn subrange(
+        &mut self,
+        low: &'a ast::Expr,
+        high: &'a ast::Expr,
+        name: Option<Ident>,
+    ) -> Checked<Type> {
+        let span = low.span.to(high.span);
+        let (first, ty) = self.constant(low)?;
+        let host = self.types().host(ty);
+        let Constant::Ordinal(first) = first else {
+            return self
+                .fail(low.span, format!("a subrange needs ordinal bounds, not {}", self.show(ty)));
+        };
+        let last = self.ordinal_constant(high, host)?;
+        if first > last {
+            return self.fail(span, "the lower bound of this subrange is above its upper bound");
+        }
+        Ok(self.new_type(name, span, Kind::Subrange { host, low: first, high: last }))
+    }
+
+    fn enumeration(&mut self, values: &[Ident], name: Option<Ident>, span: Span) -> Type {
+        let spellings = values.iter().map(|value| self.text(value.span).to_string()).collect();
+        let ty = self.new_type(name, span, Kind::Enumeration(spellings));
+        for (ordinal, &value) in (0..).zip(values) {
+            self.declare(value, Entity::Constant(Constant::Ordinal(ordinal), ty));
+        }
+        ty
+    }
+
+    fn ordinal_type(&mut self, denoter: &'a ast::Type) -> Checked<Type> {
+        let ty = self.denoter(denoter, None)?;
+        self.require_ordinal_type(ty, denoter.span)
+    }
+
+    pub fn require_ordinal_type(&self, ty: Type, span: Span) -> Checked<Type> {
+        if !self.types().is_ordinal(ty) {
+            return self.fail(span, format!("expected an ordinal type, found {}", self.show(ty)));
+        }
+        Ok(ty)
+    }
+
+    fn set_base(&mut self, denoter: &'a ast::Type) -> Checked<Type> {
+        let base = self.ordinal_type(denoter)?;
+        match self.types().range(base) {
+            Some((0.., ..=255)) => Ok(base),
+            _ => self.fail(denoter.span, "the members of a set must lie in 0..255"),
+        }
+    }
+
+    fn file_element(&mut self, denoter: &'a ast::Type) -> Checked<Type> {
+        let element = self.denoter(denoter, None)?;
+        if self.types().holds_file(element) {
+            return self.fail(denoter.span, "a file cannot hold files");
+        }
+        Ok(element)
+    }
+
+    pub fn array_model(&self) -> Array {
+        let (index, element) = (Type::ERROR, Type::ERROR);
+        Array { index, element, packed: false, dimensions: 1, family: None, conformant: false }
+    }
+
+    /// An array of several dimensions is an array of arrays that knows how many go together.
+    pub fn array_type(
+        &mut self,
+        indexes: &[Type],
+        model: Array,
+        name: Option<Ident>,
+        span: Span,
+    ) -> Type {
+        let (&index, inner) = indexes.split_first().expect("the grammar asks for an index");
+        let element = match inner {
+            [] => model.element,
+            _ => {
+                let family =
+                    model.family.and_then(|family| Some(self.types().array(family)?.element));
+                self.array_type(inner, Array { family, ..model }, None, span)
+            }
+        };
+        self.new_type(
+            name,
+            span,
+            Kind::Array(Array { index, element, dimensions: indexes.len(), ..model }),
+        )
+    }
+
+    fn sized_array(
+        &mut self,
+        array: &ast::Expr,
+        indexes: &'a [ast::Expr],
+        name: Option<Ident>,
+        span: Span,
+    ) -> Checked<Type> {
+        let named = self.type_name(array)?;
+        let levels = self.dimensions(named, indexes.len(), span)?;
+        let indexes = self.each(indexes.iter().zip(&levels), |this, (written, level)| {
+            let index = this.simple_type(written, None)?;
+            if !this.range_within(index, level.index) {
+                let (index, allowed) = (this.show(index), this.show(level.index));
+                return this.fail(written.span, format!("{index} does not lie within {allowed}"));
+            }
+            Ok(index)
+        })?;
+        let model = Array { family: Some(self.types().family(named)), ..levels[levels.len() - 1] };
+        Ok(self.array_type(&indexes, model, name, span))
+    }
+
+    /// The dimensions of an array type for which `count` ranges were written.
+    pub fn dimensions(&self, ty: Type, count: usize, span: Span) -> Checked<Vec<Array>> {
+        match self.types().array(ty) {
+            None => self.fail(span, format!("{} is not an array type", self.show(ty))),
+            Some(array) if array.dimensions != count => {
+                let dimensions = plural(array.dimensions, "dimension");
+                self.fail(span, format!("{} has {dimensions}, not {count}", self.show(ty)))
+            }
+            Some(_) => Ok(self.types().levels(ty).take(count).collect()),
+        }
+    }
+
+    pub fn range_within(&self, inner: Type, outer: Type) -> bool {
+        let types = self.types();
+        let within = |(a, b): ((i64, i64), (i64, i64))| b.0 <= a.0 && a.1 <= b.1;
+        types.host(inner) == types.host(outer)
+            && types.range(inner).zip(types.range(outer)).is_some_and(within)
+    }
+
+    fn reference(
+        &mut self,
+        kind: ReferenceKind,
+        targets: &'a [ast::Path],
+        name: Option<Ident>,
+        span: Span,
+    ) -> Checked<Type> {
+        if targets.len() > 1 {
+            self.only_in_telos(span, "pointers to several types")?;
+        }
+        let ty = self.new_type(name, span, Kind::Reference(kind, vec![Type::ERROR]));
+        let forward = Forward { ty, kind, targets, scope: self.scope };
+        if self.awaits_targets(&forward) {
+            self.forward.push(forward);
+            return Ok(ty);
+        }
+        self.define_reference(&forward).map(|()| ty)
+    }
+
+    fn awaits_targets(&self, forward: &Forward) -> bool {
+        forward.targets.iter().any(|path| {
+            let name = path[0].name;
+            let mut scopes = self.outward(forward.scope);
+            let nearest = scopes
+                .find(|scope| scope.entries.contains_key(&name) || scope.upcoming.contains(&name));
+            nearest.is_some_and(|scope| !scope.entries.contains_key(&name))
+        })
+    }
+
+    pub fn resolve_forward_targets(&mut self) {
+        for forward in std::mem::take(&mut self.forward) {
+            if self.awaits_targets(&forward) {
+                self.forward.push(forward);
+            } else if self.within(forward.scope, |this| this.define_reference(&forward)).is_err() {
+                self.program.types.define(forward.ty, Kind::Error);
+            }
+        }
+    }
+
+    fn define_reference(&mut self, forward: &Forward) -> Checked<()> {
+        let targets = self.each(forward.targets, |this, path| {
+            let first = this.find_ahead(path[0])?;
+            let entity = this.follow_path(first, path)?;
+            this.reference_target(forward.kind, entity, path_span(path))
+        })?;
+        if let Some(at) = (1..targets.len()).find(|&at| targets[..at].contains(&targets[at])) {
+            let span = path_span(&forward.targets[at]);
+            return self.fail(span, format!("{} is listed twice", self.quote(span)));
+        }
+        self.program.types.define(forward.ty, Kind::Reference(forward.kind, targets));
+        Ok(())
+    }
+
+    pub fn reference_target(
+        &self,
+        kind: ReferenceKind,
+        entity: Entity,
+        span: Span,
+    ) -> Checked<Type> {
+        match kind {
+            ReferenceKind::Routine => self.as_form(entity, span),
+            ReferenceKind::Process => {
+                let form = self.as_form(entity, span)?;
+                match self.types().signature(form) {
+                    Some(signature) if signature.kind == RoutineKind::Coroutine => Ok(form),
+                    _ => self
+                        .fail(span, format!("{} is not the form of a coroutine", self.quote(span))),
+                }
+            }
+            _ => self.as_type(entity, span),
+        }
+    }
+}
+
+pub fn path_span(path: &[Ident]) -> Span {
+    path[0].span.to(path[path.len() - 1].span)
+}
+
+/// An expression that is only names joined by `$`.
+pub fn as_path(expr: &ast::Expr) -> Option<ast::Path> {
+    match &expr.kind {
+        ast::ExprKind::Name(name) => Some(vec![*name]),
+        ast::ExprKind::Qualified(outer, name) => {
+            let mut path = as_path(outer)?;
+            path.push(*name);
+            Some(path)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,428 @@
+//! Handler clauses, teams, and the routines that only handlers may call.
+
+use super::designators::{Callable, Meaning};
+use super::statements::followed_by;
+use super::*;
+use crate::Standard;
+
+/// A handler whose statement is being checked.
+pub struct Running {
+    event: Instance<EventId>,
+    parameters: Vec<(Name, VariableId)>,
+    place: Place,
+    /// Whether it uses Enable or Disable.
+    changes: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    /// In a clause; that of a function call has a label after the call, for Yield.
+    Clause(ClausePlace, Option<LabelId>),
+    Team(RoutineId),
+}
+
+/// A team in a clause. Its body may be in another module, so it is checked last.
+pub struct AttachedTeam {
+    team: Instance<RoutineId>,
+    span: Span,
+    place: ClausePlace,
+}
+
+impl<'a> Checker<'a> {
+    pub fn handled_procedure(
+        &mut self,
+        call: &'a ast::Expr,
+        handlers: &'a [ast::Handler],
+    ) -> Checked<StmtKind> {
+        let span = call.span;
+        let statement = self.call_statement(call);
+        let called = match &statement {
+            Ok(StmtKind::Evaluate(call)) => self.called_kind(call),
+            Ok(_) => None,
+            Err(Reported) => Some(RoutineKind::Overseer),
+        };
+        let place = if called == Some(RoutineKind::Overseer) {
+            ClausePlace::OverseerCall
+        } else {
+            ClausePlace::Statement
+        };
+        let noted = self.calls_noted();
+        let clause = self.clause(handlers, place);
+        self.note_handled(noted, span, &clause);
+        Ok(StmtKind::Guarded(Box::new(Stmt::new(statement?, span)), clause))
+    }
+
+    fn called_kind(&self, call: &Expr) -> Option<RoutineKind> {
+        let types = self.types();
+        let form = match &call.kind {
+            ExprKind::Call(Call { callee: Callee::Routine((id, _)), .. }) => {
+                return Some(self.program[*id].signature.kind);
+            }
+            ExprKind::Call(Call { callee: Callee::Required(ty, name), .. }) => {
+                return Some(self.operation_signature(*ty, name)?.kind);
+            }
+            ExprKind::Call(Call { callee: Callee::Value(reference), .. }) => {
+                types.target(reference.ty, ReferenceKind::Routine)?
+            }
+            ExprKind::Execute(record) => types.record(record.ty)?.form?,
+            _ => return None,
+        };
+        Some(types.signature(form)?.kind)
+    }
+
+    pub fn handled_function(
+        &mut self,
+        call: &'a ast::Expr,
+        handlers: &'a [ast::Handler],
+        span: Span,
+    ) -> Checked<Expr> {
+        let value = self.call(call)?;
+        let (ty, activation) = (value.ty, self.body.activation);
+        if ty == Type::NOTHING {
+            return Ok(value);
+        }
+        let result = self.new_variable("Yield", span, ty, VariableKind::Plain, activation);
+        let done = self.new_label(activation);
+        let clause = self.clause_at(handlers, ClausePlace::FunctionCall(result), Some(done));
+        self.program[result].addressed |=
+            clause.changes || clause.items.iter().any(|item| matches!(item, Item::Team(_)));
+        let call = Box::new(Stmt::new(StmtKind::Initialize(result, value), span));
+        let guarded = followed_by(Stmt::new(StmtKind::Guarded(call, clause), span), done);
+        Ok(Expr::new(ExprKind::Block(Box::new(guarded), result), ty, span))
+    }
+
+    pub fn clause(&mut self, handlers: &'a [ast::Handler], place: ClausePlace) -> Clause {
+        self.clause_at(handlers, place, None)
+    }
+
+    fn clause_at(
+        &mut self,
+        handlers: &'a [ast::Handler],
+        place: ClausePlace,
+        done: Option<LabelId>,
+    ) -> Clause {
+        let mut clause = Clause { place, ..Clause::default() };
+        let mut handled = Vec::new();
+        let direct_pattern = std::mem::take(&mut self.body.direct_pattern);
+        for handler in handlers {
+            let item = match &handler.body {
+                Some(body) => self.handler(
+                    &handler.subject,
+                    body,
+                    Place::Clause(place, done),
+                    &mut handled,
+                    &mut clause.changes,
+                ),
+                None => self.team_call(&handler.subject, place).map(Item::Team),
+            };
+            clause.items.extend(item);
+        }
+        self.body.direct_pattern = direct_pattern;
+        clause
+    }
+
+    fn team_call(&mut self, subject: &'a ast::Expr, place: ClausePlace) -> Checked<Call> {
+        let (name, arguments) = calls::split_call(subject);
+        let team = self.team(name)?;
+        self.attached_teams.push(AttachedTeam { team, span: name.span, place });
+        let call = self.bind_call(self.callable(team), arguments, subject.span)?;
+        call.arguments.iter().zip(self.program[team.0].signature.parameters.clone()).try_for_each(
+            |(value, parameter)| {
+                if parameter.mode == Mode::Var { self.require_not_narrowed(value) } else { Ok(()) }
+            },
+        )?;
+        Ok(call)
+    }
+
+    fn team(&mut self, name: &'a ast::Expr) -> Checked<Instance<RoutineId>> {
+        match self.meaning(name)? {
+            Meaning::Routine(Callable { callee: Callee::Routine(team), signature, .. })
+                if signature.kind == RoutineKind::Team =>
+            {
+                Ok(team)
+            }
+            Meaning::Other(Entity::Event(_)) => self
+                .error(name.span, "this event has no handler")
+                .help(format!("write `{} : statement`", self.text(name.span)))
+                .fail(),
+            _ => self.fail(name.span, format!("{} is not a team", self.quote(name.span))),
+        }
+    }
+
+    fn handler(
+        &mut self,
+        subject: &'a ast::Expr,
+        body: &'a ast::Stmt,
+        place: Place,
+        handled: &mut Vec<(Instance<EventId>, Span)>,
+        changes: &mut bool,
+    ) -> Checked<Item> {
+        let span = subject.span;
+        let event = self.event(subject)?;
+        if let Some(&(_, first)) = handled.iter().find(|(earlier, _)| *earlier == event) {
+            self.error(span, format!("{} has two handlers here", self.quote(span)))
+                .label(first, "the other one");
+        }
+        handled.push((event, span));
+        let kind = self.program[event.0].kind;
+        let inline = match (kind, place) {
+            (_, Place::Team(_))
+            | (EventKind::Signal, _)
+            | (EventKind::Suspend, Place::Clause(ClausePlace::OverseerCall, _)) => false,
+            (EventKind::Escape, _)
+            | (EventKind::Suspend, Place::Clause(ClausePlace::Continue, _)) => true,
+            (EventKind::Suspend, _) => return self.misplaced_suspend_handler(span),
+        };
+        let outer = (self.body.activation, self.body.disordered);
+        let routine = (!inline).then(|| self.handler_routine(event, span));
+        (self.body.activation, self.body.disordered) = (routine.or(outer.0), true);
+        let scope = self.child_scope(|_| {});
+        let (running, body) = self.within(scope, |this| {
+            let parameters = this.handler_parameters(event, inline && kind == EventKind::Suspend);
+            this.body.handlers.push(Running { event, parameters, place, changes: false });
+            let body = this.statement(body);
+            (this.body.handlers.pop().expect("pushed above"), body)
+        });
+        (self.body.activation, self.body.disordered) = outer;
+        *changes |= running.changes;
+        match place {
+            _ if !self.can_complete(&body) => {}
+            Place::Team(team) => self.notes(team).open_end = Some(span),
+            Place::Clause(ClausePlace::FunctionCall(_), _) => drop(self.open_end(span, kind)),
+            Place::Clause(..) => {}
+        }
+        let parameters = running.parameters.into_iter().map(|(_, variable)| variable).collect();
+        let Some(routine) = routine else { return Ok(Item::Inline { event, parameters, body }) };
+        (self.program[routine].parameters, self.program[routine].body) = (parameters, body);
+        Ok(Item::Routine { event, routine })
+    }
+
+    fn handler_routine(&mut self, event: Instance<EventId>, span: Span) -> RoutineId {
+        let name = Ident { name: self.types().routine_field(), span };
+        let routine = self.new_routine(name, routines::plain_signature(), Role::Handler(event));
+        self.program[routine].parent =
+            self.body.activation.filter(|&outer| Some(outer) != self.program.main);
+        self.program[routine].name = format!("the handler of {}", self.excerpt(span));
+        self.program.features.handler_routines = true;
+        routine
+    }
+
+    fn handler_parameters(
+        &mut self,
+        event: Instance<EventId>,
+        lent: bool,
+    ) -> Vec<(Name, VariableId)> {
+        let declare = |this: &mut Self, parameter: crate::types::Parameter| {
+            let by_reference = parameter.mode != Mode::Value || this.types().is_open(parameter.ty);
+            let kind = if lent && by_reference {
+                VariableKind::Lent(parameter.mode)
+            } else {
+                VariableKind::Parameter(parameter.mode)
+            };
+            let variable = this.new_variable(
+                &parameter.spelling,
+                parameter.span,
+                parameter.ty,
+                kind,
+                this.body.activation,
+            );
+            this.here_mut()
+                .entries
+                .insert(parameter.name, (Entity::Variable(variable), Span::NOWHERE));
+            (parameter.name, variable)
+        };
+        self.event_signature(event)
+            .parameters
+            .into_iter()
+            .map(|parameter| declare(self, parameter))
+            .collect()
+    }
+
+    fn misplaced_suspend_handler<T>(&self, span: Span) -> Checked<T> {
+        self.fail(
+            span,
+            "a suspend event can be handled only in a Continue statement or on an overseer call",
+        )
+    }
+
+    fn open_end(&self, span: Span, kind: EventKind) -> Report<'_> {
+        let ways =
+            if kind == EventKind::Escape { "`Yield (value)`" } else { "`Resume`, `Yield (value)`" };
+        self.error(span, "this handler can end without a value for the function call")
+            .help(format!("end every path with {ways} or an Escape"))
+    }
+
+    pub fn team_body(&mut self, team: RoutineId, handlers: &'a [ast::Handler]) {
+        let (mut handled, mut members) = (Vec::new(), Vec::new());
+        for handler in handlers {
+            let Some(body) = &handler.body else {
+                let attached = self.attached_teams.len();
+                members.extend(
+                    self.team_call(&handler.subject, ClausePlace::Statement).map(Item::Team),
+                );
+                self.attached_teams.truncate(attached);
+                continue;
+            };
+            members.extend(self.handler(
+                &handler.subject,
+                body,
+                Place::Team(team),
+                &mut handled,
+                &mut false,
+            ));
+        }
+        self.program[team].role = Role::Team(members);
+    }
+
+    /// The events that a team handles, with those of the teams in it.
+    pub fn team_events(&self, team: RoutineId) -> Vec<EventId> {
+        let Role::Team(members) = &self.program[team].role else { return vec![] };
+        let events = members.iter().flat_map(|member| match member {
+            Item::Team(Call { callee: Callee::Routine((inner, _)), .. }) if inner.0 < team.0 => {
+                self.team_events(*inner)
+            }
+            Item::Routine { event, .. } => vec![event.0],
+            _ => vec![],
+        });
+        events.collect()
+    }
+
+    pub fn check_attached_teams(&self) {
+        for &AttachedTeam { team: (team, arguments), span, place } in &self.attached_teams {
+            let suspends = self
+                .team_events(team)
+                .iter()
+                .any(|&event| self.program[event].kind == EventKind::Suspend);
+            if suspends && !matches!(place, ClausePlace::Continue | ClausePlace::OverseerCall) {
+                let _ = self.misplaced_suspend_handler::<()>(span);
+            }
+            let notes = &self.routines[team.0 as usize];
+            let yields = notes.yields.map(|ty| self.types().substitute(ty, arguments));
+            match place {
+                ClausePlace::FunctionCall(result) => {
+                    if let Some(handler) = notes.open_end {
+                        self.error(
+                            span,
+                            "a handler of this team can end without a value for the function call",
+                        )
+                        .label(handler, "this one");
+                    } else if let Some(ty) =
+                        yields.filter(|&ty| !self.same_type(ty, self.program[result].ty))
+                    {
+                        let wanted = self.show(self.program[result].ty);
+                        self.error(
+                            span,
+                            format!(
+                                "this team yields {}, but the function gives {wanted}",
+                                self.show(ty)
+                            ),
+                        );
+                    }
+                }
+                _ if yields.is_some() => {
+                    drop(self.error(span, "this team uses Yield, so it belongs on a function call"))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// `event.name` in a handler of that event.
+    pub fn event_parameter(
+        &mut self,
+        event: Instance<EventId>,
+        name: Ident,
+        span: Span,
+    ) -> Checked<Meaning> {
+        let Some(running) = self.body.handlers.iter().rev().find(|running| running.event == event)
+        else {
+            return self.fail(span, "an event's parameters exist only in its handler");
+        };
+        match running.parameters.iter().find(|(own, _)| *own == name.name) {
+            Some(&(_, variable)) => self.entity_meaning(Entity::Variable(variable), span),
+            None => self
+                .fail(name.span, format!("this event has no parameter {}", self.quote(name.span))),
+        }
+    }
+
+    /// Resume, Yield, Enable and Disable.
+    pub fn handler_statement(
+        &mut self,
+        routine: Standard,
+        arguments: &'a [ast::Expr],
+        span: Span,
+    ) -> Checked<StmtKind> {
+        let Some(running) = self.body.handlers.last_mut() else {
+            return self.fail(span, format!("{} can stand only in a handler", routine.name()));
+        };
+        running.changes |= matches!(routine, Standard::Enable | Standard::Disable);
+        let (event, place) = (running.event.0, running.place);
+        match (routine, arguments) {
+            (Standard::Resume, []) if self.program[event].kind == EventKind::Escape => self
+                .error(span, "the handler of an escape event cannot Resume")
+                .help("an escape ends what caused it; a Signal can be resumed")
+                .fail(),
+            (Standard::Resume, []) => Ok(StmtKind::Resume),
+            (Standard::Yield, [value]) => self.yield_statement(value, span),
+            (Standard::Disable, []) => Ok(StmtKind::Disable(None)),
+            (Standard::Disable, [team]) => Ok(StmtKind::Disable(Some(self.team(team)?))),
+            (Standard::Enable, [team]) => {
+                let place =
+                    if let Place::Clause(place, _) = place { place } else { ClausePlace::Continue };
+                let attached = self.attached_teams.len();
+                let call = self.team_call(team, place)?;
+                if matches!(self.body.handlers.last(), Some(Running { place: Place::Team(_), .. }))
+                {
+                    // Where a team is attached is known only at run time.
+                    self.attached_teams.truncate(attached);
+                }
+                self.outlasting_handler(call).map(StmtKind::Enable)
+            }
+            _ => self.wrong_count(routine, span),
+        }
+    }
+
+    /// An enabled team outlives the handler that enables it, and so that handler's event.
+    fn outlasting_handler(&mut self, mut call: Call) -> Checked<Call> {
+        let Callee::Routine((team, _)) = call.callee else { return Ok(call) };
+        let parameters = self.program[team].signature.parameters.clone();
+        let arguments = std::mem::take(&mut call.arguments).into_iter().zip(&parameters);
+        call.arguments = self.each(arguments, |this, (value, parameter)| {
+            let own = this.body.handlers.last().map_or(&[][..], |running| &running.parameters);
+            let of_event = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if own.iter().any(|&(_, own)| own == id));
+            let passing = this.lifetime(&value) == access::Lifetime::Passing || this.holders(&value).any(of_event);
+            match parameter.mode {
+                Mode::Var if passing => this.fail(value.span, format!("the team would outlive {}", this.quote(value.span))),
+                Mode::ReadOnly if passing => this.kept(value),
+                _ => Ok(value),
+            }
+        })?;
+        Ok(call)
+    }
+
+    fn yield_statement(&mut self, value: &'a ast::Expr, span: Span) -> Checked<StmtKind> {
+        let mut places = self.body.handlers.iter().rev().map(|running| running.place);
+        match places.find(|place| matches!(place, Place::Team(_) | Place::Clause(_, Some(_)))) {
+            Some(Place::Clause(ClausePlace::FunctionCall(result), Some(done))) => {
+                let value = self.copy_as(value, self.program[result].ty, "yielded")?;
+                self.use_variable(result, span)?;
+                let steps = [StmtKind::Initialize(result, value), self.jump(done, span)];
+                Ok(StmtKind::Sequence(steps.map(|kind| Stmt::new(kind, span)).into()))
+            }
+            Some(Place::Team(team))
+                if self.body.activation.and_then(|handler| self.program[handler].parent)
+                    == Some(team) =>
+            {
+                let value = self.expr(value)?;
+                let own = if self.is_text(value.ty) && value.ty != Type::CHAR {
+                    Type::STRING
+                } else {
+                    self.types().host(value.ty)
+                };
+                let ty = *self.notes(team).yields.get_or_insert(own);
+                self.convert(value, ty).map(StmtKind::Yield)
+            }
+            _ => self.fail(span, "Yield can stand only in a handler on a function call"),
+        }
+    }
+}

@@ -1,0 +1,371 @@
+//! Routines: their headings, the bodies that answer earlier headings, and their blocks.
+
+use super::declarations::Part;
+use super::*;
+use crate::Standard;
+use crate::types::Signature;
+
+#[derive(Default)]
+pub struct Notes {
+    /// The heading of its body, once that has been seen.
+    defined: Option<Span>,
+    pub sets_result: bool,
+    /// Whether it is a capsule's routine that the specification does not list.
+    pub private: bool,
+    /// What it does that the warning about unhandled suspend events must know.
+    pub effects: warnings::Effects,
+    /// For a team: where its handlers can end without Resume, and the type that they Yield.
+    pub open_end: Option<Span>,
+    pub yields: Option<Type>,
+}
+
+/// A body whose check waits until all the declarations around it are known.
+pub enum Body<'a> {
+    Main {
+        routine: RoutineId,
+        scope: ScopeId,
+        statement: &'a ast::Stmt,
+    },
+    Routine {
+        routine: RoutineId,
+        scope: ScopeId,
+        heading: &'a ast::Heading,
+        body: &'a ast::Body,
+        names: Signature,
+    },
+}
+
+pub fn plain_signature() -> Signature {
+    Signature { kind: RoutineKind::Procedure, parameters: vec![], result: Type::NOTHING }
+}
+
+pub fn describe(kind: RoutineKind) -> &'static str {
+    match kind {
+        RoutineKind::Procedure => "a procedure",
+        RoutineKind::Function => "a function",
+        RoutineKind::Coroutine => "a coroutine",
+        RoutineKind::Overseer => "an overseer",
+        RoutineKind::MatchRoutine => "a matchroutine",
+        RoutineKind::Team => "a team",
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new_routine(&mut self, name: Ident, signature: Signature, role: Role) -> RoutineId {
+        let routine = Routine {
+            name: self.excerpt(name.span),
+            span: name.span,
+            end: name.span,
+            role,
+            signature,
+            form: Type::ERROR,
+            parent: self.enclosing_routine(),
+            capsule: self.here().capsule,
+            arity: self.types().items(self.here().parameters).len(),
+            parameters: vec![],
+            locals: vec![],
+            body: Stmt::default(),
+            entry: None,
+            exit: None,
+            hosts_capsule: false,
+        };
+        self.program.routines.push(routine);
+        self.routines.push(Notes::default());
+        RoutineId(self.routines.len() as u32 - 1)
+    }
+
+    pub fn notes(&mut self, routine: RoutineId) -> &mut Notes {
+        &mut self.routines[routine.0 as usize]
+    }
+
+    /// The routine whose block this is, unless it is the main program.
+    pub fn enclosing_routine(&self) -> Option<RoutineId> {
+        self.here().routine.filter(|&routine| !matches!(self.program[routine].role, Role::Main))
+    }
+
+    /// A routine and those around it, from the inside out.
+    pub fn lineage(&self, innermost: Option<RoutineId>) -> impl Iterator<Item = RoutineId> {
+        std::iter::successors(innermost, |&routine| self.program[routine].parent)
+    }
+
+    /// The earlier declaration that a body of this name would complete.
+    pub fn promised(&self, name: Ident, part: &Part) -> Option<Entity> {
+        let listed =
+            matches!(part, Part::Routines(names) if names.iter().any(|own| own.name == name.name));
+        let from_environment = self
+            .here()
+            .parent
+            .filter(|_| listed)
+            .and_then(|parent| self.offered(parent, name.name));
+        self.here().entries.get(&name.name).or(from_environment).map(|(entity, _)| entity.clone())
+    }
+
+    pub fn declare_routine(&mut self, routine: &'a ast::Routine, part: &Part) -> Option<Body<'a>> {
+        let ast::Routine { heading, body } = routine;
+        let has_block = matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
+        if let ast::Body::Directive(directive) = body
+            && self.names.text(directive.name) != "forward"
+        {
+            self.error(
+                directive.span,
+                format!("expected `Begin` or `Forward`, found {}", self.quote(directive.span)),
+            );
+        }
+        let (id, names, heading) = match self.promised(heading.name, part) {
+            Some(Entity::Routine((id, _))) if has_block => {
+                self.here_mut().upcoming.remove(&heading.name.name);
+                (id, self.complete(id, heading).ok()?, heading)
+            }
+            earlier => {
+                if let Part::Routines(listed) = part
+                    && earlier.is_none()
+                    && let Some(name) = listed.iter().find(|name| name.name == heading.name.name)
+                {
+                    self.error(
+                        name.span,
+                        format!("the environment has no heading for {}", self.quote(name.span)),
+                    );
+                }
+                let id = self.introduce(heading, part);
+                (id, self.program[id].signature.clone(), heading)
+            }
+        };
+        if !has_block {
+            self.first_headings.insert(id, heading);
+            return None;
+        }
+        self.notes(id).defined = Some(heading.name.span);
+        // A heading that is only a name takes its parameters from the first.
+        let brief = heading.signature.parameters.is_empty() && heading.signature.matching.is_none();
+        let heading = self.first_headings.get(&id).filter(|_| brief).unwrap_or(&heading);
+        Some(Body::Routine { routine: id, scope: self.scope, heading, body, names })
+    }
+
+    fn introduce(&mut self, heading: &'a ast::Heading, part: &Part) -> RoutineId {
+        let name = heading.name;
+        let signature = self.signature(&heading.signature, name.span);
+        let form = match &heading.form {
+            Some(path) => self.declared_form(path, &signature, name.span).unwrap_or(Type::ERROR),
+            None => self.new_type(Some(name), name.span, Kind::Form(signature.clone())),
+        };
+        let in_capsule_routine = self.enclosing_routine().is_some_and(|outer| {
+            self.here().capsule.is_some() && self.program[outer].capsule == self.here().capsule
+        });
+        if signature.kind == RoutineKind::Coroutine && in_capsule_routine {
+            self.error(
+                name.span,
+                "in a capsule, a coroutine cannot be declared inside another routine",
+            )
+            .help("its processes may outlive that routine: move it out");
+        }
+        let id = self.new_routine(name, signature, Role::Procedure);
+        self.program[id].form = form;
+        self.notes(id).private = matches!(part, Part::CapsuleBody);
+        self.declare(name, Entity::Routine((id, self.here().parameters)));
+        id
+    }
+
+    fn declared_form(
+        &mut self,
+        path: &[Ident],
+        signature: &Signature,
+        span: Span,
+    ) -> Checked<Type> {
+        let form = self.form(path)?;
+        if !self
+            .types()
+            .signature(form)
+            .is_some_and(|wanted| self.same_signature(signature, &wanted))
+        {
+            let declared =
+                self.types().declaration(form).map_or(Span::NOWHERE, |declared| declared.span);
+            let error = self
+                .error(span, format!("this heading does not have the form {}", self.show(form)));
+            return error.label(declared, "the form is defined here").fail();
+        }
+        Ok(form)
+    }
+
+    /// Checks the heading of a body against the earlier one, and gives the parameters as it names them.
+    fn complete(&mut self, id: RoutineId, heading: &'a ast::Heading) -> Checked<Signature> {
+        let (name, written) = (heading.name, &heading.signature);
+        let (first, first_span) = (self.program[id].signature.clone(), self.program[id].span);
+        if let Some(other) = self.notes(id).defined {
+            if other == first_span {
+                self.declared_twice(name.span, other);
+                return Err(Reported);
+            }
+            let error = self.error(name.span, format!("{} has two bodies", self.quote(name.span)));
+            return error.label(other, "this is the other").fail();
+        }
+        let brief =
+            written.parameters.is_empty() && written.result.is_none() && written.matching.is_none();
+        let forward = self.here().capsule.is_none() && self.here().entries.contains_key(&name.name);
+        if brief && written.kind == first.kind && (forward || self.notes(id).private) {
+            return Ok(first);
+        }
+        let signature = self.signature(written, name.span);
+        let form = heading.form.as_ref().map(|path| self.form(path));
+        let other_form = matches!(form, Some(Ok(form)) if form != self.program[id].form);
+        if other_form || !self.same_signature(&signature, &first) {
+            self.error(
+                name.span,
+                format!("this heading of {} differs from the earlier one", self.quote(name.span)),
+            )
+            .label(first_span, "the earlier heading");
+        } else if self.pascal() {
+            self.error(name.span, "after Forward, ISO Pascal repeats only the routine's name")
+                .label(first_span, "the parameters and the result type stand here");
+        }
+        Ok(signature)
+    }
+
+    pub fn require_bodies(&self) {
+        self.require_bodies_in(None);
+    }
+
+    /// Reports the headings of this scope that got no body, where `capsule_body` should have had it.
+    pub fn require_bodies_in(&self, capsule_body: Option<Span>) {
+        for (entity, span) in self.here().entries.values() {
+            let missing = match entity {
+                Entity::Routine((id, _)) => self.routines[id.0 as usize].defined.is_none(),
+                _ => self.lacks_body(entity, *span),
+            };
+            if !missing {
+                continue;
+            }
+            let error = self.error(*span, format!("{} has no body", self.quote(*span)));
+            if let Some(body) = capsule_body {
+                error.label(body, "it belongs in here");
+            } else if self.here().environment {
+                error.help(
+                    "give it one in a routine module, and name that module on the command line",
+                );
+            }
+        }
+    }
+
+    pub fn routine_body(&mut self, body: Body<'a>) {
+        match body {
+            Body::Main { routine, scope, statement } => self.within(scope, |this| {
+                this.activation(routine, |this| {
+                    this.program[routine].body = this.block_statement(statement)
+                });
+            }),
+            Body::Routine { routine, scope, heading, body, names } => {
+                let scope = self
+                    .within(scope, |this| this.child_scope(|scope| scope.routine = Some(routine)));
+                let _ = self.nested(heading.name.span, |this| {
+                    this.within(scope, |this| {
+                        this.declare_parameters(routine, heading, &names);
+                        this.block(routine, body);
+                    });
+                    Ok(())
+                });
+            }
+        }
+    }
+
+    fn declare_parameters(
+        &mut self,
+        routine: RoutineId,
+        heading: &ast::Heading,
+        signature: &Signature,
+    ) {
+        for parameter in &signature.parameters {
+            let (span, kind) = (parameter.span, VariableKind::Parameter(parameter.mode));
+            let variable =
+                self.new_variable(&parameter.spelling, span, parameter.ty, kind, Some(routine));
+            self.program[routine].parameters.push(variable);
+            self.here_mut().entries.insert(parameter.name, (Entity::Variable(variable), span));
+            if parameter.mode == Mode::Value && self.types().holds_file(parameter.ty) {
+                self.error(span, "a file cannot be passed by value")
+                    .help("make it a Var parameter");
+            }
+        }
+        let mut position = 0;
+        for section in &heading.signature.parameters {
+            let ast::Parameter::Data { names, ty, .. } = section else {
+                position += 1;
+                continue;
+            };
+            self.declare_bounds(ty, self.program[routine].parameters[position], 0);
+            position += names.len();
+        }
+        let span = self.program[routine].span;
+        let hidden = |this: &mut Self, ty| {
+            this.new_variable(this.text(span), span, ty, VariableKind::Plain, Some(routine))
+        };
+        self.program[routine].role = match signature.kind {
+            RoutineKind::Procedure => Role::Procedure,
+            RoutineKind::Coroutine => Role::Coroutine,
+            RoutineKind::Team => Role::Team(vec![]),
+            RoutineKind::Function => Role::Function {
+                result: hidden(self, signature.result),
+                is_set: hidden(self, Type::BOOLEAN),
+            },
+            RoutineKind::Overseer => Role::Overseer { identity: hidden(self, Type::INTEGER) },
+            RoutineKind::MatchRoutine => {
+                let object = self.new_variable(
+                    "the matched object",
+                    span,
+                    signature.result,
+                    VariableKind::Matched,
+                    Some(routine),
+                );
+                match heading.signature.matching {
+                    Some((Some(name), _)) => self.declare(name, Entity::Variable(object)),
+                    Some((None, ref ty)) => {
+                        drop(self.error(
+                            ty.span,
+                            "the matched object needs a name, as in `Matching x : T`",
+                        ))
+                    }
+                    None => {}
+                }
+                Role::MatchRoutine { object, result: hidden(self, Type::BOOLEAN), indexing: None }
+            }
+        };
+    }
+
+    fn declare_bounds(&mut self, denoter: &ast::Type, array: VariableId, outer: usize) {
+        if let ast::TypeKind::Conformant { bounds, element, .. } = &denoter.kind {
+            for (dimension, &(low, high, _)) in (outer..).zip(bounds) {
+                self.declare(low, Entity::Bound(array, dimension, Standard::LoBound));
+                self.declare(high, Entity::Bound(array, dimension, Standard::HiBound));
+            }
+            self.declare_bounds(element, array, outer + bounds.len());
+        }
+    }
+
+    fn block(&mut self, routine: RoutineId, body: &'a ast::Body) {
+        let (ast::Body::Block { declarations, .. } | ast::Body::Team { declarations, .. }) = body
+        else {
+            return;
+        };
+        let inner = self.declarations(declarations, &Part::Routine);
+        self.require_bodies();
+        inner.into_iter().for_each(|body| self.routine_body(body));
+        self.activation(routine, |this| match body {
+            ast::Body::Team { handlers, .. } => this.team_body(routine, handlers),
+            ast::Body::Block { indexing, statement, .. } => {
+                if let Some(indexing) = indexing {
+                    this.indexing_part(routine, indexing);
+                }
+                this.program[routine].body = this.block_statement(statement);
+            }
+            _ => {}
+        });
+        let Routine { span, ref signature, .. } = self.program[routine];
+        if signature.kind == RoutineKind::Function {
+            let (name, result) = (self.text(span), signature.result);
+            if !self.types().is_parameter(result) {
+                let _ = self.require_operation(result, "assign", "a function's result", span);
+            }
+            if !self.notes(routine).sets_result {
+                self.error(span, format!("the function `{name}` never sets its result"))
+                    .help(format!("assign to its name: `{name} := ...`"));
+            }
+        }
+    }
+}

@@ -1,0 +1,308 @@
+//! Case, Typecase and With.
+
+use super::denoters::{as_path, path_span};
+use super::*;
+use std::collections::BTreeMap;
+
+/// The ranges that the labels of one Case or variant part have taken, by their first values.
+#[derive(Default)]
+pub struct CaseLabels(BTreeMap<i64, (i64, Span)>);
+
+impl CaseLabels {
+    pub fn first_gap(&self, (low, high): (i64, i64)) -> Option<i64> {
+        let mut next = low;
+        while let Some(&(last, _)) = self.0.get(&next) {
+            next = last.checked_add(1)?;
+        }
+        (next <= high).then_some(next)
+    }
+}
+
+type Subject = (ast::Expr, Option<ast::Path>);
+
+impl<'a> Checker<'a> {
+    pub fn case(&mut self, selection: &'a ast::Selection) -> StmtKind {
+        let subject = self.ordinal(&selection.subject);
+        let mut seen = CaseLabels::default();
+        let mut arms = Vec::new();
+        for (labels, statement) in &selection.arms {
+            let ty = subject.as_ref().map(|subject| subject.ty).map_err(|_| Reported);
+            let ranges = ty.and_then(|ty| {
+                self.each(labels, |this, label| this.case_label(label, ty, &mut seen))
+            });
+            arms.push((ranges.unwrap_or_default(), self.statement(statement)));
+        }
+        let otherwise =
+            selection.otherwise.as_ref().map(|statements| Box::new(self.part(statements)));
+        StmtKind::Case(Selection { subject: or_error(subject), arms, otherwise })
+    }
+
+    pub fn case_label(
+        &mut self,
+        label: &'a ast::Expr,
+        ty: Type,
+        seen: &mut CaseLabels,
+    ) -> Checked<(i64, i64)> {
+        let (low, high) = match &label.kind {
+            ast::ExprKind::Range(low, high) => {
+                self.only_in_telos(label.span, "ranges of case labels")?;
+                (self.ordinal_constant(low, ty)?, self.ordinal_constant(high, ty)?)
+            }
+            _ => self.ordinal_constant(label, ty).map(|value| (value, value))?,
+        };
+        if low > high {
+            return self.fail(label.span, "this range is empty");
+        }
+        if let Some((&first, &(_, other))) =
+            seen.0.range(..=high).next_back().filter(|(_, (last, _))| *last >= low)
+        {
+            let value = self.types().show_ordinal(ty, first.max(low));
+            return self
+                .error(label.span, format!("the value {value} is listed twice"))
+                .label(other, "first here")
+                .fail();
+        }
+        seen.0.insert(low, (high, label.span));
+        Ok((low, high))
+    }
+
+    pub fn typecase(&mut self, selection: &'a ast::Selection) -> Checked<StmtKind> {
+        let subject = self.multi_type(&selection.subject)?;
+        let mut seen: Vec<(Type, Span)> = Vec::new();
+        let mut arms = Vec::new();
+        for (labels, statement) in &selection.arms {
+            let targets = self.each(labels, |this, label| {
+                let Some(path) = as_path(label) else {
+                    return this.fail(label.span, "expected the name of a type or a form");
+                };
+                let target = this.alternative(&subject, &path)?;
+                if let Some(&(_, first)) = seen.iter().find(|(earlier, _)| *earlier == target) {
+                    return this
+                        .error(label.span, format!("{} is listed twice", this.quote(label.span)))
+                        .label(first, "first here")
+                        .fail();
+                }
+                seen.push((target, label.span));
+                Ok(target)
+            });
+            // Without its type, the arm would only give errors that follow from this one.
+            if let Ok(targets) = targets {
+                let checked = self.narrowing(&subject, &targets, |this| this.statement(statement));
+                arms.push((targets, checked));
+            }
+        }
+        let otherwise =
+            selection.otherwise.as_ref().map(|statements| Box::new(self.part(statements)));
+        Ok(StmtKind::Typecase(Selection { subject, arms, otherwise }))
+    }
+
+    fn multi_type(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
+        let subject = self.operand(expr)?;
+        if self.types().reference_kind(subject.ty).is_none()
+            && self.types().matched(subject.ty).is_none()
+        {
+            return self.expected("a pointer or a reference", &subject);
+        }
+        Ok(subject)
+    }
+
+    /// One of the types or forms that a multi-type variable may refer to.
+    fn alternative(&mut self, subject: &Expr, path: &[Ident]) -> Checked<Type> {
+        let (entity, span) = (self.path(path)?, path_span(path));
+        let (target, possible) = match self.types().targets(subject.ty) {
+            Some((kind, targets)) => {
+                let target = self.reference_target(kind, entity, span)?;
+                (target, Types::targets_within(&[target], &targets))
+            }
+            None => {
+                // A pattern is a pointer to the parameter record of some matchroutine.
+                let named = if let Entity::Type(ty) = entity {
+                    self.types().record(ty).and_then(|record| record.form)
+                } else {
+                    None
+                };
+                let form = named.map_or_else(|| self.as_form(entity, span), Ok)?;
+                let matches = |form: crate::types::Signature| {
+                    form.kind == RoutineKind::MatchRoutine
+                        && self.types().matched(subject.ty) == Some(form.result)
+                };
+                (
+                    self.types().parameters_of(form),
+                    self.types().signature(form).is_some_and(matches),
+                )
+            }
+        };
+        if !possible {
+            return self.fail(
+                span,
+                format!("a {} never refers to {}", self.show(subject.ty), self.quote(span)),
+            );
+        }
+        Ok(target)
+    }
+
+    fn narrowing<T>(
+        &mut self,
+        subject: &Expr,
+        targets: &[Type],
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let kind = self.types().reference_kind(subject.ty).unwrap_or(ReferenceKind::Pointer);
+        self.body.narrowings.push((subject.clone(), self.types().reference(kind, targets)));
+        let result = check(self);
+        self.body.narrowings.pop();
+        result
+    }
+
+    pub fn with(&mut self, subjects: &'a [Subject], body: &'a ast::Stmt) -> Checked<Stmt> {
+        let Some(((subject, alternative), rest)) = subjects.split_first() else {
+            return Ok(self.statement(body));
+        };
+        let span = subject.span;
+        let kind = self.nested(span, |this| match alternative {
+            Some(path) => this.with_alternative(subject, path, rest, body),
+            None => {
+                let (record, tags) = this.with_record(subject)?;
+                this.open(record, tags, rest, body)
+            }
+        })?;
+        Ok(Stmt::new(kind, span))
+    }
+
+    /// `With p : T` is a Typecase with one arm.
+    fn with_alternative(
+        &mut self,
+        subject: &'a ast::Expr,
+        path: &[Ident],
+        rest: &'a [Subject],
+        body: &'a ast::Stmt,
+    ) -> Checked<StmtKind> {
+        let span = subject.span;
+        self.only_in_telos(path_span(path), "With statement of this kind")?;
+        let subject = self.multi_type(subject)?;
+        let target = self.alternative(&subject, path)?;
+        let held =
+            self.new_variable("With", span, subject.ty, VariableKind::Plain, self.body.activation);
+        let reference = self.use_variable(held, span)?;
+        let arm = self.narrowing(&subject, &[target], |this| {
+            let ty = this.body.narrowings.last().map_or(Type::ERROR, |&(_, ty)| ty);
+            let narrowed = reference.clone().wrap(ExprKind::Narrowed, ty);
+            match this.types().reference_kind(ty) {
+                Some(ReferenceKind::Process) => this.open(narrowed, vec![], rest, body),
+                Some(ReferenceKind::Routine) => {
+                    this.with(rest, body).map(|statement| statement.kind)
+                }
+                _ => {
+                    let object = this.target_of(narrowed, span)?;
+                    let origin =
+                        this.target_of(subject.clone().wrap(ExprKind::Narrowed, ty), span)?;
+                    this.open_as(object, origin, vec![], rest, body)
+                }
+            }
+        })?;
+        let typecase = Selection {
+            subject: reference,
+            arms: vec![(vec![target], Stmt::new(arm, span))],
+            otherwise: None,
+        };
+        let steps = [StmtKind::Initialize(held, subject), StmtKind::Typecase(typecase)];
+        Ok(StmtKind::Sequence(steps.map(|kind| Stmt::new(kind, span)).into()))
+    }
+
+    /// The record of a With statement, and the tag values after it.
+    fn with_record(&mut self, subject: &'a ast::Expr) -> Checked<(Expr, Vec<(usize, i64)>)> {
+        let (record, tags) = match calls::split_call(subject) {
+            (callee, Some(arguments)) if !self.pascal() => match self.meaning(callee)? {
+                designators::Meaning::Value(value) if self.types().record(value.ty).is_some() => {
+                    (value, &arguments.list[..])
+                }
+                function => {
+                    (self.apply(function, Some(arguments), callee.span, subject.span)?, &[][..])
+                }
+            },
+            _ => (self.operand(subject)?, &[][..]),
+        };
+        if self.types().reference_kind(record.ty) == Some(ReferenceKind::Process) {
+            self.only_target(&record)?;
+            return Ok((record, vec![]));
+        }
+        let Some(fields) = self.types().record(record.ty) else {
+            return self.expected("a record", &record);
+        };
+        let selected = self.tag_values(record.ty, tags)?;
+        let tags = selected.into_iter().zip(tags).map(|((part, value), written)| {
+            match fields.parts[part].tag {
+                Some(tag) => Ok((tag, value)),
+                None => self.fail(written.span, "this variant part has no tag field to check"),
+            }
+        });
+        Ok((record, tags.collect::<Checked<_>>()?))
+    }
+
+    /// Constants that select variants, from the outermost part inwards: each with its part.
+    pub fn tag_values(
+        &mut self,
+        record: Type,
+        written: &'a [ast::Expr],
+    ) -> Checked<Vec<(usize, i64)>> {
+        let parts =
+            self.types().record(record).map(|record| record.parts.clone()).unwrap_or_default();
+        let mut next = parts.iter().position(|part| part.within.is_none());
+        let mut values = Vec::new();
+        for constant in written {
+            let Some(part) = next else {
+                return self.fail(
+                    constant.span,
+                    format!("{} has no variant part for this tag", self.show(record)),
+                );
+            };
+            let value = self.ordinal_constant(constant, parts[part].tag_type)?;
+            if self
+                .types()
+                .range(parts[part].tag_type)
+                .is_some_and(|(low, high)| !(low..=high).contains(&value))
+            {
+                return self.fail(constant.span, "this is not a value of the tag's type");
+            }
+            let chosen = parts[part].arm_for(value).map(|arm| crate::types::Variant { part, arm });
+            next = parts.iter().position(|inner| chosen.is_some() && inner.within == chosen);
+            values.push((part, value));
+        }
+        Ok(values)
+    }
+
+    fn open(
+        &mut self,
+        record: Expr,
+        tags: Vec<(usize, i64)>,
+        rest: &'a [Subject],
+        body: &'a ast::Stmt,
+    ) -> Checked<StmtKind> {
+        self.open_as(record.clone(), record, tags, rest, body)
+    }
+
+    /// Makes names of a record's members. What may be done with them follows from `origin`.
+    fn open_as(
+        &mut self,
+        record: Expr,
+        origin: Expr,
+        tags: Vec<(usize, i64)>,
+        rest: &'a [Subject],
+        body: &'a ast::Stmt,
+    ) -> Checked<StmtKind> {
+        let is_process = self.types().reference_kind(record.ty) == Some(ReferenceKind::Process);
+        let kind = if is_process { VariableKind::Plain } else { VariableKind::Alias };
+        let alias = self.new_variable("With", record.span, record.ty, kind, self.body.activation);
+        if !is_process {
+            self.take_address(&record);
+            self.variable_notes(alias).origin = Some(origin);
+        }
+        let subject = self.use_variable(alias, record.span)?;
+        let fixed = self.body.fixed_tags.len();
+        self.body.fixed_tags.extend(tags.iter().map(|&(tag, _)| (subject.clone(), tag)));
+        let scope = self.child_scope(|scope| scope.with = Some(subject));
+        let body = self.within(scope, |this| this.with(rest, body));
+        self.body.fixed_tags.truncate(fixed);
+        Ok(StmtKind::With { alias, record, tags, body: Box::new(body?) })
+    }
+}

@@ -1,0 +1,322 @@
+//! The standard routines of the data base, and its generators.
+
+use super::*;
+
+impl<'a> Checker<'a> {
+    pub(super) fn data_base_routine(
+        &mut self,
+        routine: Standard,
+        arguments: Arguments<'a>,
+        span: Span,
+    ) -> Checked<(Vec<Expr>, Type)> {
+        use Standard::*;
+        Ok(match (routine, arguments) {
+            (Store, [object]) => {
+                let object = self.expr(object)?;
+                let ty = self.stored_type(&object);
+                self.require_storable(ty, object.span)?;
+                self.program.features.data_base = true;
+                (vec![object], self.types().reference(ReferenceKind::Object, &[ty]))
+            }
+            (Change, [component, value]) => (self.change(component, value)?, Type::NOTHING),
+            (Replace, [pointer, object]) => {
+                let (pointer, object) = (self.object_argument(pointer)?, self.expr(object)?);
+                let ty = self.only_target(&pointer)?;
+                let object = if self.stored_type(&object) == ty {
+                    object
+                } else {
+                    self.convert(object, ty)?
+                };
+                (vec![pointer, object], Type::NOTHING)
+            }
+            (Delete | Hide, [pointer]) => (vec![self.object_argument(pointer)?], Type::NOTHING),
+            (Defined, [pointer, context]) => (
+                vec![self.object_argument(pointer)?, self.expr_as(context, Type::CONTEXT)?],
+                Type::BOOLEAN,
+            ),
+            (Fetch, _) => {
+                let (subpool, object, []) = self.after_subpool(routine, arguments, span)? else {
+                    return self.wrong_count(routine, span);
+                };
+                if !self.is_stored(&object) {
+                    let error =
+                        self.error(object.span, "Fetch copies a value that is in the data base");
+                    return error
+                        .help("follow a data base pointer to it, as in `Fetch (p->)`")
+                        .fail();
+                }
+                let ty = match self.types().targets(object.ty) {
+                    Some((ReferenceKind::Component, _)) => self.declared_type(&object),
+                    _ => object.ty,
+                };
+                (
+                    vec![
+                        subpool.unwrap_or(Expr::ordinal(0, Type::INTEGER, span)),
+                        Expr { ty, ..object },
+                    ],
+                    self.types().pointer_to(ty),
+                )
+            }
+            (Find, [pattern]) => {
+                let (pattern, matched) = self.search_pattern(pattern, None)?;
+                (vec![pattern], self.types().reference(ReferenceKind::Object, &[matched]))
+            }
+            (Match, [pattern, object]) => {
+                let object = self.simple_value(object)?;
+                let matched = if let Kind::Open(array) = *self.types().kind(object.ty) {
+                    array
+                } else {
+                    self.types().family(object.ty)
+                };
+                let (pattern, _) =
+                    self.direct_pattern(pattern, Some(self.declared_pointer(matched)))?;
+                self.take_address(&object);
+                (vec![pattern, object], Type::BOOLEAN)
+            }
+            (Index, [_, ..]) if self.body.indexing => {
+                (self.each(arguments, |this, value| this.simple_value(value))?, Type::NOTHING)
+            }
+            (Index, [_, ..]) => {
+                return self.fail(span, "Index can stand only in a matchroutine's Indexing part");
+            }
+            _ => return self.wrong_count(routine, span),
+        })
+    }
+
+    /// A pattern sees a stored pointer as the working-space pointer that it was.
+    fn declared_pointer(&self, ty: Type) -> Type {
+        match self.types().targets(ty) {
+            Some((ReferenceKind::Component, targets)) => {
+                self.types().reference(ReferenceKind::Pointer, &targets)
+            }
+            _ => ty,
+        }
+    }
+
+    /// The type of a stored component as its record or array declares it.
+    fn declared_type(&self, component: &Expr) -> Type {
+        let types = self.types();
+        let declared = match &component.kind {
+            ExprKind::Field(whole, at) => {
+                types.record(whole.ty).map(|record| record.fields[*at].ty)
+            }
+            ExprKind::Index(whole, _) => types.array(whole.ty).map(|array| array.element),
+            ExprKind::Narrowed(inner) => Some(self.declared_type(inner)),
+            _ => None,
+        };
+        declared.unwrap_or(self.declared_pointer(component.ty))
+    }
+
+    /// Arrays of every size are stored as their family.
+    fn stored_type(&mut self, object: &Expr) -> Type {
+        let family = self.types().family(object.ty);
+        if family != object.ty {
+            self.make_flexible(family);
+        }
+        family
+    }
+
+    fn require_storable(&self, ty: Type, span: Span) -> Checked<()> {
+        let types = self.types();
+        if types.record(ty).is_none() && types.array(ty).is_none() {
+            return self.fail(
+                span,
+                format!("the data base holds records, arrays and capsules, not {}", self.show(ty)),
+            );
+        }
+        let reached = |ty| match &*types.kind(ty) {
+            Kind::Record(record) => record
+                .fields
+                .iter()
+                .filter(|field| !field.attributes.unstored)
+                .map(|field| field.ty)
+                .collect(),
+            Kind::Reference(ReferenceKind::Pointer, targets) if targets.len() == 1 => {
+                targets.clone()
+            }
+            _ => types.components(ty),
+        };
+        let is_local = |part| {
+            types.reference_kind(part).is_none()
+                && types.declaration(part).is_some_and(|declared| declared.local)
+        };
+        let is_live = |part| {
+            types.file_element(part).is_some()
+                || types.reference_kind(part) == Some(ReferenceKind::Process)
+        };
+        let Some(part) = types.search(ty, reached, |part| is_local(part) || is_live(part)) else {
+            return Ok(());
+        };
+        let error = self.error(span, format!("a value of type {} cannot be stored", self.show(ty)));
+        match types.declaration(part).filter(|_| is_local(part)) {
+            Some(declared) => {
+                error.label(declared.span, "only types declared outside all routines can be")
+            }
+            None => error.help(format!("it holds a {}: mark that field Unstored", self.show(part))),
+        }
+        .fail()
+    }
+
+    /// The DBOP that a whole object is reached through.
+    pub(super) fn object_pointer<'e>(&'e self, object: &'e Expr) -> Option<&'e Expr> {
+        let ExprKind::Deref(pointer) = &object.kind else { return None };
+        (self.types().reference_kind(pointer.ty) == Some(ReferenceKind::Object)).then_some(pointer)
+    }
+
+    /// A data base object, written as its pointer or as `p->`.
+    fn object_argument(&mut self, written: &'a ast::Expr) -> Checked<Expr> {
+        let is_object =
+            |this: &Self, ty| this.types().reference_kind(ty) == Some(ReferenceKind::Object);
+        let value = match &written.kind {
+            ast::ExprKind::Deref(pointer) => match self.expr(pointer)? {
+                pointer if is_object(self, pointer.ty) => pointer,
+                other => self.target_of(other, written.span)?,
+            },
+            _ => self.expr(written)?,
+        };
+        if !is_object(self, value.ty) {
+            return self.expected("a data base object pointer", &value);
+        }
+        self.require_current_context(&value)?;
+        Ok(value)
+    }
+
+    fn require_current_context(&self, stored: &Expr) -> Checked<()> {
+        if self.holders(stored).any(|part| matches!(&part.kind, ExprKind::InContext(_, inner) if !matches!(inner.kind, ExprKind::Variable(id) if self.program[id].kind == VariableKind::Relative))) {
+            let error = self.error(stored.span, "a context before a data base pointer is only for reading");
+            return error.help("work in that context: `Incontext c Do ...`").fail();
+        }
+        Ok(())
+    }
+
+    fn change(&mut self, component: &'a ast::Expr, value: &'a ast::Expr) -> Checked<Vec<Expr>> {
+        let component = self.operand(component)?;
+        if !self.is_stored(&component) || !self.is_variable(&component) {
+            let error = self.error(
+                component.span,
+                format!("{} is not a component of a data base object", self.quote(component.span)),
+            );
+            return error.help("a variable of the working space changes with `:=`").fail();
+        }
+        self.require_current_context(&component)?;
+        let (types, ty) = (self.types(), self.declared_type(&component));
+        let stored = |ty| match types.record(ty) {
+            Some(record) => record
+                .fields
+                .iter()
+                .filter(|field| !field.attributes.unstored)
+                .map(|field| field.ty)
+                .collect(),
+            None => types.components(ty),
+        };
+        let is_structure = |part| {
+            let binds = types
+                .record(part)
+                .is_some_and(|record| record.fields.iter().any(|field| field.binding.is_some()));
+            binds
+                || types.reference_kind(part) == Some(ReferenceKind::Pointer)
+                || types.matched(part).is_some()
+        };
+        if types.search(ty, stored, is_structure).is_some() {
+            let error = self
+                .error(component.span, "Change cannot alter a pointer, or anything that holds one");
+            return error
+                .help("Fetch the object, alter the copy, and `Replace` the object with it")
+                .fail();
+        }
+        let outside = |part: &Expr| matches!(&part.kind, ExprKind::Field(whole, _) if types.is_capsule(whole.ty) && !self.is_inside(whole.ty));
+        if self.holders(&component).any(outside) {
+            return self.fail(component.span, "a header is read-only outside its capsule");
+        }
+        let wanted = if self.has_run_time_bounds(&component) && !types.is_characters(ty) {
+            types.open(types.family(ty))
+        } else {
+            component.ty
+        };
+        let value = self.expr_as(value, wanted)?;
+        if self.types().is_capsule(ty) || self.types().is_parameter(ty) {
+            self.require_operation(ty, "assign", "assigned", value.span)?;
+        }
+        Ok(vec![component, value])
+    }
+
+    fn search_pattern(
+        &mut self,
+        pattern: &'a ast::Expr,
+        matched: Option<Type>,
+    ) -> Checked<(Expr, Type)> {
+        let (pattern, matched) = self.direct_pattern(pattern, matched)?;
+        self.require_storable(matched, pattern.span)?;
+        self.warn_if_unindexed(&pattern, matched);
+        Ok((pattern, matched))
+    }
+
+    /// A variable that a generator sets at each step.
+    fn receiver(&mut self, variable: &'a ast::Expr, kind: Option<ReferenceKind>) -> Checked<Expr> {
+        let variable = self.operand(variable)?;
+        self.require_writable(&variable, "passed as Var")?;
+        match kind {
+            None if variable.ty != Type::CONTEXT => self.expected("`ContextRef`", &variable),
+            Some(ReferenceKind::Pointer) if self.types().reference_kind(variable.ty) != kind => {
+                self.expected("a working-space pointer", &variable)
+            }
+            Some(_) if self.types().reference_kind(variable.ty) != kind => {
+                self.expected("a data base object pointer", &variable)
+            }
+            _ => Ok(variable),
+        }
+    }
+
+    pub fn standard_generator(
+        &mut self,
+        routine: Standard,
+        arguments: Arguments<'a>,
+        span: Span,
+    ) -> Checked<Vec<Expr>> {
+        match (routine, arguments) {
+            (Standard::Subcontexts, [parent, child]) => {
+                Ok(vec![self.expr_as(parent, Type::CONTEXT)?, self.receiver(child, None)?])
+            }
+            (Standard::FindContext, [pattern, context]) => {
+                Ok(vec![self.search_pattern(pattern, None)?.0, self.receiver(context, None)?])
+            }
+            (Standard::FindEach, [pattern, found]) => {
+                let found = self.receiver(found, Some(ReferenceKind::Object))?;
+                let (pattern, matched) = self.search_pattern(
+                    pattern,
+                    self.types().target(found.ty, ReferenceKind::Object),
+                )?;
+                if !self.types().refers_within(
+                    self.types().reference(ReferenceKind::Object, &[matched]),
+                    found.ty,
+                ) {
+                    return self.expected(&format!("a pointer for {}", self.show(matched)), &found);
+                }
+                Ok(vec![pattern, found])
+            }
+            (Standard::PatternGet, [object, copy, original]) => {
+                let object = self.simple_value(object)?;
+                self.take_address(&object);
+                let (copy, original) = (
+                    self.receiver(copy, Some(ReferenceKind::Pointer))?,
+                    self.receiver(original, Some(ReferenceKind::Object))?,
+                );
+                if !self.same_type(self.declared_pointer(copy.ty), {
+                    let targets = self
+                        .types()
+                        .targets(original.ty)
+                        .map(|(_, targets)| targets)
+                        .unwrap_or_default();
+                    self.types().reference(ReferenceKind::Pointer, &targets)
+                }) {
+                    return self.fail(
+                        copy.span.to(original.span),
+                        "these two pointers must be for the same types",
+                    );
+                }
+                Ok(vec![object, copy, original])
+            }
+            _ => self.wrong_count(routine, span),
+        }
+    }
+}

@@ -1,0 +1,392 @@
+//! Types. Each is a small handle into [`Types`], and equal handles are the same type.
+//!
+//! A type that the program writes is a *declaration* plus the arguments of the generic capsules
+//! around it. Its structure is worked out on demand, by putting the arguments into the declaration.
+
+mod relations;
+mod show;
+mod substitute;
+
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+pub use telos_grammar::ast::{Mode, ReferenceKind, RoutineKind};
+use telos_grammar::{Name, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Type(u32);
+
+impl Type {
+    /// The type of something whose declaration was refused. It silences further errors.
+    pub const ERROR: Type = Type(0);
+    pub const INTEGER: Type = Type(1);
+    pub const REAL: Type = Type(2);
+    pub const BOOLEAN: Type = Type(3);
+    pub const CHAR: Type = Type(4);
+    pub const STRING: Type = Type(5);
+    pub const TEXT: Type = Type(6);
+    pub const CONTEXT: Type = Type(7);
+    pub const NIL: Type = Type(8);
+    /// What a procedure call gives.
+    pub const NOTHING: Type = Type(9);
+}
+
+/// A list of types: capsule arguments, outermost first, or the targets of a reference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct TypeList(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DeclarationId(u32);
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Error,
+    Integer,
+    Real,
+    Boolean,
+    Char,
+    String,
+    Text,
+    Context,
+    Nil,
+    Nothing,
+    Enumeration(Vec<String>),
+    Subrange {
+        host: Type,
+        low: i64,
+        high: i64,
+    },
+    /// A string constant of this length.
+    Literal(usize),
+    Array(Array),
+    /// An array whose bounds come with it: a `*` parameter, or a conformant one.
+    Open(Type),
+    Record(Record),
+    /// The base is `NOTHING` for `[]`; packing is unknown for a constructor.
+    Set {
+        base: Type,
+        packed: Option<bool>,
+    },
+    File(Type),
+    /// No targets means `Any`.
+    Reference(ReferenceKind, Vec<Type>),
+    Pattern(Type),
+    Form(Signature),
+    /// A routine parameter of Pascal.
+    Closure(Signature),
+    /// A capsule's type parameter, by its position among the arguments.
+    Parameter(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Array {
+    pub index: Type,
+    pub element: Type,
+    pub packed: bool,
+    /// How many index types were written together, this one included.
+    pub dimensions: usize,
+    /// The array type that this is a sized instance of.
+    pub family: Option<Type>,
+    pub conformant: bool,
+}
+
+/// A record, a parameter record or a capsule's header.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub fields: Vec<Field>,
+    pub parts: Vec<VariantPart>,
+    pub packed: bool,
+    pub capsule: bool,
+    /// The form of a parameter record.
+    pub form: Option<Type>,
+}
+
+impl Record {
+    pub fn position(&self, name: Name) -> Option<usize> {
+        self.fields.iter().position(|field| field.name == name)
+    }
+
+    pub fn is_tag(&self, field: usize) -> bool {
+        self.parts.iter().any(|part| part.tag == Some(field))
+    }
+
+    /// The variants that hold something, innermost first.
+    pub fn variants_around(&self, innermost: Option<Variant>) -> impl Iterator<Item = Variant> {
+        std::iter::successors(innermost, |variant| self.parts[variant.part].within)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub spelling: Rc<str>,
+    pub span: Span,
+    pub ty: Type,
+    pub within: Option<Variant>,
+    pub attributes: Attributes,
+    /// Set where a parameter record refers to a variable instead of holding a value.
+    pub binding: Option<Mode>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Attributes {
+    pub indexed: bool,
+    pub except: Vec<crate::tree::Constant>,
+    pub sequencer: bool,
+    pub unstored: bool,
+    pub transparent: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct VariantPart {
+    pub tag: Option<usize>,
+    pub tag_type: Type,
+    /// The tag values of each variant, as ranges.
+    pub arms: Vec<Vec<(i64, i64)>>,
+    pub within: Option<Variant>,
+}
+
+impl VariantPart {
+    pub fn arm_for(&self, value: i64) -> Option<usize> {
+        self.arms
+            .iter()
+            .position(|arm| arm.iter().any(|&(low, high)| (low..=high).contains(&value)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Variant {
+    pub part: usize,
+    pub arm: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub kind: RoutineKind,
+    pub parameters: Vec<Parameter>,
+    /// A function's result, or what a matchroutine matches.
+    pub result: Type,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Name,
+    pub spelling: Rc<str>,
+    pub span: Span,
+    pub mode: Mode,
+    pub ty: Type,
+    /// Whether it shares its section with the parameter before it, which matters to Pascal.
+    pub grouped: bool,
+}
+
+#[derive(Clone)]
+pub struct Declaration {
+    pub name: String,
+    pub span: Span,
+    /// The capsule that it stands in.
+    pub home: Option<Type>,
+    /// Whether it stands in a routine.
+    pub local: bool,
+    kind: Rc<Kind>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    Predeclared(u32),
+    Declared(DeclarationId, TypeList),
+    Literal(usize),
+    Open(Type),
+    Set(Type),
+    Reference(ReferenceKind, TypeList),
+    Pattern(Type),
+    Parameters(Type),
+}
+
+struct Entry {
+    key: Key,
+    /// The structure, and the revision of the declarations that it was worked out from.
+    kind: Option<(Rc<Kind>, u32)>,
+}
+
+pub struct Types {
+    entries: RefCell<Vec<Entry>>,
+    by_key: RefCell<FxHashMap<Key, Type>>,
+    lists: RefCell<Vec<Rc<[Type]>>>,
+    by_list: RefCell<FxHashMap<Rc<[Type]>, TypeList>>,
+    declarations: Vec<Declaration>,
+    revision: Cell<u32>,
+    /// The name of a parameter record's first field.
+    routine: Name,
+}
+
+#[rustfmt::skip]
+const PREDECLARED: [Kind; 10] = [
+    Kind::Error, Kind::Integer, Kind::Real, Kind::Boolean, Kind::Char,
+    Kind::String, Kind::Text, Kind::Context, Kind::Nil, Kind::Nothing,
+];
+
+impl Types {
+    pub(crate) fn new(routine: Name) -> Types {
+        let types = Types {
+            entries: RefCell::default(),
+            by_key: RefCell::default(),
+            lists: RefCell::default(),
+            by_list: RefCell::default(),
+            declarations: Vec::new(),
+            revision: Cell::new(0),
+            routine,
+        };
+        types.list(&[]);
+        for at in 0..PREDECLARED.len() {
+            types.intern(Key::Predeclared(at as u32));
+        }
+        types
+    }
+
+    /// A new type, whose structure [`Types::define`] gives later.
+    pub(crate) fn declare(
+        &mut self,
+        name: String,
+        span: Span,
+        home: Option<Type>,
+        local: bool,
+    ) -> DeclarationId {
+        self.declarations.push(Declaration { name, span, home, local, kind: Rc::new(Kind::Error) });
+        DeclarationId(self.declarations.len() as u32 - 1)
+    }
+
+    pub(crate) fn define(&mut self, ty: Type, kind: Kind) {
+        if let Key::Declared(id, _) = self.key(ty) {
+            self.declarations[id.0 as usize].kind = Rc::new(kind);
+            self.revision.set(self.revision.get() + 1);
+        }
+    }
+
+    pub fn kind(&self, ty: Type) -> Rc<Kind> {
+        if let Some((kind, revision)) = &self.entries.borrow()[ty.0 as usize].kind
+            && *revision == self.revision.get()
+        {
+            return kind.clone();
+        }
+        let kind = self.structure(self.key(ty));
+        self.entries.borrow_mut()[ty.0 as usize].kind = Some((kind.clone(), self.revision.get()));
+        kind
+    }
+
+    fn structure(&self, key: Key) -> Rc<Kind> {
+        Rc::new(match key {
+            Key::Predeclared(at) => PREDECLARED[at as usize].clone(),
+            Key::Declared(id, TypeList(0)) => return self.declarations[id.0 as usize].kind.clone(),
+            Key::Declared(id, arguments) => {
+                self.substitute_kind(&self.declarations[id.0 as usize].kind, arguments)
+            }
+            Key::Literal(length) => Kind::Literal(length),
+            Key::Open(array) => Kind::Open(array),
+            Key::Set(base) => Kind::Set { base, packed: None },
+            Key::Reference(kind, targets) => Kind::Reference(kind, self.items(targets).to_vec()),
+            Key::Pattern(matched) => Kind::Pattern(matched),
+            Key::Parameters(form) => Kind::Record(self.parameter_record(form)),
+        })
+    }
+
+    fn parameter_record(&self, form: Type) -> Record {
+        let field = |name, spelling, span, ty, binding| Field {
+            name,
+            spelling,
+            span,
+            ty,
+            within: None,
+            attributes: Attributes::default(),
+            binding,
+        };
+        let reference = self.reference(ReferenceKind::Routine, &[form]);
+        let mut fields =
+            vec![field(self.routine, "Routine".into(), Span::NOWHERE, reference, None)];
+        for parameter in self.signature(form).iter().flat_map(|form| &form.parameters) {
+            let Parameter { name, span, mode, ty, .. } = *parameter;
+            let bound = mode != Mode::Value || self.is_open(ty);
+            fields.push(field(name, parameter.spelling.clone(), span, ty, bound.then_some(mode)));
+        }
+        Record { fields, form: Some(form), ..Record::default() }
+    }
+
+    pub(crate) fn routine_field(&self) -> Name {
+        self.routine
+    }
+
+    pub fn instance(&self, id: DeclarationId, arguments: TypeList) -> Type {
+        self.intern(Key::Declared(id, arguments))
+    }
+
+    pub fn literal(&self, length: usize) -> Type {
+        self.intern(Key::Literal(length))
+    }
+
+    pub fn open(&self, array: Type) -> Type {
+        self.intern(Key::Open(array))
+    }
+
+    /// The type of a set constructor.
+    pub fn set_of(&self, base: Type) -> Type {
+        self.intern(Key::Set(base))
+    }
+
+    pub fn reference(&self, kind: ReferenceKind, targets: &[Type]) -> Type {
+        self.intern(Key::Reference(kind, self.list(targets)))
+    }
+
+    pub fn pointer_to(&self, target: Type) -> Type {
+        self.reference(ReferenceKind::Pointer, &[target])
+    }
+
+    pub fn pattern(&self, matched: Type) -> Type {
+        self.intern(Key::Pattern(matched))
+    }
+
+    pub fn parameters_of(&self, form: Type) -> Type {
+        self.intern(Key::Parameters(form))
+    }
+
+    /// The declaration of a type that the program wrote, and its capsule arguments.
+    pub fn origin(&self, ty: Type) -> Option<(DeclarationId, TypeList)> {
+        match self.key(ty) {
+            Key::Declared(id, arguments) => Some((id, arguments)),
+            _ => None,
+        }
+    }
+
+    pub fn declaration_id(&self, ty: Type) -> Option<DeclarationId> {
+        self.origin(ty).map(|(id, _)| id)
+    }
+
+    pub fn declaration(&self, ty: Type) -> Option<&Declaration> {
+        self.declaration_id(ty).map(|id| &self.declarations[id.0 as usize])
+    }
+
+    pub fn list(&self, items: &[Type]) -> TypeList {
+        if let Some(&list) = self.by_list.borrow().get(items) {
+            return list;
+        }
+        let mut lists = self.lists.borrow_mut();
+        let list = TypeList(lists.len() as u32);
+        lists.push(items.into());
+        self.by_list.borrow_mut().insert(items.into(), list);
+        list
+    }
+
+    pub fn items(&self, list: TypeList) -> Rc<[Type]> {
+        self.lists.borrow()[list.0 as usize].clone()
+    }
+
+    fn key(&self, ty: Type) -> Key {
+        self.entries.borrow()[ty.0 as usize].key
+    }
+
+    fn intern(&self, key: Key) -> Type {
+        *self.by_key.borrow_mut().entry(key).or_insert_with(|| {
+            let mut entries = self.entries.borrow_mut();
+            entries.push(Entry { key, kind: None });
+            Type(entries.len() as u32 - 1)
+        })
+    }
+}

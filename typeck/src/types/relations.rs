@@ -1,0 +1,222 @@
+//! Questions about types: what they are made of, and when two of them agree.
+
+use super::{Array, Kind, Record, ReferenceKind, Signature, Type, Types};
+use rustc_hash::FxHashSet;
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// A record's structure, borrowed from the table of types.
+pub struct RecordView(Rc<Kind>);
+
+impl Deref for RecordView {
+    type Target = Record;
+
+    fn deref(&self) -> &Record {
+        match &*self.0 {
+            Kind::Record(record) => record,
+            _ => unreachable!("a view is made only of a record"),
+        }
+    }
+}
+
+impl Types {
+    /// The type that a subrange was cut from, or any other type itself.
+    pub fn host(&self, ty: Type) -> Type {
+        match *self.kind(ty) {
+            Kind::Subrange { host, .. } => host,
+            _ => ty,
+        }
+    }
+
+    /// The least and greatest value of an ordinal type.
+    pub fn range(&self, ty: Type) -> Option<(i64, i64)> {
+        match &*self.kind(ty) {
+            Kind::Integer => Some((i64::MIN, i64::MAX)),
+            Kind::Boolean => Some((0, 1)),
+            Kind::Char => Some((0, 255)),
+            Kind::Enumeration(names) => Some((0, names.len() as i64 - 1)),
+            Kind::Subrange { low, high, .. } => Some((*low, *high)),
+            _ => None,
+        }
+    }
+
+    pub fn is_ordinal(&self, ty: Type) -> bool {
+        self.range(ty).is_some()
+    }
+
+    pub fn is_number(&self, ty: Type) -> bool {
+        matches!(self.host(ty), Type::INTEGER | Type::REAL)
+    }
+
+    pub fn is_open(&self, ty: Type) -> bool {
+        matches!(*self.kind(ty), Kind::Open(_))
+    }
+
+    pub fn is_parameter(&self, ty: Type) -> bool {
+        matches!(*self.kind(ty), Kind::Parameter(_))
+    }
+
+    pub fn is_capsule(&self, ty: Type) -> bool {
+        self.record(ty).is_some_and(|record| record.capsule)
+    }
+
+    pub fn array(&self, ty: Type) -> Option<Array> {
+        match *self.kind(ty) {
+            Kind::Array(array) => Some(array),
+            Kind::Open(array) => self.array(array),
+            _ => None,
+        }
+    }
+
+    /// The array type whose instances of every size go together.
+    pub fn family(&self, ty: Type) -> Type {
+        match *self.kind(ty) {
+            Kind::Array(Array { family: Some(family), .. }) => family,
+            Kind::Open(array) => self.family(array),
+            _ => ty,
+        }
+    }
+
+    /// An array's levels, outermost first, through arrays of arrays too.
+    pub fn levels(&self, ty: Type) -> impl Iterator<Item = Array> {
+        std::iter::successors(self.array(ty), |array| self.array(array.element))
+    }
+
+    pub fn record(&self, ty: Type) -> Option<RecordView> {
+        let kind = self.kind(ty);
+        matches!(*kind, Kind::Record(_)).then(|| RecordView(kind))
+    }
+
+    pub fn signature(&self, form: Type) -> Option<Signature> {
+        match &*self.kind(form) {
+            Kind::Form(signature) | Kind::Closure(signature) => Some(signature.clone()),
+            _ => None,
+        }
+    }
+
+    pub fn file_element(&self, ty: Type) -> Option<Type> {
+        match *self.kind(ty) {
+            Kind::Text => Some(Type::CHAR),
+            Kind::File(element) => Some(element),
+            _ => None,
+        }
+    }
+
+    pub fn set_base(&self, ty: Type) -> Option<Type> {
+        match *self.kind(ty) {
+            Kind::Set { base, .. } => Some(base),
+            _ => None,
+        }
+    }
+
+    pub fn matched(&self, pattern: Type) -> Option<Type> {
+        match *self.kind(pattern) {
+            Kind::Pattern(matched) => Some(matched),
+            _ => None,
+        }
+    }
+
+    pub fn targets(&self, ty: Type) -> Option<(ReferenceKind, Vec<Type>)> {
+        match &*self.kind(ty) {
+            Kind::Reference(kind, targets) => Some((*kind, targets.clone())),
+            _ => None,
+        }
+    }
+
+    pub fn reference_kind(&self, ty: Type) -> Option<ReferenceKind> {
+        match *self.kind(ty) {
+            Kind::Reference(kind, _) => Some(kind),
+            _ => None,
+        }
+    }
+
+    /// The one target of a reference of this kind.
+    pub fn target(&self, ty: Type, kind: ReferenceKind) -> Option<Type> {
+        match &*self.kind(ty) {
+            Kind::Reference(own, targets) if *own == kind && targets.len() == 1 => Some(targets[0]),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a packed array of Char with an integer index.
+    pub fn is_characters(&self, ty: Type) -> bool {
+        self.array(ty).is_some_and(|array| {
+            array.packed && array.element == Type::CHAR && self.host(array.index) == Type::INTEGER
+        })
+    }
+
+    /// The length of one of ISO's string types.
+    pub fn string_length(&self, ty: Type) -> Option<usize> {
+        match *self.kind(ty) {
+            Kind::Literal(length) => Some(length),
+            Kind::Array(array) if self.is_characters(ty) => match self.range(array.index)? {
+                (1, high @ 2..) => Some(high as usize),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether every value of the reference type `narrow` is one of `wide`.
+    pub fn refers_within(&self, narrow: Type, wide: Type) -> bool {
+        match (&*self.kind(narrow), &*self.kind(wide)) {
+            (Kind::Reference(a, narrow), Kind::Reference(b, wide)) => {
+                a == b && Self::targets_within(narrow, wide)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn targets_within(narrow: &[Type], wide: &[Type]) -> bool {
+        wide.is_empty() || !narrow.is_empty() && narrow.iter().all(|target| wide.contains(target))
+    }
+
+    /// The types that a value holds directly, not through pointers.
+    pub fn components(&self, ty: Type) -> Vec<Type> {
+        match &*self.kind(ty) {
+            Kind::Array(array) => vec![array.element],
+            Kind::Open(array) => vec![*array],
+            Kind::Record(record) => {
+                let held = record.fields.iter().filter(|field| field.binding.is_none());
+                held.map(|field| field.ty).collect()
+            }
+            _ => vec![],
+        }
+    }
+
+    /// The first type that is `wanted` among `ty` and those that `next` leads to from it.
+    pub fn search(
+        &self,
+        ty: Type,
+        next: impl Fn(Type) -> Vec<Type>,
+        wanted: impl Fn(Type) -> bool,
+    ) -> Option<Type> {
+        // A capsule that instantiates itself leads on for ever; lowering reports that.
+        const ENOUGH: usize = 100_000;
+        if wanted(ty) {
+            return Some(ty);
+        }
+        let mut pending = next(ty);
+        let mut seen = FxHashSet::default();
+        while seen.len() < ENOUGH
+            && let Some(ty) = pending.pop()
+        {
+            if seen.insert(ty) {
+                if wanted(ty) {
+                    return Some(ty);
+                }
+                pending.extend(next(ty));
+            }
+        }
+        None
+    }
+
+    /// The first type that is `wanted` among `ty` and all that it holds.
+    pub fn find_part(&self, ty: Type, wanted: impl Fn(Type) -> bool) -> Option<Type> {
+        self.search(ty, |ty| self.components(ty), wanted)
+    }
+
+    pub fn holds_file(&self, ty: Type) -> bool {
+        self.find_part(ty, |part| self.file_element(part).is_some()).is_some()
+    }
+}
