@@ -49,3 +49,21 @@ pub fn parse(
     diagnostics.extend(syntax_error::describe_all(errors, &tokens, file));
     modules
 }
+
+/// The environment that a file names, if it begins as a routine module. The rest of it may be wrong.
+pub fn routine_module_environment(file: &SourceFile, names: &mut Names) -> Option<Name> {
+    use token::{Token, Word};
+    let mut tokens = lexer::tokenize(file, names, &mut Vec::new());
+    contextual::retag(&mut tokens, names);
+    match tokens.get(..6)? {
+        [
+            (Token::Word(Word::Environment), _),
+            _,
+            (Token::Identifier(name), _),
+            _,
+            _,
+            (Token::Word(Word::Routines), _),
+        ] => Some(*name),
+        _ => None,
+    }
+}

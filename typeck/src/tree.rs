@@ -38,6 +38,12 @@ ids! {
     LabelId in labels: Label;
 }
 
+impl LabelId {
+    pub fn number(self) -> u32 {
+        self.0
+    }
+}
+
 impl EventId {
     pub const RUN_ERROR: EventId = EventId(0);
     pub const MATCHED: EventId = EventId(1);
@@ -95,6 +101,19 @@ impl Program {
     }
 }
 
+const OPERATORS: [Operator; 10] = {
+    use Operator::*;
+    [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Add, Subtract, Multiply, Divide]
+};
+
+/// The operator whose capsule routine has this name.
+pub fn operator_named(name: &str) -> Option<Operator> {
+    let named = |operator: &Operator| {
+        operator_routine(*operator).is_some_and(|own| own.eq_ignore_ascii_case(name))
+    };
+    OPERATORS.into_iter().find(named)
+}
+
 /// The capsule routine that stands behind an operator.
 pub fn operator_routine(operator: Operator) -> Option<&'static str> {
     Some(match operator {
@@ -137,8 +156,8 @@ pub struct Routine {
     pub body: Stmt,
     pub entry: Option<EventId>,
     pub exit: Option<EventId>,
-    /// Whether it declares a capsule whose routines a generic capsule outside may call.
-    pub hosts_capsule: bool,
+    /// Whether it declares a capsule or a matchroutine, which code outside it may have to call.
+    pub is_host: bool,
 }
 
 pub enum Role {
@@ -348,7 +367,7 @@ pub enum Callee {
     /// A routine reference, or a routine parameter of Pascal.
     Value(Box<Expr>),
     /// A routine that a type parameter must have.
-    Required(Type, Rc<str>),
+    Required(Type, Rc<str>, Signature),
 }
 
 #[derive(Clone)]

@@ -1,0 +1,24 @@
+//! The virtual machine: from the typed tree to bytecode, and all that runs it.
+//!
+//! `lower` alone sees the typed tree. `optimize` improves its bytecode once, for both tiers.
+//! `interp` runs bytecode, and hands what is hot to a [`native::Compiler`]. `runtime` holds the
+//! heap, events, processes, the data base and files, which both tiers reach through one table of
+//! services.
+
+pub mod bytecode;
+mod interp;
+mod lower;
+pub mod native;
+mod optimize;
+mod runtime;
+
+pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run};
+
+/// Translates a checked program, which must have a main module.
+pub fn compile(
+    program: &telos_typeck::tree::Program,
+) -> Result<bytecode::Program, Vec<telos_grammar::Diagnostic>> {
+    let mut program = lower::lower(program)?;
+    optimize::optimize(&mut program);
+    Ok(program)
+}

@@ -183,7 +183,7 @@ impl<'a> Checker<'a> {
             return error.label(first, "this is the other").fail();
         }
         if let Some(routine) = self.enclosing_routine() {
-            self.program[routine].hosts_capsule = true;
+            self.program[routine].is_host = true;
         }
         // The body sees the names around itself, which may be more than the specification saw.
         let Capsule { ty, specification, .. } = self.capsules[&id];

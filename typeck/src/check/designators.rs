@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
             Entity::Required(parameter, name) => {
                 let signature = self.operation_signature(parameter, &name).ok_or(Reported)?;
                 Meaning::Routine(Callable {
-                    callee: Callee::Required(parameter, name),
+                    callee: Callee::Required(parameter, name, signature.clone()),
                     signature,
                     receiver: None,
                 })

@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
             Watched::Routine((id, _), Moment::Entry) => self.program[id].entry = Some(event),
             Watched::Routine((id, _), Moment::Exit) => self.program[id].exit = Some(event),
             Watched::Standard(routine, ty, moment) => {
-                drop(self.program.demons.insert((routine, ty, moment), event))
+                self.program.demons.extend([((routine, ty, moment), event)])
             }
         }
         Ok(())

@@ -58,8 +58,8 @@ impl<'a> Checker<'a> {
             ExprKind::Call(Call { callee: Callee::Routine((id, _)), .. }) => {
                 return Some(self.program[*id].signature.kind);
             }
-            ExprKind::Call(Call { callee: Callee::Required(ty, name), .. }) => {
-                return Some(self.operation_signature(*ty, name)?.kind);
+            ExprKind::Call(Call { callee: Callee::Required(_, _, signature), .. }) => {
+                return Some(signature.kind);
             }
             ExprKind::Call(Call { callee: Callee::Value(reference), .. }) => {
                 types.target(reference.ty, ReferenceKind::Routine)?
@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
         match place {
             _ if !self.can_complete(&body) => {}
             Place::Team(team) => self.notes(team).open_end = Some(span),
-            Place::Clause(ClausePlace::FunctionCall(_), _) => drop(self.open_end(span, kind)),
+            Place::Clause(ClausePlace::FunctionCall(_), _) => _ = self.open_end(span, kind),
             Place::Clause(..) => {}
         }
         let parameters = running.parameters.into_iter().map(|(_, variable)| variable).collect();

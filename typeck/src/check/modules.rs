@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
                         self.program.heading_files.push(id);
                     }
                 }
-                Ok(other) => drop(self.is_not::<()>(file.span, &other, "a variable")),
+                Ok(other) => _ = self.is_not::<()>(file.span, &other, "a variable"),
                 Err(Reported) => {}
             }
         }

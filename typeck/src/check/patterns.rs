@@ -229,7 +229,7 @@ impl<'a> Checker<'a> {
         self.program.features.indexing_parts = true;
         match &mut self.program[routine].role {
             Role::MatchRoutine { indexing, .. } => *indexing = Some(Box::new(checked)),
-            _ => drop(self.error(statement.span, "only a matchroutine has an Indexing part")),
+            _ => _ = self.error(statement.span, "only a matchroutine has an Indexing part"),
         }
     }
 }

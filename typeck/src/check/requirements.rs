@@ -11,19 +11,6 @@ pub struct Requirement {
     span: Span,
 }
 
-pub const OPERATORS: [Operator; 10] = {
-    use Operator::*;
-    [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Add, Subtract, Multiply, Divide]
-};
-
-/// The operator whose capsule routine has this name.
-pub fn operator_named(name: &str) -> Option<Operator> {
-    let named = |operator: &Operator| {
-        operator_routine(*operator).is_some_and(|own| own.eq_ignore_ascii_case(name))
-    };
-    OPERATORS.into_iter().find(named)
-}
-
 impl<'a> Checker<'a> {
     pub fn declare_requirements(&mut self, parameter: Type, written: &'a [ast::Requirement]) {
         let span =

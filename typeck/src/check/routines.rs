@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
             body: Stmt::default(),
             entry: None,
             exit: None,
-            hosts_capsule: false,
+            is_host: false,
         };
         self.program.routines.push(routine);
         self.routines.push(Notes::default());
@@ -157,6 +157,10 @@ impl<'a> Checker<'a> {
                 "in a capsule, a coroutine cannot be declared inside another routine",
             )
             .help("its processes may outlive that routine: move it out");
+        }
+        if let (RoutineKind::MatchRoutine, Some(outer)) = (signature.kind, self.enclosing_routine())
+        {
+            self.program[outer].is_host = true;
         }
         let id = self.new_routine(name, signature, Role::Procedure);
         self.program[id].form = form;
@@ -356,7 +360,8 @@ impl<'a> Checker<'a> {
             }
             _ => {}
         });
-        let Routine { span, ref signature, .. } = self.program[routine];
+        let span = self.notes(routine).defined.unwrap_or(self.program[routine].span);
+        let signature = &self.program[routine].signature;
         if signature.kind == RoutineKind::Function {
             let (name, result) = (self.text(span), signature.result);
             if !self.types().is_parameter(result) {

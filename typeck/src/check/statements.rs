@@ -228,7 +228,6 @@ impl<'a> Checker<'a> {
         self.require_writable(&target, "assigned")?;
         let value = value?;
         let fits_as_it_is = self.converts(&value, target.ty)
-            && !self.has_run_time_bounds(&value)
             && self.types().family(value.ty) != self.types().family(ty);
         let value =
             self.convert(value, if fits_as_it_is || self.pascal() { target.ty } else { ty })?;

@@ -107,8 +107,10 @@ impl<'a> Checker<'a> {
                 return self.expr(value).and_then(|value| self.match_value(value));
             }
             (MatchObject, _) => {
-                return self
-                    .fail(span, "what this matches is not known here: write `some_type [? ... ?]`");
+                return self.fail(
+                    span,
+                    "what this matches is not known here: write `some_type [? ... ?]`",
+                );
             }
             (New, _) => return self.new_statement(arguments, span),
             (

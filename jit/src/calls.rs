@@ -1,0 +1,122 @@
+//! Calls: of compiled code, of the interpreter, of services, and those that let go of the frame.
+
+use crate::memory::flags;
+use crate::translator::{Memory, Translator, register_offset};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{BlockArg, InstBuilder, Value};
+use telos_vm::bytecode::{Instruction, Reg};
+use telos_vm::native::{self, Layout, exit};
+
+impl Translator<'_, '_> {
+    pub fn call_instruction(&mut self, instruction: &Instruction) {
+        let (to, (value, status)) = match *instruction {
+            Instruction::Serve { service, to, ref arguments } => {
+                let arguments = self.spill(arguments);
+                (to, self.runtime(native::service(service) as *const (), &[arguments, self.depth]))
+            }
+            Instruction::Call { to, routine, ref arguments, .. } => (
+                to,
+                match (self.itself.filter(|_| routine == self.id), self.compiled.get(&routine)) {
+                    (Some(itself), _) => {
+                        let values = self.with_depth(arguments);
+                        let call = self.builder.ins().call(itself, &values);
+                        (self.builder.inst_results(call)[0], self.builder.inst_results(call)[1])
+                    }
+                    (None, Some(&code)) => {
+                        let (code, values) =
+                            (self.constant(code as u64), self.with_depth(arguments));
+                        self.call_address(code, &values)
+                    }
+                    (None, None) => self.call_by_number(instruction, arguments),
+                },
+            ),
+            Instruction::CallVia { to, ref arguments, .. } => {
+                (to, self.call_by_number(instruction, arguments))
+            }
+            _ => unreachable!("the translator sends only these here"),
+        };
+        self.fail_if(status);
+        self.set(to, value);
+    }
+
+    fn with_depth(&mut self, arguments: &[Reg]) -> Vec<Value> {
+        std::iter::once(self.depth).chain(arguments.iter().map(|&reg| self.word(reg))).collect()
+    }
+
+    /// Puts arguments in memory, and gives their address.
+    fn spill(&mut self, arguments: &[Reg]) -> Value {
+        let address = self.builder.ins().stack_addr(I64, self.arguments, 0);
+        for (at, &reg) in arguments.iter().enumerate() {
+            let value = self.get(reg);
+            self.builder.ins().store(flags(), value, address, 8 * at as i32);
+        }
+        address
+    }
+
+    fn callee_number(&mut self, call: &Instruction) -> Value {
+        match *call {
+            Instruction::Call { routine, .. } => self.constant(routine.0.into()),
+            Instruction::CallVia { routine, .. } => {
+                let reference = self.word(routine);
+                self.builder.ins().band_imm_s(reference, i64::from(u32::MAX))
+            }
+            _ => unreachable!("only a call has a callee"),
+        }
+    }
+
+    /// Calls the routine's plain code if it has any by then, and the interpreter if not.
+    fn call_by_number(&mut self, call: &Instruction, arguments: &[Reg]) -> (Value, Value) {
+        let (interpreted, done) = (self.cold_block(), self.builder.create_block());
+        let results = (
+            self.builder.append_block_param(done, I64),
+            self.builder.append_block_param(done, I64),
+        );
+        let (number, entries) = (self.callee_number(call), self.constant(self.layout.entries));
+        let offset = self.builder.ins().ishl_imm_u(number, 3);
+        let entry = self.builder.ins().iadd(entries, offset);
+        let code = self.builder.ins().load(I64, flags(), entry, 0);
+        let missing = self.builder.ins().icmp_imm_s(IntCC::Equal, code, 0);
+        self.leave_if(missing, interpreted);
+        let values = self.with_depth(arguments);
+        let (value, status) = self.call_address(code, &values);
+        self.builder.ins().jump(done, &[value, status].map(BlockArg::Value));
+        self.builder.switch_to_block(interpreted);
+        let arguments = self.spill(arguments);
+        let (value, status) =
+            self.runtime(native::call as *const (), &[number, arguments, self.depth]);
+        self.builder.ins().jump(done, &[value, status].map(BlockArg::Value));
+        self.builder.switch_to_block(done);
+        results
+    }
+
+    /// Puts the live registers back into the frame, and leaves the rest to the driver.
+    pub fn pause(&mut self, instruction: &Instruction) {
+        let Memory::Frame { frame, .. } = self.memory else {
+            unreachable!("only a resumable routine pauses")
+        };
+        let (value, status) = match instruction {
+            Instruction::Call { arguments, .. } | Instruction::CallVia { arguments, .. } => {
+                let (number, count) =
+                    (self.callee_number(instruction), self.constant(arguments.len() as u64));
+                let arguments = self.spill(arguments);
+                let (_, failed) = self
+                    .runtime(native::enter as *const (), &[number, arguments, count, self.depth]);
+                self.fail_if(failed);
+                (None, exit::CALLED)
+            }
+            &Instruction::Suspend { a, .. } => (Some(self.word(a)), exit::SUSPENDED),
+            _ => unreachable!("the translator sends only these here"),
+        };
+        let mut live: Vec<Reg> = self.flow.live_out(self.block).collect();
+        live.sort_unstable();
+        live.dedup();
+        for reg in live {
+            let value = self.get(reg);
+            self.builder.ins().store(flags(), value, frame, register_offset(reg));
+        }
+        let next = self.builder.ins().iconst(I32, self.pc as i64 + 1);
+        self.builder.ins().store(flags(), next, frame, Layout::PC);
+        self.exit(value, status);
+    }
+}

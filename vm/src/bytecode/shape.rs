@@ -1,0 +1,183 @@
+//! Shapes: what the runtime knows of types, to trace, copy, compare and index their values.
+
+use super::{RoutineId, ShapeId};
+
+#[derive(Clone, Default)]
+pub struct Shape {
+    pub name: String,
+    pub size: usize,
+    pub kind: ShapeKind,
+    pub traits: Traits,
+    /// Whether objects of it are the program's own, and so belong to subpools.
+    pub made_by_new: bool,
+    /// Why values of it cannot be stored, if they cannot.
+    pub unstorable: Option<&'static str>,
+    /// A capsule's routines, which stand in for copying, comparing and hashing its header.
+    pub assign: Option<Operation>,
+    pub equal: Option<Operation>,
+    pub hash: Option<Operation>,
+}
+
+impl ShapeId {
+    pub const INTEGER: ShapeId = ShapeId(0);
+    /// The bytes of a String on the heap.
+    pub const BYTES: ShapeId = ShapeId(1);
+    /// An object that is there only to be disposed: see `bindings`.
+    pub const LEASE: ShapeId = ShapeId(2);
+    pub const MATCH_ANY: ShapeId = ShapeId(3);
+}
+
+/// What a value holds somewhere in it, so that walks can skip the rest.
+#[derive(Clone, Copy, Default)]
+pub struct Traits {
+    /// Anything that the collector must follow.
+    pub pointers: bool,
+    /// A subrange without 0.
+    pub initial: bool,
+    /// Anything whose equality is not that of its bytes.
+    pub irregular: bool,
+    /// A capsule with Assign.
+    pub assigns: bool,
+    pub bindings: bool,
+    /// A capsule instance that may own processes.
+    pub owns: bool,
+    pub indexed: bool,
+    /// Anything that Store must refuse or leave out.
+    pub restricted: bool,
+    /// Anything that has no meaning outside this run.
+    pub references: bool,
+}
+
+impl std::ops::BitOrAssign for Traits {
+    fn bitor_assign(&mut self, other: Traits) {
+        self.pointers |= other.pointers;
+        self.initial |= other.initial;
+        self.irregular |= other.irregular;
+        self.assigns |= other.assigns;
+        self.bindings |= other.bindings;
+        self.owns |= other.owns;
+        self.indexed |= other.indexed;
+        self.restricted |= other.restricted;
+        self.references |= other.references;
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Operation {
+    pub routine: RoutineId,
+    /// Whether the routine takes an operand by value, and so may change it.
+    pub copies: bool,
+}
+
+#[derive(Clone, Default)]
+pub enum ShapeKind {
+    /// One byte or eight, as the shape's size says.
+    Ordinal {
+        low: i64,
+        high: i64,
+        notation: Notation,
+    },
+    Real,
+    Set {
+        low: i64,
+        high: i64,
+    },
+    String,
+    /// A working-space pointer, or a pattern: a part of the structure that holds it.
+    Pointer,
+    /// A pointer that the collector follows and copying does not: a DBCP, or a file.
+    Link,
+    /// A word that numbers something: a routine, a process, a context or a data base object.
+    #[default]
+    Handle,
+    /// A parameter record's reference to a variable, with the bounds of so many dimensions.
+    Binding,
+    Array {
+        element: ShapeId,
+        count: usize,
+        characters: bool,
+    },
+    /// An array on the heap: the bounds of each dimension, then the elements.
+    Flexible {
+        element: ShapeId,
+        dimensions: usize,
+        characters: bool,
+    },
+    Record(Record),
+    /// A String's length, then its bytes.
+    Bytes,
+    Pattern(Pattern),
+}
+
+#[derive(Clone)]
+pub enum Notation {
+    Number,
+    Character,
+    Names(std::rc::Rc<[String]>),
+}
+
+#[derive(Clone, Default)]
+pub struct Record {
+    pub fields: Vec<Field>,
+    /// The offsets of the pointers, if they are few.
+    pub pointers: Option<Vec<u32>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Field {
+    pub offset: usize,
+    pub shape: ShapeId,
+    /// The tags that must select it, outermost first.
+    pub guards: Vec<Guard>,
+    /// Names the field among all those of the program, in the keys of the data base.
+    pub id: u32,
+    pub indexed: bool,
+    pub except: Vec<u64>,
+    pub sequencer: bool,
+    pub unstored: bool,
+    /// What the pattern in this field matches, if it holds one or points to one.
+    pub matches: Option<ShapeId>,
+}
+
+#[derive(Clone)]
+pub struct Guard {
+    pub tag_offset: usize,
+    pub tag_size: usize,
+    pub values: Vec<(i64, i64)>,
+}
+
+/// The system's matchroutines. Each is a heap object of the shape that says what it does.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Pattern {
+    Any,
+    /// Holds a value of this shape.
+    Value(ShapeId),
+    /// Holds a pattern, or Nil for any, for each field of this record.
+    Record(ShapeId),
+    /// Holds a pattern for every element.
+    Elements,
+    /// Holds a pattern for an object of this shape.
+    Target(ShapeId),
+}
+
+impl Shape {
+    pub fn show(&self, value: i64) -> String {
+        match &self.kind {
+            ShapeKind::Ordinal { notation: Notation::Character, .. } => match u8::try_from(value) {
+                Ok(byte @ b' '..=b'~') => format!("'{}'", byte as char),
+                _ => format!("Chr ({value})"),
+            },
+            ShapeKind::Ordinal { notation: Notation::Names(names), .. } => {
+                names.get(value as usize).cloned().unwrap_or_else(|| value.to_string())
+            }
+            _ => value.to_string(),
+        }
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        match &self.kind {
+            ShapeKind::Record(record) => &record.fields,
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Store, Change, Replace, Delete, Hide and Fetch.
+
+use super::*;
+
+impl Lowerer<'_> {
+    /// A value as the runtime copies or matches it: its shape as a `ty`, its address, and that of its bounds.
+    pub fn source(&mut self, value: &Place, ty: Type) -> [Reg; 3] {
+        let shape = self.heap_shape(ty);
+        let bounds = match self.types.array(ty) {
+            Some(array) if self.is_flexible(ty) => {
+                let bounds = self.bounds(value, array.dimensions);
+                self.bounds_address(&bounds)
+            }
+            Some(_) => {
+                self.resized(value.clone(), ty);
+                self.constant(0)
+            }
+            None => self.constant(0),
+        };
+        [self.constant(shape.0), self.address_of(value), bounds]
+    }
+
+    pub fn data_base_routine(
+        &mut self,
+        routine: Standard,
+        arguments: &[Expr],
+        ty: Type,
+        span: Span,
+    ) -> Place {
+        let target = self.types.targets(ty).and_then(|(_, targets)| targets.first().copied());
+        match (routine, arguments, target) {
+            (Standard::Store, [object], Some(stored)) => {
+                let object = self.place(object, Intent::HOLD);
+                self.at(span);
+                self.with_demons(routine, Some(stored), std::slice::from_ref(&object), |this| {
+                    let source = this.source(&object, stored);
+                    Place::value(ty, this.serve(Service::Store, &source))
+                })
+            }
+            (Standard::Fetch, [subpool, object], Some(fetched)) => {
+                let (subpool, object) = (self.scalar(subpool), self.place(object, Intent::READ));
+                self.at(span);
+                self.with_demons(routine, Some(fetched), std::slice::from_ref(&object), |this| {
+                    let [shape, value, bounds] = this.source(&object, fetched);
+                    Place::value(ty, this.serve(Service::Fetch, &[subpool, shape, value, bounds]))
+                })
+            }
+            (Standard::Change, [component, value], _) => self.change(component, value, span),
+            (_, [pointer, rest @ ..], _) => {
+                let pointer = self.operand(pointer, false);
+                let (handle, object) = (
+                    self.load(&pointer),
+                    rest.first().map(|object| self.place(object, Intent::HOLD)),
+                );
+                self.at(span);
+                self.with_demons_of(routine, &pointer, |this| {
+                    let done = match (&object, this.types.target(pointer.ty, ReferenceKind::Object))
+                    {
+                        (Some(object), Some(stored)) => {
+                            let [shape, value, bounds] = this.source(object, stored);
+                            this.serve(Service::Replace, &[handle, shape, value, bounds])
+                        }
+                        _ => this.serve(
+                            if routine == Standard::Delete {
+                                Service::Delete
+                            } else {
+                                Service::Hide
+                            },
+                            &[handle],
+                        ),
+                    };
+                    Place::value(Type::NOTHING, done)
+                })
+            }
+            _ => unreachable!("the checker has counted the arguments"),
+        }
+    }
+
+    fn change(&mut self, component: &Expr, value: &Expr, span: Span) -> Place {
+        let (target, value) = (self.place(component, Intent::READ), self.operand(value, true));
+        self.at(span);
+        if !target.bounds.is_empty() || !value.bounds.is_empty() {
+            self.require_same_bounds(&target, &value);
+        }
+        let (element, count) = self.run(&target);
+        let value = Place { ty: target.ty, ..value };
+        let arguments = [
+            self.address_of(&target),
+            self.shape_constant(element),
+            self.address_of(&value),
+            count,
+        ];
+        let run =
+            |this: &mut Self| Place::value(Type::NOTHING, this.serve(Service::Change, &arguments));
+        if !self.tree.demons.keys().any(|&(routine, ..)| routine == Standard::Change) {
+            return run(self);
+        }
+        let object = self.serve(Service::ObjectAround, &arguments[..1]);
+        self.with_demons_of(
+            Standard::Change,
+            &Place::value(self.types.reference(ReferenceKind::Object, &[]), object),
+            run,
+        )
+    }
+}

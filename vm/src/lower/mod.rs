@@ -1,0 +1,202 @@
+//! From the typed tree to bytecode.
+//!
+//! Routines are lowered as they are first needed, once for each instance of their capsules. The
+//! code is simple and gives every value a fresh register; `optimize` makes it good.
+
+mod aggregates;
+mod builder;
+mod calls;
+mod clauses;
+mod conditions;
+mod data_base;
+mod events;
+mod files;
+mod homes;
+mod layout;
+mod patterns;
+mod places;
+mod processes;
+mod routines;
+mod scalars;
+mod scopes;
+mod searches;
+mod sets;
+mod shapes;
+mod standard;
+mod statements;
+mod storage;
+
+use crate::bytecode::{
+    self, At, Bitwise, Class, Instruction as I, Label, Out, Reg, RoutineId, Service, ShapeId, Test,
+    event,
+};
+use builder::Builder;
+use layout::Repr;
+use places::{Intent, Place};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+use telos_grammar::{Diagnostic, Dialect, Span};
+use telos_typeck::Standard;
+use telos_typeck::tree::{
+    self, Constant, Expr, ExprKind, Instance, Moment, Operator, Stmt, VariableId,
+};
+use telos_typeck::types::{Kind, Mode, Parameter, ReferenceKind, Type, TypeList, Types};
+
+pub fn lower(tree: &tree::Program) -> Result<bytecode::Program, Vec<Diagnostic>> {
+    let mut lowerer = Lowerer::new(tree);
+    lowerer.routine_id((tree.main.expect("only a program is lowered"), TypeList::default()));
+    while let Some((id, job)) = lowerer.jobs.pop_front().filter(|_| lowerer.diagnostics.is_empty())
+    {
+        lowerer.run_job(id, job);
+        lowerer.complete_shapes();
+    }
+    lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
+    if lowerer.diagnostics.is_empty() { Ok(lowerer.out) } else { Err(lowerer.diagnostics) }
+}
+
+struct Lowerer<'a> {
+    tree: &'a tree::Program,
+    types: &'a Types,
+    out: bytecode::Program,
+    diagnostics: Vec<Diagnostic>,
+    /// The routine that is being lowered.
+    code: Builder,
+    jobs: std::collections::VecDeque<(RoutineId, Job)>,
+    routines: FxHashMap<Job, RoutineId>,
+    events: FxHashMap<Instance<tree::EventId>, u64>,
+    groups: FxHashMap<Group, bytecode::GroupId>,
+    layouts: FxHashMap<Type, Rc<layout::Layout>>,
+    shapes: shapes::Shapes,
+    homes: FxHashMap<Instance<VariableId>, homes::Home>,
+    faults: FxHashMap<bytecode::Fault, bytecode::FaultId>,
+    /// Constant bytes, and constant Strings, with their places among the globals.
+    constants: FxHashMap<(Vec<u8>, bool), i32>,
+    /// The routines that others are declared in.
+    parents: FxHashSet<tree::RoutineId>,
+    /// Whether some coroutine has an Entry or Exit event.
+    watched_coroutines: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Job {
+    Routine(Instance<tree::RoutineId>),
+    /// Signals a coroutine's Entry or Exit event for one of its processes.
+    Announcer(Instance<tree::RoutineId>, Moment),
+}
+
+/// Routines that one indirect call may reach.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Group {
+    Form(Type),
+    Closures,
+    Handlers(Option<u64>),
+    Announcers,
+}
+
+/// How many types the name of an instance may spell out, and how many routines there may be.
+const INSTANCE_WEIGHT: usize = 200;
+const ROUTINE_LIMIT: usize = 1_000_000;
+
+impl<'a> Lowerer<'a> {
+    fn new(tree: &'a tree::Program) -> Lowerer<'a> {
+        let watched = |routine: &tree::Routine| {
+            matches!(routine.role, tree::Role::Coroutine)
+                && routine.entry.or(routine.exit).is_some()
+        };
+        let mut lowerer = Lowerer {
+            tree,
+            types: &tree.types,
+            out: bytecode::Program::default(),
+            diagnostics: Vec::new(),
+            code: Builder::default(),
+            jobs: Default::default(),
+            routines: FxHashMap::default(),
+            events: FxHashMap::default(),
+            groups: FxHashMap::default(),
+            layouts: FxHashMap::default(),
+            shapes: shapes::Shapes::default(),
+            homes: FxHashMap::default(),
+            faults: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            parents: tree.routines.iter().filter_map(|routine| routine.parent).collect(),
+            watched_coroutines: tree.routines.iter().any(watched),
+        };
+        lowerer.out.pascal = tree.dialect == Dialect::Pascal;
+        lowerer.out.indexing_parts = tree.features.indexing_parts;
+        lowerer.out.events = vec![String::new(); event::RUN_ERROR as usize];
+        for predeclared in [
+            tree::EventId::RUN_ERROR,
+            tree::EventId::MATCHED,
+            tree::EventId::STEP,
+            tree::EventId::EOP,
+            tree::EventId::CONFLICT,
+        ] {
+            lowerer.event_id((predeclared, TypeList::default()));
+        }
+        lowerer.predeclare_shapes();
+        lowerer
+    }
+
+    /// A type of the tree, in the instance that is being lowered.
+    fn ty(&self, ty: Type) -> Type {
+        self.types.substitute(ty, self.code.arguments)
+    }
+
+    fn instance<Id>(&self, (id, arguments): Instance<Id>) -> Instance<Id> {
+        (id, self.types.substitute_list(arguments, self.code.arguments))
+    }
+
+    fn job_id(&mut self, job: Job) -> RoutineId {
+        if let Some(&id) = self.routines.get(&job) {
+            return id;
+        }
+        let (Job::Routine((routine, arguments)) | Job::Announcer((routine, arguments), _)) = job;
+        if self.types.weight(arguments, INSTANCE_WEIGHT) == INSTANCE_WEIGHT
+            || self.routines.len() == ROUTINE_LIMIT
+        {
+            self.endless_instances(self.tree[routine].span);
+        }
+        let id = RoutineId(self.out.routines.len() as u32);
+        self.out.routines.push(bytecode::Routine::default());
+        self.routines.insert(job, id);
+        self.jobs.push_back((id, job));
+        id
+    }
+
+    fn routine_id(&mut self, routine: Instance<tree::RoutineId>) -> RoutineId {
+        self.job_id(Job::Routine(routine))
+    }
+
+    fn event_id(&mut self, event: Instance<tree::EventId>) -> u64 {
+        *self.events.entry(event).or_insert_with(|| {
+            let (id, declared) = (self.out.events.len() as u64, &self.tree[event.0]);
+            self.out.events.push(declared.name.clone());
+            let lends = |parameter: &Parameter| {
+                parameter.mode != Mode::Value || self.types.is_open(parameter.ty)
+            };
+            self.out
+                .lending_events
+                .extend(declared.signature.parameters.iter().any(lends).then_some(id));
+            id
+        })
+    }
+
+    fn group(&mut self, group: Group) -> bytecode::GroupId {
+        *self.groups.entry(group).or_insert_with(|| {
+            self.out.groups.push(Vec::new());
+            bytecode::GroupId(self.out.groups.len() as u32 - 1)
+        })
+    }
+
+    fn join_group(&mut self, group: Group, routine: RoutineId) {
+        let group = self.group(group);
+        self.out[group].push(routine);
+    }
+
+    fn endless_instances(&mut self, span: Span) {
+        let mut error = Diagnostic::error(span, "this needs ever more instances of a capsule");
+        error
+            .help("a capsule must not instantiate itself with a larger type than its own argument");
+        self.diagnostics.push(error);
+    }
+}

@@ -1,0 +1,228 @@
+//! Processes: making, continuing and stepping them.
+
+use super::clauses::Suspension;
+use super::*;
+use tree::{Call, Clause, Generator, Owned, Owner};
+
+impl Lowerer<'_> {
+    /// An owner as the runtime takes it: an address, and the shape of the instance there.
+    fn owner(&mut self, owner: &Owner) -> [Reg; 2] {
+        let place = match owner {
+            Owner::Overseer(identity) => self.variable(*identity, false),
+            Owner::Instance(instance) => self.place(instance, Intent::READ),
+            Owner::Capsule(capsule) => {
+                return [self.constant(0), self.shape_constant(self.ty(*capsule))];
+            }
+        };
+        [self.address_of(&place), self.shape_constant(place.ty)]
+    }
+
+    pub fn owned(&mut self, owned: &Owned) -> [Reg; 3] {
+        let (process, [address, shape]) = (self.scalar(&owned.process), self.owner(&owned.owner));
+        self.at(owned.process.span);
+        [process, address, shape]
+    }
+
+    /// An argument that must outlast the statement. The checker has seen to all but values of any size.
+    pub fn lasting_argument(&mut self, value: &Expr, parameter: &Parameter) -> Place {
+        if parameter.mode == Mode::Value && self.types.is_open(parameter.ty) {
+            let value = self.place(value, Intent::HOLD);
+            let value = self.fitted(value, parameter.ty);
+            return self.heap_copy(&value, parameter.ty);
+        }
+        self.argument(value, parameter)
+    }
+
+    pub fn new_process(&mut self, call: &Call, owner: &Owner) -> Reg {
+        let ([routine, block, size], arguments) =
+            self.start_arguments(call, Self::lasting_argument);
+        let [address, shape] = self.owner(owner);
+        self.at(call.span);
+        let process = self.serve(Service::NewProcess, &[routine, block, size, address, shape]);
+        for array in arguments.iter().filter(|array| array.is_copy) {
+            let elements = self.address_of(array);
+            self.serve(Service::GiveArray, &[process, elements]);
+        }
+        process
+    }
+
+    pub fn clone_process(&mut self, original: &Owned, owner: &Owner, span: Span) -> Reg {
+        let ([process, user, _], [address, shape]) = (self.owned(original), self.owner(owner));
+        self.at(span);
+        self.serve(Service::Clone, &[process, user, address, shape])
+    }
+
+    /// The block of a process's parameters, and their declarations.
+    pub fn process_block(&mut self, owned: &Owned, held: bool) -> (Reg, At, Vec<Parameter>) {
+        let form = self
+            .types
+            .target(self.ty(owned.process.ty), ReferenceKind::Process)
+            .and_then(|form| self.types.signature(form));
+        let arguments = self.owned(owned);
+        let block = self.serve_address(Service::ProcessParameters, &arguments);
+        if held {
+            self.enter(Service::Pin, &arguments[..1]);
+        }
+        (arguments[0], block, form.expect("the checker has established the form").parameters)
+    }
+
+    pub fn process_parameter(&mut self, owned: &Owned, at: usize, held: bool) -> Place {
+        let (_, block, parameters) = self.process_block(owned, held);
+        self.block_parameter(block, &parameters, at)
+    }
+
+    /// Runs a process until it suspends. Gives the event, and the address of its arguments.
+    fn run_process(
+        &mut self,
+        service: Service,
+        arguments: &[Reg],
+        wants_arguments: bool,
+    ) -> (Reg, Reg) {
+        let watched = self.watched_coroutines.then(|| {
+            let process = arguments
+                .first()
+                .copied()
+                .unwrap_or_else(|| self.serve(Service::TopGenerator, &[]));
+            self.announce(process, Moment::Entry);
+            (process, self.serve(Service::ProcessSteps, &[process]))
+        });
+        let event = self.serve(service, arguments);
+        if self.tree.features.handler_routines {
+            // A handler of ours, running on top of that process, may suspend this one.
+            let (again, done) = (self.label(), self.label());
+            self.mark(again);
+            self.branch(event, Test::NotEqual, event::PASSING as i64, done);
+            self.emit(I::Suspend { event: event::PASSING as u32, a: event });
+            self.emit(I::Serve { service: Service::Reenter, to: Out(event), arguments: [].into() });
+            self.jump(again);
+            self.mark(done);
+        }
+        let block = if wants_arguments {
+            self.serve_as(Class::Address, Service::EventArguments, &[])
+        } else {
+            event
+        };
+        if let Some((process, before)) = watched {
+            let (after, idle) = (self.serve(Service::ProcessSteps, &[process]), self.label());
+            self.emit(I::Branch { test: Test::Equal, a: before, b: after, target: idle });
+            self.announce(process, Moment::Exit);
+            self.mark(idle);
+        }
+        (event, block)
+    }
+
+    fn announce(&mut self, process: Reg, moment: Moment) {
+        let moment = self.constant(moment as i64);
+        let (announcer, to) =
+            (self.serve(Service::Announcer, &[process, moment]), self.register(Class::Word));
+        self.when(announcer, Test::NotEqual, 0, |this| {
+            this.call_via(announcer, Group::Announcers, to, &[process])
+        });
+    }
+
+    pub fn announcer(&mut self, coroutine: Instance<tree::RoutineId>, moment: Moment) -> Reg {
+        let (process, source, parameters) =
+            (self.parameter(Class::Word), &self.tree[coroutine.0], self.parameters_of(coroutine));
+        self.join_group(Group::Announcers, self.code.id);
+        let nobody = self.constant(0);
+        let block = self.serve_address(Service::ProcessParameters, &[process, nobody, nobody]);
+        self.enter(Service::Pin, &[process]);
+        let mut arguments: Vec<Place> =
+            (0..parameters.len()).map(|at| self.block_parameter(block, &parameters, at)).collect();
+        arguments.push(Place::value(Type::CONTEXT, process));
+        arguments
+            .push(Place::value(Type::CONTEXT, self.serve(Service::ProcessContext, &[process])));
+        let event = if moment == Moment::Entry { source.entry } else { source.exit };
+        self.signal_with(
+            (event.expect("there is an announcer only for an event"), coroutine.1),
+            &arguments,
+            false,
+        );
+        nobody
+    }
+
+    pub fn continue_statement(&mut self, owned: &Owned, clause: &Clause) {
+        let span = self.span();
+        let arguments = self.owned(owned);
+        self.at(span);
+        let takes_arguments = |item: &tree::Item| !matches!(item, tree::Item::Inline { parameters, .. } if parameters.is_empty());
+        let wants_arguments = clause.changes || clause.items.iter().any(takes_arguments);
+        self.with_clause(clause, |this, active| {
+            let (again, unhandled) = (this.loop_head(), this.label());
+            this.mute(active.name, false);
+            let (event, block) = this.covered(clause, active, None, |this| {
+                let (event, block) =
+                    this.run_process(Service::Continue, &arguments, wants_arguments);
+                // An event without a handler is a RunError of the Continue, which its clause may handle.
+                let suspended = this.label();
+                this.jump(suspended);
+                this.mark(unhandled);
+                this.serve(Service::Unhandled, &[event]);
+                this.emit(I::Unwind {});
+                this.mark(suspended);
+                (event, block)
+            });
+            this.at(span);
+            this.dispatch(
+                clause,
+                active,
+                event,
+                Some(&Suspension { process: arguments[0], block, again }),
+                unhandled,
+            );
+        });
+    }
+
+    pub fn for_step(&mut self, generator: &Generator, clause: &Clause, body: &Stmt, span: Span) {
+        match generator {
+            Generator::Standard(routine, arguments) => {
+                self.standard_generator(*routine, arguments, clause, body, span)
+            }
+            Generator::Coroutine(call) => {
+                let (arguments, _) = self.start_arguments(call, Self::argument);
+                let step = |this: &mut Self, (): &(), done: Label| {
+                    let (event, _) = this.run_process(Service::Step, &[], false);
+                    this.when(event, Test::NotEqual, event::STEP as i64, |this| {
+                        this.branch(event, Test::Equal, event::EOP as i64, done);
+                        this.serve(Service::Unhandled, &[event]);
+                        this.emit(I::Unwind {});
+                    });
+                };
+                self.step_loop(
+                    clause,
+                    body,
+                    |this| _ = this.enter(Service::OpenGenerator, &arguments),
+                    step,
+                );
+            }
+        }
+    }
+
+    /// The frame of every ForStep. `step` jumps to its label when the generator has no more.
+    pub fn step_loop<T>(
+        &mut self,
+        clause: &Clause,
+        body: &Stmt,
+        open: impl FnOnce(&mut Self) -> T,
+        step: impl FnOnce(&mut Self, &T, Label),
+    ) {
+        let span = self.span();
+        self.with_clause(clause, |this, active| {
+            let in_body = this.constant(0);
+            this.covered(clause, active, Some(in_body), |this| {
+                let state = open(this);
+                let (head, done) = (this.loop_head(), this.label());
+                this.at(span);
+                step(this, &state, done);
+                this.set(in_body, 1);
+                this.mute(active.name, true);
+                this.statement(body);
+                this.at(span);
+                this.set(in_body, 0);
+                this.mute(active.name, false);
+                this.jump(head);
+                this.mark(done);
+            });
+        });
+    }
+}

@@ -1,0 +1,353 @@
+//! Describes types to the runtime.
+
+use super::*;
+use crate::bytecode::{
+    Field, Guard, Notation, Operation, Pattern, Record, Shape, ShapeKind, Traits,
+};
+use crate::runtime::keys;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ShapeKey {
+    Value(Type),
+    Flexible(Type),
+    /// A heap object that the program did not ask for, and so lies in no subpool.
+    Private(Type, bool),
+    Binding(usize),
+    /// What a file variable of this type points to.
+    File(Type),
+    Pattern(Pattern),
+}
+
+#[derive(Default)]
+pub struct Shapes {
+    by_key: FxHashMap<ShapeKey, ShapeId>,
+    fields: u32,
+    /// Fields with patterns in them, and what those match. That may be the record itself.
+    pattern_fields: Vec<(ShapeId, usize, Type)>,
+}
+
+/// Records with more pointers than this are traced field by field.
+const FLAT_POINTERS: usize = 32;
+
+impl Lowerer<'_> {
+    pub fn predeclare_shapes(&mut self) {
+        // In the order of the constants of ShapeId.
+        self.shape(Type::INTEGER);
+        self.add_shape(Shape { kind: ShapeKind::Bytes, ..Shape::default() });
+        self.add_shape(Shape::default());
+        self.shape_for(ShapeKey::Pattern(Pattern::Any));
+    }
+
+    pub fn add_shape(&mut self, shape: Shape) -> ShapeId {
+        self.out.shapes.push(shape);
+        ShapeId(self.out.shapes.len() as u32 - 1)
+    }
+
+    pub fn shape(&mut self, ty: Type) -> ShapeId {
+        self.shape_for(ShapeKey::Value(if let Kind::Open(array) = *self.types.kind(ty) {
+            array
+        } else {
+            ty
+        }))
+    }
+
+    /// The shape of the objects that a pointer to this type points to.
+    pub fn heap_shape(&mut self, ty: Type) -> ShapeId {
+        if self.is_flexible(ty) { self.shape_for(ShapeKey::Flexible(ty)) } else { self.shape(ty) }
+    }
+
+    pub fn shape_constant(&mut self, ty: Type) -> Reg {
+        let shape = self.shape(ty);
+        self.constant(shape.0)
+    }
+
+    pub fn traits(&mut self, ty: Type) -> Traits {
+        let shape = self.shape(ty);
+        self.out[shape].traits
+    }
+
+    pub fn shape_for(&mut self, key: ShapeKey) -> ShapeId {
+        if let Some(&id) = self.shapes.by_key.get(&key) {
+            return id;
+        }
+        let id = self.add_shape(Shape::default());
+        self.shapes.by_key.insert(key, id);
+        self.out[id] = match key {
+            ShapeKey::Value(ty) => self.value_shape(ty, id),
+            ShapeKey::Flexible(ty) => self.flexible_shape(ty),
+            ShapeKey::Private(ty, flexible) => {
+                let public =
+                    if flexible { self.shape_for(ShapeKey::Flexible(ty)) } else { self.shape(ty) };
+                Shape { made_by_new: false, ..self.out[public].clone() }
+            }
+            ShapeKey::Binding(size) => {
+                let traits = Traits {
+                    pointers: true,
+                    bindings: true,
+                    references: true,
+                    ..Traits::default()
+                };
+                Shape { size, kind: ShapeKind::Binding, traits, ..Shape::default() }
+            }
+            ShapeKey::File(ty) => {
+                let element = self.shape(self.types.file_element(ty).unwrap_or(Type::CHAR));
+                let fields = [(0, ShapeId::INTEGER), (8, element)].map(|(offset, shape)| Field {
+                    offset,
+                    shape,
+                    ..Field::default()
+                });
+                let name = if ty == Type::TEXT { String::new() } else { self.types.show(ty) };
+                self.record_shape(name, 8 + self.out[element].size.max(1), fields.into())
+            }
+            ShapeKey::Pattern(pattern) => {
+                let pointers = Traits { pointers: true, ..Traits::default() };
+                let (size, traits) = match pattern {
+                    Pattern::Any => (0, Traits::default()),
+                    Pattern::Value(value) => (self.out[value].size, self.out[value].traits),
+                    Pattern::Record(record) => (8 * self.out[record].fields().len(), pointers),
+                    Pattern::Elements | Pattern::Target(_) => (8, pointers),
+                };
+                Shape {
+                    name: "a pattern".into(),
+                    size,
+                    kind: ShapeKind::Pattern(pattern),
+                    traits,
+                    ..Shape::default()
+                }
+            }
+        };
+        id
+    }
+
+    fn value_shape(&mut self, ty: Type, id: ShapeId) -> Shape {
+        let (name, size) = (self.types.show(ty), self.size(ty));
+        let mut shape = Shape { name, size, made_by_new: true, ..Shape::default() };
+        let reference = Traits { references: true, ..Traits::default() };
+        let pointer = Traits { pointers: true, ..reference };
+        (shape.kind, shape.traits) = match (&*self.types.kind(ty), self.types.range(ty)) {
+            _ if !self.diagnostics.is_empty() => return shape,
+            (_, Some((low, high))) => {
+                let notation = match &*self.types.kind(self.types.host(ty)) {
+                    Kind::Char => Notation::Character,
+                    Kind::Boolean => Notation::Names(["false".into(), "true".into()].into()),
+                    Kind::Enumeration(names) => Notation::Names(names[..].into()),
+                    _ => Notation::Number,
+                };
+                (
+                    ShapeKind::Ordinal { low, high, notation },
+                    Traits { initial: low > 0 || high < 0, ..Traits::default() },
+                )
+            }
+            (Kind::Real, _) => (ShapeKind::Real, Traits { irregular: true, ..Traits::default() }),
+            (Kind::String, _) => (ShapeKind::String, Traits { irregular: true, ..pointer }),
+            (Kind::Set { .. }, _) => {
+                let (low, high) = self.set_range(ty);
+                (ShapeKind::Set { low, high }, Traits::default())
+            }
+            (&Kind::Literal(count), _) => (
+                ShapeKind::Array { element: self.shape(Type::CHAR), count, characters: true },
+                Traits::default(),
+            ),
+            (Kind::Array(array), _) => {
+                let (element, characters) =
+                    (self.shape(array.element), self.types.is_characters(ty));
+                (
+                    ShapeKind::Array { element, count: self.count(array.index), characters },
+                    self.out[element].traits,
+                )
+            }
+            (Kind::Record(record), _) => {
+                shape = Shape { made_by_new: true, ..self.declared_record(ty, record, id) };
+                (shape.kind.clone(), shape.traits)
+            }
+            (Kind::Reference(ReferenceKind::Pointer, _) | Kind::Pattern(_), _) => {
+                (ShapeKind::Pointer, pointer)
+            }
+            (Kind::Reference(ReferenceKind::Component, _), _) => (ShapeKind::Link, pointer),
+            (Kind::Text | Kind::File(_), _) => {
+                shape.unstorable = Some("it is a file");
+                (ShapeKind::Link, pointer)
+            }
+            (kind, _) => {
+                shape.unstorable = matches!(kind, Kind::Reference(ReferenceKind::Process, _))
+                    .then_some("it is a process");
+                (ShapeKind::Handle, reference)
+            }
+        };
+        if self.types.reference_kind(ty).is_none()
+            && self.types.declaration(ty).is_some_and(|declared| declared.local)
+        {
+            shape.unstorable = Some("its type is declared in a routine");
+        }
+        shape.traits.restricted |= shape.unstorable.is_some();
+        shape
+    }
+
+    fn flexible_shape(&mut self, ty: Type) -> Shape {
+        let dimensions = self.types.array(ty).map_or(1, |array| array.dimensions);
+        let element = self.shape(
+            self.types.levels(ty).nth(dimensions - 1).map_or(Type::CHAR, |level| level.element),
+        );
+        let kind =
+            ShapeKind::Flexible { element, dimensions, characters: self.types.is_characters(ty) };
+        Shape {
+            name: self.types.show(ty),
+            kind,
+            traits: self.out[element].traits,
+            made_by_new: true,
+            ..Shape::default()
+        }
+    }
+
+    pub fn record_shape(&mut self, name: String, size: usize, fields: Vec<Field>) -> Shape {
+        let mut traits = Traits::default();
+        let mut pointers = Some(Vec::new());
+        for field in &fields {
+            let shape = &self.out[field.shape];
+            traits |= shape.traits;
+            traits.indexed |= field.indexed;
+            traits.restricted |=
+                field.unstored || !field.guards.is_empty() && shape.traits.pointers;
+            let own = match &shape.kind {
+                _ if !shape.traits.pointers => Some(&[][..]),
+                ShapeKind::Record(record) => record.pointers.as_deref(),
+                ShapeKind::Array { .. } => None,
+                _ => Some(&[0][..]),
+            };
+            pointers = pointers.zip(own).map(|(mut all, own)| {
+                all.extend(own.iter().map(|offset| offset.wrapping_add(field.offset as u32)));
+                all
+            });
+            pointers.take_if(|all| all.len() > FLAT_POINTERS);
+        }
+        // Padding and inactive variants take no part in equality.
+        traits.irregular |= fields.iter().any(|field| !field.guards.is_empty())
+            || fields.iter().map(|field| self.out[field.shape].size).sum::<usize>() != size;
+        Shape {
+            name,
+            size,
+            kind: ShapeKind::Record(Record { fields, pointers }),
+            traits,
+            ..Shape::default()
+        }
+    }
+
+    fn declared_record(
+        &mut self,
+        ty: Type,
+        record: &telos_typeck::types::Record,
+        id: ShapeId,
+    ) -> Shape {
+        let layout = self.layout(ty);
+        let mut fields = Vec::new();
+        for (at, field) in record.fields.iter().enumerate() {
+            let extent = self.field_extent(field).0;
+            let shape = if field.binding.is_some() {
+                self.shape_for(ShapeKey::Binding(extent))
+            } else {
+                self.shape(field.ty)
+            };
+            let guard = |variant: telos_typeck::types::Variant| {
+                let part = &record.parts[variant.part];
+                Some(Guard {
+                    tag_offset: layout.offsets[part.tag?],
+                    tag_size: self.size(part.tag_type),
+                    values: part.arms[variant.arm].clone(),
+                })
+            };
+            let guards = record.variants_around(field.within).filter_map(guard).collect();
+            let attributes = &field.attributes;
+            let except: Vec<u64> =
+                attributes.except.iter().map(|value| self.constant_key(value, field.ty)).collect();
+            self.out.excepted.extend(&except);
+            self.shapes.fields += 1;
+            if let Some(matched) = self.matched_by(field.ty).filter(|_| field.binding.is_none()) {
+                self.shapes.pattern_fields.push((id, at, matched));
+            }
+            let (indexed, sequencer, unstored) =
+                (attributes.indexed, attributes.sequencer, attributes.unstored);
+            fields.push(Field {
+                offset: layout.offsets[at],
+                shape,
+                guards,
+                id: self.shapes.fields,
+                indexed,
+                except,
+                sequencer,
+                unstored,
+                matches: None,
+            });
+        }
+        let mut shape = self.record_shape(self.types.show(ty), layout.size, fields);
+        if record.parts.iter().any(|part| part.tag.is_none()) {
+            shape.unstorable = Some("it has variants without a tag field");
+        }
+        if record.capsule {
+            [shape.assign, shape.equal, shape.hash] =
+                ["assign", "eq", "hash"].map(|name| self.operation(ty, name));
+            shape.traits.assigns |= shape.assign.is_some();
+            shape.traits.irregular |= shape.equal.or(shape.hash).is_some();
+            shape.traits.owns |= self
+                .types
+                .declaration_id(ty)
+                .is_some_and(|id| self.tree.features.owners.contains(&id));
+        }
+        shape
+    }
+
+    /// A capsule's routine that the runtime may call, if it has the heading for that.
+    fn operation(&mut self, capsule: Type, name: &str) -> Option<Operation> {
+        let routine = self.tree.operation(capsule, name)?;
+        let signature = self.types.substitute_signature(&self.tree[routine.0].signature, routine.1);
+        let (count, result) = match name {
+            "assign" => (2, Type::NOTHING),
+            "eq" => (2, Type::BOOLEAN),
+            _ => (1, Type::INTEGER),
+        };
+        let parameters = &signature.parameters;
+        let is_callable = matches!(
+            self.tree[routine.0].role,
+            tree::Role::Procedure | tree::Role::Function { .. }
+        );
+        let fits = is_callable
+            && parameters.len() == count
+            && signature.result == result
+            && parameters.iter().all(|own| own.ty == capsule);
+        fits.then(|| Operation {
+            routine: self.routine_id(routine),
+            copies: parameters.iter().any(|own| own.mode == Mode::Value),
+        })
+    }
+
+    /// What the pattern that a field holds or points to matches.
+    fn matched_by(&self, ty: Type) -> Option<Type> {
+        let record = self.types.target(ty, ReferenceKind::Pointer).unwrap_or(ty);
+        let form = self.types.record(record).and_then(|record| self.types.signature(record.form?));
+        self.types.matched(ty).or(form
+            .filter(|form| form.kind == telos_typeck::types::RoutineKind::MatchRoutine)
+            .map(|form| form.result))
+    }
+
+    pub fn complete_shapes(&mut self) {
+        while let Some((record, at, matched)) = self.shapes.pattern_fields.pop() {
+            let matched = self.shape(matched);
+            if let ShapeKind::Record(record) = &mut self.out[record].kind {
+                record.fields[at].matches = Some(matched);
+            }
+        }
+    }
+
+    pub fn constant_key(&self, value: &Constant, ty: Type) -> u64 {
+        match value {
+            Constant::Ordinal(character)
+                if self.types.host(ty) == Type::CHAR || !self.types.is_ordinal(ty) =>
+            {
+                keys::of_text(&[*character as u8])
+            }
+            Constant::Ordinal(value) => *value as u64,
+            Constant::Real(value) => keys::of_real(*value),
+            Constant::Text(text) => keys::of_text(text),
+            Constant::Nil => 0,
+        }
+    }
+}

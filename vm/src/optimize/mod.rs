@@ -1,0 +1,60 @@
+//! Improves bytecode once, for both tiers, and assembles it.
+//!
+//! No pass removes a check that could fail, or moves a failure to another place in the source.
+
+mod assemble;
+mod copies;
+mod dead_code;
+mod inline;
+mod interval;
+mod ranges;
+mod suspension;
+
+use crate::bytecode::{Instruction, Program, Routine, RoutineId};
+
+pub fn optimize(program: &mut Program) {
+    for id in callees_first(program) {
+        let mut routine = std::mem::take(&mut program[id]);
+        inline::inline_calls(&mut routine, program);
+        simplify(&mut routine);
+        program[id] = routine;
+    }
+    suspension::mark_resumable(program);
+    program.routines.iter_mut().for_each(assemble::assemble);
+}
+
+fn simplify(routine: &mut Routine) {
+    copies::propagate(routine);
+    dead_code::remove(routine);
+    ranges::apply(routine);
+    copies::propagate(routine);
+    dead_code::remove(routine);
+}
+
+/// Every routine after those that it calls, as far as recursion allows.
+fn callees_first(program: &Program) -> Vec<RoutineId> {
+    let mut order = Vec::new();
+    let mut seen = vec![false; program.routines.len()];
+    let mut pending: Vec<_> =
+        (0..program.routines.len() as u32).map(|id| (RoutineId(id), false)).collect();
+    while let Some((id, callees_done)) = pending.pop() {
+        if callees_done {
+            order.push(id);
+        } else if !std::mem::replace(&mut seen[id.0 as usize], true) {
+            pending.push((id, true));
+            pending.extend(program[id].code.iter().filter_map(|instruction| match instruction {
+                Instruction::Call { routine, .. } => Some((*routine, false)),
+                _ => None,
+            }));
+        }
+    }
+    order
+}
+
+/// Keeps the instructions that are `wanted`, by their numbers.
+fn retain(routine: &mut Routine, wanted: &[bool]) {
+    let mut flags = wanted.iter().copied();
+    routine.code.retain(|_| flags.next() == Some(true));
+    let mut flags = wanted.iter().copied();
+    routine.origins.retain(|_| flags.next() == Some(true));
+}

@@ -1,0 +1,187 @@
+//! The collector: mark and sweep, without moving anything.
+//!
+//! Objects and globals are traced by their shapes. Frames and the native stack are scanned word
+//! by word, so any word that looks like a pointer or points into an object keeps it. That is what
+//! lets compiled code hold pointers, and Var parameters, in machine registers.
+
+use super::heap::{Heap, Pointer, header, pin_of};
+use super::memory::{Address, native_roots};
+use super::processes::ProcessId;
+use super::{Machine, Outcome};
+use crate::bytecode::{Pattern, Program, ShapeId, ShapeKind};
+
+/// The heap may grow by this much between collections, or by what is live if that is more.
+pub const LEAST_GROWTH: usize = 2 << 20;
+
+pub struct Marker<'a> {
+    program: &'a Program,
+    heap: &'a Heap,
+    objects: Vec<Address>,
+    pub processes: Vec<ProcessId>,
+    /// Stretches of memory whose capsule instances keep their processes alive.
+    pub owners: Vec<(Address, usize)>,
+    scanned: usize,
+}
+
+impl Marker<'_> {
+    pub fn pointer(&mut self, pointer: Pointer) {
+        // Below this there is only Nil, and the marks of bindings that need no object.
+        if pointer.0 > header::LOW_BITS {
+            let slot = pointer.slot();
+            pin_of(slot).write(1_u32);
+            if slot.word() == pointer.0 {
+                slot.write(pointer.0 | header::MARKED);
+                self.objects.push(slot);
+            }
+        }
+    }
+
+    /// A word that may be a pointer, an address, or neither.
+    pub fn word(&mut self, word: u64) {
+        self.scanned += 8;
+        if word <= header::LOW_BITS {
+            return;
+        }
+        if self.heap.slot_around(Pointer(word).body()) == Some(Pointer(word).slot()) {
+            self.pointer(Pointer(word & !header::MARKED));
+        }
+        // Compiled code may hold a slot's own address, on its way to the object's.
+        for address in [Address(word), Address(word) + 1] {
+            let Some(slot) = self.heap.slot_around(address) else { continue };
+            let old = slot.word();
+            if old & header::MARKED == 0
+                && (Pointer(old).slot() == slot || old & header::DISPOSED != 0)
+            {
+                pin_of(slot).write(1_u32);
+                slot.write(old | header::MARKED);
+                self.objects.push(slot);
+            }
+        }
+    }
+
+    pub fn words(&mut self, words: &[u64]) {
+        words.iter().for_each(|&word| self.word(word));
+    }
+
+    fn value(&mut self, shape: ShapeId, at: Address) {
+        let shape = &self.program[shape];
+        match &shape.kind {
+            _ if !shape.traits.pointers => {}
+            ShapeKind::Record(record) => match &record.pointers {
+                Some(offsets) => {
+                    offsets.iter().for_each(|&offset| self.pointer((at + offset as usize).read()))
+                }
+                None => record
+                    .fields
+                    .iter()
+                    .for_each(|field| self.value(field.shape, at + field.offset)),
+            },
+            &ShapeKind::Array { element, count, .. } => self.elements(element, at, count),
+            &ShapeKind::Pattern(Pattern::Value(value)) => self.value(value, at),
+            ShapeKind::Pattern(_) => {
+                at.words(shape.size / 8).iter().for_each(|&part| self.pointer(Pointer(part)))
+            }
+            _ => self.pointer(at.read()),
+        }
+    }
+
+    fn elements(&mut self, element: ShapeId, at: Address, count: usize) {
+        let size = self.program[element].size;
+        (0..count).for_each(|index| self.value(element, at + index * size));
+    }
+
+    fn drain(&mut self) {
+        while let Some(slot) = self.objects.pop() {
+            let object = Pointer(slot.0 << header::ADDRESS_SHIFT | slot.word() & header::STORED);
+            let shape = &self.program[object.shape()];
+            if shape.traits.owns {
+                self.owners.push((object.body(), object.capacity()));
+            }
+            match shape.kind {
+                _ if !shape.traits.pointers => {}
+                // A stale reference may have written past the bounds that the slot has now.
+                ShapeKind::Flexible { element, dimensions, .. } => {
+                    let count = (object.capacity() - 16 * dimensions) / self.program[element].size;
+                    self.elements(element, object.body() + 16 * dimensions, count);
+                }
+                _ => self.value(object.shape(), object.body()),
+            }
+        }
+    }
+}
+
+impl Machine<'_> {
+    /// Every pointer must be where the collector looks: call this only on entry to a service.
+    pub fn collect_if_due(&mut self) {
+        if self.heap.size >= self.next_collection {
+            self.collect();
+        }
+    }
+
+    pub fn collect(&mut self) {
+        self.processes.current_mut().top = self.top;
+        let mut marker = Marker {
+            program: self.program,
+            heap: &self.heap,
+            objects: vec![],
+            processes: self.processes.running().collect(),
+            owners: vec![(self.globals.start, self.globals.size())],
+            scanned: 0,
+        };
+        for &(offset, shape) in &self.program.globals.variables {
+            marker.value(shape, self.globals.start.offset(offset));
+            marker.scanned +=
+                if self.program[shape].traits.pointers { self.program[shape].size } else { 0 };
+        }
+        native_roots(self.stack_base, |word| marker.word(word));
+        marker.words(&self.held);
+        self.unwinding.iter().for_each(|unwinding| marker.words(unwinding.arguments()));
+        marker.words(&self.caught);
+        self.data_base.pointers(|pointer| marker.pointer(pointer));
+        self.files.trace(&mut marker);
+        let mut reached = vec![false; self.processes.capacity()];
+        loop {
+            marker.drain();
+            for (start, size) in std::mem::take(&mut marker.owners) {
+                marker.processes.extend(self.processes.owned_in(start, size));
+            }
+            let Some(process) = marker.processes.pop() else { break };
+            if !std::mem::replace(&mut reached[process.index()], true) {
+                self.trace_process(process, &mut marker);
+            }
+        }
+        let scanned = marker.scanned;
+        let survives = |pointer: Pointer| pointer.slot().word() == pointer.0 | header::MARKED;
+        self.subpools.retain(|_, members| {
+            members.retain(|&member| survives(member));
+            !members.is_empty()
+        });
+        self.files.close_unless(survives);
+        self.terminate_unreached(&reached);
+        let live = self.heap.sweep();
+        self.statistics.collections += 1;
+        self.next_collection =
+            if self.stress { 0 } else { self.heap.size + (live + scanned).max(LEAST_GROWTH) };
+    }
+
+    /// A new object of zeroes from a slab. It may collect first.
+    #[inline]
+    pub fn allocate_from(&mut self, slab: usize) -> Outcome<Pointer> {
+        if !self.stress
+            && let Some(pointer) = self.heap.take(slab)
+        {
+            return Ok(pointer);
+        }
+        self.collect_if_due();
+        self.allocate_quietly(slab)
+    }
+
+    /// Allocates without collecting, for work that holds pointers where the collector cannot see.
+    pub fn allocate_quietly(&mut self, slab: usize) -> Outcome<Pointer> {
+        let pointer = self
+            .heap
+            .take(slab)
+            .or_else(|| self.heap.grow(slab).and_then(|()| self.heap.take(slab)));
+        pointer.map_or_else(|| self.fail("there is not enough memory for this object"), Ok)
+    }
+}

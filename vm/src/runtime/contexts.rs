@@ -1,0 +1,124 @@
+//! The standard routines for contexts, and relative variables.
+
+use super::data_base::{ContextId, ContextRef};
+use super::heap::Pointer;
+use super::memory::Address;
+use super::scopes::Scope;
+use super::{Machine, Outcome};
+
+impl Machine<'_> {
+    pub fn current_context(&self) -> ContextRef {
+        self.processes.current().context
+    }
+
+    #[inline]
+    pub fn context(&mut self, reference: ContextRef) -> Outcome<ContextId> {
+        match self.data_base.context(reference) {
+            Some(context) => Ok(context),
+            None if reference.0 == 0 => self.fail("this context reference is Nil"),
+            None => self.fail("this context has been released"),
+        }
+    }
+
+    #[inline]
+    pub fn here(&mut self) -> Outcome<ContextId> {
+        self.context(self.current_context())
+    }
+
+    pub fn make_root_relatives(&mut self) -> Outcome<()> {
+        if let Some(shape) = self.program.relatives {
+            let (relatives, root) = (self.allocate(shape)?, self.here()?);
+            self.initialize(shape, relatives.body());
+            *self.data_base.relatives(root) = relatives;
+        }
+        Ok(())
+    }
+
+    /// They lie on the heap, so that a reference to one stays safe after its context's Release.
+    pub fn relatives(&mut self, context: ContextRef) -> Outcome<Address> {
+        self.context(context).map(|context| self.data_base.relatives(context).body())
+    }
+
+    pub fn create_context(&mut self, parent: ContextRef) -> Outcome<ContextRef> {
+        let mut relatives = Pointer::NIL;
+        if let Some(shape) = self.program.relatives {
+            relatives = self.allocate(shape)?;
+            self.initialize(shape, relatives.body());
+            let inherited = self.relatives(parent)?;
+            self.assign_values(shape, relatives.body(), inherited, 1)?;
+        }
+        let parent = self.context(parent)?;
+        let child = self.data_base.create(parent, relatives);
+        self.statistics.contexts += 1;
+        Ok(self.data_base.context_ref(child))
+    }
+
+    fn current_is_within(&self, outer: ContextId) -> bool {
+        self.data_base
+            .context(self.current_context())
+            .is_some_and(|current| self.data_base.is_within(current, outer))
+    }
+
+    pub fn release(&mut self, reference: ContextRef) -> Outcome<()> {
+        self.require_unlocked("Release")?;
+        let context = self.context(reference)?;
+        if self.current_is_within(context) || reference == ContextRef::ROOT {
+            return self
+                .fail("the current context, or one that it descends from, cannot be released");
+        }
+        self.data_base.release(context);
+        self.free_discarded()
+    }
+
+    pub fn finalize(&mut self, outer_ref: ContextRef, inner_ref: ContextRef) -> Outcome<()> {
+        self.require_unlocked("Finalize")?;
+        let (outer, inner) = (self.context(outer_ref)?, self.context(inner_ref)?);
+        if !self.data_base.is_within(inner, outer) {
+            return self.fail("the second context of Finalize must descend from the first");
+        }
+        if self.current_context() != outer_ref && self.current_is_within(outer) {
+            return self.fail("this Finalize would remove the current context");
+        }
+        if let Some(shape) = self.program.relatives.filter(|_| outer != inner) {
+            let (to, from) = (self.relatives(outer_ref)?, self.relatives(inner_ref)?);
+            self.assign_values(shape, to, from, 1)?;
+        }
+        // A capsule's Assign may have released either.
+        let (outer, inner) = (self.context(outer_ref)?, self.context(inner_ref)?);
+        self.data_base.finalize(outer, inner);
+        self.free_discarded()
+    }
+
+    /// Lists a context's children, or its whole subtree, for a generator.
+    pub fn open_contexts(&mut self, reference: ContextRef, subtree: bool) -> Outcome<()> {
+        let (context, data_base) = (self.context(reference)?, &self.data_base);
+        let handle = |context| data_base.context_ref(context).0;
+        let mut handles: Vec<u64> = if subtree {
+            data_base.subtree(context).map(handle).collect()
+        } else {
+            data_base.children(context).map(handle).collect()
+        };
+        if subtree {
+            handles.reverse();
+        }
+        self.enter(Scope::Handles(handles));
+        Ok(())
+    }
+
+    /// The next of those that still exists, or Nil.
+    pub fn next_context(&mut self) -> ContextRef {
+        while let Some(handle) = self.handles().pop() {
+            if self.data_base.context(ContextRef(handle)).is_some() {
+                return ContextRef(handle);
+            }
+        }
+        ContextRef(0)
+    }
+
+    pub fn handles(&mut self) -> &mut Vec<u64> {
+        match self.processes.current_mut().scopes.last_mut() {
+            Some(Scope::Handles(handles)) => handles,
+            _ => unreachable!("a ForStep steps with its generator on top"),
+        }
+    }
+}

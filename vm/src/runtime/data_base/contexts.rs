@@ -1,0 +1,174 @@
+//! The tree of contexts, and moving the active path through it.
+
+use super::arena::{Links, linked};
+use super::{ContextRef, DataBase, Id, Pointer, VersionId};
+use smallvec::SmallVec;
+
+pub type ContextId = Id<Context>;
+
+#[derive(Default)]
+pub struct Context {
+    pub parent: Option<ContextId>,
+    /// An ancestor, spaced so that any other is a logarithmic number of steps away.
+    jump: Option<ContextId>,
+    pub depth: u32,
+    pub is_active: bool,
+    pub born: u64,
+    /// The youngest.
+    pub children: Option<ContextId>,
+    siblings: Links<Context>,
+    pub versions: SmallVec<[VersionId; 4]>,
+    pub relatives: Pointer,
+}
+
+linked!(Context, siblings);
+
+impl Context {
+    pub fn root() -> Context {
+        Context { is_active: true, ..Context::default() }
+    }
+}
+
+/// A move of the active path that costs no more than this is always worth making.
+const NEAR: usize = 64;
+
+impl DataBase {
+    pub fn context(&self, reference: ContextRef) -> Option<ContextId> {
+        self.contexts.find(reference.0)
+    }
+
+    pub fn context_ref(&self, context: ContextId) -> ContextRef {
+        ContextRef(self.contexts.handle(context))
+    }
+
+    pub fn relatives(&mut self, context: ContextId) -> &mut Pointer {
+        &mut self.contexts[context].relatives
+    }
+
+    pub fn create(&mut self, parent: ContextId, relatives: Pointer) -> ContextId {
+        let leap = |id: ContextId| self.contexts[id].jump.unwrap_or(ContextId::FIRST);
+        let [own, far, farther] =
+            [parent, leap(parent), leap(leap(parent))].map(|id| self.contexts[id].depth);
+        let jump = Some(if own - far == far - farther { leap(leap(parent)) } else { parent });
+        let born = self.tick();
+        let child = self.contexts.add(Context {
+            parent: Some(parent),
+            jump,
+            depth: own + 1,
+            born,
+            relatives,
+            ..Context::default()
+        });
+        self.contexts[parent].children = self.contexts.link(self.contexts[parent].children, child);
+        child
+    }
+
+    pub fn children(&self, parent: ContextId) -> impl Iterator<Item = ContextId> {
+        self.contexts.list(self.contexts[parent].children)
+    }
+
+    /// A context and its descendants, each before its children, and those from oldest to youngest.
+    pub fn subtree(&self, root: ContextId) -> impl Iterator<Item = ContextId> {
+        let mut pending = SmallVec::<[_; 4]>::from_elem(root, 1);
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|&context| pending.extend(self.children(context)))
+        })
+    }
+
+    pub fn lineage(&self, context: ContextId) -> impl Iterator<Item = ContextId> {
+        std::iter::successors(Some(context), |&id| self.contexts[id].parent)
+    }
+
+    /// Whether `inner` is `outer` or descends from it.
+    pub fn is_within(&self, mut inner: ContextId, outer: ContextId) -> bool {
+        let depth = self.contexts[outer].depth;
+        while let Context { parent: Some(parent), jump: Some(jump), depth: own, .. } =
+            self.contexts[inner]
+            && own > depth
+        {
+            inner = if self.contexts[jump].depth >= depth { jump } else { parent };
+        }
+        inner == outer
+    }
+
+    #[inline]
+    pub fn activate(&mut self, target: ContextId) {
+        if target != self.active {
+            self.move_to(target);
+        }
+    }
+
+    fn move_to(&mut self, target: ContextId) {
+        let entered: SmallVec<[_; 8]> =
+            self.lineage(target).take_while(|&id| !self.contexts[id].is_active).collect();
+        let fork = entered.last().map_or(Some(target), |&last| self.contexts[last].parent);
+        while Some(self.active) != fork {
+            let left = self.active;
+            (0..self.contexts[left].versions.len())
+                .for_each(|at| self.take_off(self.contexts[left].versions[at]));
+            self.contexts[left].is_active = false;
+            self.active = self.contexts[left].parent.expect("the root is never left");
+        }
+        for &context in entered.iter().rev() {
+            (self.contexts[context].is_active, self.active) = (true, context);
+            (0..self.contexts[context].versions.len())
+                .for_each(|at| self.put_on(self.contexts[context].versions[at]));
+        }
+        self.detours = 0;
+    }
+
+    /// Makes a context active if it is near, or if working from afar has cost as much as moving would.
+    #[inline]
+    pub fn approach(&mut self, target: ContextId) {
+        if target != self.active {
+            self.detours += 1;
+            if self.detours.is_power_of_two() && self.is_nearer_than(target, NEAR.max(self.detours))
+            {
+                self.move_to(target);
+            }
+        }
+    }
+
+    fn is_nearer_than(&self, target: ContextId, mut budget: usize) -> bool {
+        let mut spend = |id: ContextId| {
+            budget
+                .checked_sub(1 + self.contexts[id].versions.len())
+                .map(|left| budget = left)
+                .is_some()
+        };
+        let fork = self.lineage(target).find(|&id| self.contexts[id].is_active || !spend(id));
+        fork.filter(|&fork| self.contexts[fork].is_active)
+            .is_some_and(|fork| self.lineage(self.active).take_while(|&id| id != fork).all(spend))
+    }
+
+    /// Removes a context, which is not the root, with its descendants.
+    pub fn release(&mut self, root: ContextId) {
+        let parent =
+            self.contexts[root].parent.expect("the root is always around the current context");
+        if self.contexts[root].is_active {
+            self.move_to(parent);
+        }
+        self.contexts[parent].children = self.contexts.unlink(self.contexts[parent].children, root);
+        for id in self.subtree(root).collect::<SmallVec<[_; 4]>>() {
+            while let Some(&version) = self.contexts[id].versions.last() {
+                self.remove(version);
+            }
+            let relatives = self.contexts.remove(id).relatives;
+            self.released.extend((relatives != Pointer::NIL).then_some(relatives));
+        }
+    }
+
+    /// Gives `outer` the values that its descendant `inner` sees, and removes all its descendants.
+    pub fn finalize(&mut self, outer: ContextId, inner: ContextId) {
+        self.activate(outer);
+        let path: Vec<_> = self.lineage(inner).take_while(|&id| id != outer).collect();
+        for &context in path.iter().rev() {
+            while let Some(&version) = self.contexts[context].versions.last() {
+                self.promote(version, outer);
+            }
+        }
+        while let Some(child) = self.contexts[outer].children {
+            self.release(child);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The data base and the tree of contexts.
+//!
+//! An object has a *version* for each context that gave it a value. One path from the root is
+//! *active*: its versions are stacked on their objects, and the indexes list just the values on
+//! top. So a search in the active context costs what it would without contexts.
+//!
+//! ```text
+//!   root ── a ── b      b is active: an object's value is b's, else a's, else the root's
+//!           └─── c      to search in c, b's versions are taken off and c's put on
+//! ```
+//!
+//! Only a search must move the active path. Reading and changing an object work from anywhere,
+//! and move it once that has become the cheaper way.
+//!
+//! Nothing here touches the heap. A value is a few pointers, with the keys and rank that it has.
+
+mod arena;
+mod contexts;
+mod cursor;
+mod index;
+mod versions;
+
+use super::heap::Pointer;
+use super::structures::Parts;
+use arena::{Arena, Id};
+pub use contexts::ContextId;
+pub use cursor::Cursor;
+pub use index::Rank;
+use index::Table;
+use smallvec::SmallVec;
+pub use versions::{ObjectId, VersionId};
+
+/// A context as the program holds it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct ContextRef(pub u64);
+
+impl ContextRef {
+    pub const ROOT: ContextRef = ContextRef(1);
+}
+
+/// A DBOP.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ObjectRef(pub u64);
+
+/// Where a value stands in the indexes.
+#[derive(Clone, Default, PartialEq)]
+pub struct Listing {
+    pub rank: Rank,
+    pub keys: SmallVec<[u64; 3]>,
+}
+
+#[derive(Default)]
+pub struct Value {
+    /// Empty for a Hide of an inherited value.
+    pub parts: Parts,
+    pub listing: Listing,
+    /// Values that differ only by Change share this, and then their parts correspond.
+    pub structure: u64,
+}
+
+pub struct DataBase {
+    contexts: Arena<contexts::Context>,
+    objects: Arena<versions::Object>,
+    versions: Arena<versions::Version>,
+    /// By the shape of their objects.
+    tables: Vec<Table>,
+    active: ContextId,
+    /// Counts everything that must be told apart or put in order.
+    clock: u64,
+    /// The work done away from the active context since that last moved.
+    detours: usize,
+    /// The parts of values that are gone, for the heap to invalidate.
+    pub discarded: Vec<Pointer>,
+    /// The relative variables of contexts that are gone.
+    pub released: Vec<Pointer>,
+}
+
+impl Default for DataBase {
+    fn default() -> DataBase {
+        let mut contexts = Arena::default();
+        let active = contexts.add(contexts::Context::root());
+        let (objects, versions) = (Arena::default(), Arena::default());
+        DataBase {
+            contexts,
+            objects,
+            versions,
+            tables: vec![],
+            active,
+            clock: 0,
+            detours: 0,
+            discarded: vec![],
+            released: vec![],
+        }
+    }
+}
+
+impl DataBase {
+    pub fn tick(&mut self) -> u64 {
+        self.clock += 1;
+        self.clock
+    }
+
+    pub fn pointers(&self, mut see: impl FnMut(Pointer)) {
+        self.contexts.all().for_each(|context| see(context.relatives));
+        self.versions.all().flat_map(|version| &version.value.parts).for_each(|&part| see(part));
+    }
+}

@@ -1,0 +1,349 @@
+//! Objects and their versions.
+
+use super::arena::{Links, linked};
+use super::{ContextId, DataBase, Id, Listing, ObjectRef, Pointer, Rank, Value};
+use crate::bytecode::ShapeId;
+
+pub type ObjectId = Id<Object>;
+pub type VersionId = Id<Version>;
+
+#[derive(Default)]
+pub struct Object {
+    pub shape: ShapeId,
+    pub born: u64,
+    /// The top object of its value in the active context, or Nil.
+    pub value: Pointer,
+    pub rank: Rank,
+    /// Its deepest version on the active path.
+    pub top: Option<VersionId>,
+    versions: Option<VersionId>,
+    version_count: u32,
+    /// When any context last changed it. Its table lists objects in that order.
+    pub touched: u64,
+    recency: Links<Object>,
+}
+
+linked!(Object, recency);
+
+pub struct Version {
+    object: ObjectId,
+    context: ContextId,
+    /// Its place in its context's list.
+    place: u32,
+    /// On the active path, the next version towards the root.
+    shadowed: Option<VersionId>,
+    siblings: Links<Version>,
+    pub hidden: bool,
+    /// When it last changed or came back into view.
+    pub changed: u64,
+    pub value: Value,
+}
+
+linked!(Version, siblings);
+
+impl Default for Version {
+    fn default() -> Version {
+        let (object, context) = (Id::FIRST, Id::FIRST);
+        Version {
+            object,
+            context,
+            place: 0,
+            shadowed: None,
+            siblings: Links::default(),
+            hidden: false,
+            changed: 0,
+            value: Value::default(),
+        }
+    }
+}
+
+impl DataBase {
+    pub fn object(&self, reference: ObjectRef) -> Option<ObjectId> {
+        self.objects.find(reference.0)
+    }
+
+    pub fn object_ref(&self, object: ObjectId) -> ObjectRef {
+        ObjectRef(self.objects.handle(object))
+    }
+
+    pub fn shape(&self, object: ObjectId) -> ShapeId {
+        self.objects[object].shape
+    }
+
+    pub fn object_of(&self, version: VersionId) -> ObjectId {
+        self.versions[version].object
+    }
+
+    pub fn value(&self, version: VersionId) -> &Value {
+        &self.versions[version].value
+    }
+
+    pub fn is_own(&self, version: VersionId, context: ContextId) -> bool {
+        self.versions[version].context == context
+    }
+
+    /// The top object of an object's value in a context, or Nil.
+    #[inline]
+    pub fn read(&mut self, object: ObjectId, context: ContextId) -> Pointer {
+        if context == self.active {
+            return self.objects[object].value;
+        }
+        self.defined(object, context)
+            .map_or(Pointer::NIL, |version| self.versions[version].value.parts[0])
+    }
+
+    pub fn defined(&mut self, object: ObjectId, context: ContextId) -> Option<VersionId> {
+        self.visible(object, context).filter(|&version| !self.versions[version].hidden)
+    }
+
+    fn depth(&self, version: VersionId) -> u32 {
+        self.contexts[self.versions[version].context].depth
+    }
+
+    fn stack(&self, object: ObjectId) -> impl Iterator<Item = VersionId> {
+        std::iter::successors(self.objects[object].top, |&version| self.versions[version].shadowed)
+    }
+
+    /// The version that a context has or inherits, which may be a Hide.
+    fn visible(&mut self, object: ObjectId, context: ContextId) -> Option<VersionId> {
+        self.approach(context);
+        // Going up the tree is quick for an object that is often changed; trying each version, for the rest.
+        let Object { versions, version_count, .. } = self.objects[object];
+        let mut budget = 8 * version_count as usize;
+        for ancestor in self.lineage(context).map(|id| &self.contexts[id]) {
+            if ancestor.is_active {
+                return self.stack(object).find(|&version| self.depth(version) <= ancestor.depth);
+            }
+            let Some(left) = budget.checked_sub(1 + ancestor.versions.len()) else { break };
+            budget = left;
+            if let Some(&own) =
+                ancestor.versions.iter().find(|&&version| self.versions[version].object == object)
+            {
+                return Some(own);
+            }
+        }
+        let inherited = self
+            .versions
+            .list(versions)
+            .filter(|&version| self.is_within(context, self.versions[version].context));
+        inherited.max_by_key(|&version| self.depth(version))
+    }
+
+    pub fn own(&mut self, object: ObjectId, context: ContextId) -> Option<VersionId> {
+        self.visible(object, context).filter(|&version| self.is_own(version, context))
+    }
+
+    pub fn store(&mut self, shape: ShapeId, context: ContextId, value: Value) -> VersionId {
+        self.approach(context);
+        let born = self.tick();
+        let object = self.objects.add(Object { shape, born, ..Object::default() });
+        let recent = self.table(shape).recent;
+        self.table(shape).recent = self.objects.link(recent, object);
+        self.add(object, context, value)
+    }
+
+    /// Gives an object a value in a context, in the place of any that it had there.
+    pub fn replace(&mut self, object: ObjectId, context: ContextId, value: Value) -> VersionId {
+        let Some(own) = self.own(object, context) else { return self.add(object, context, value) };
+        let old = self.alter(own, |version| {
+            version.hidden = false;
+            std::mem::replace(&mut version.value, value)
+        });
+        self.discarded.extend(old.parts);
+        own
+    }
+
+    /// Notes that a version's value has been changed where it lies.
+    pub fn relist(&mut self, version: VersionId, listing: Listing) {
+        self.alter(version, |version| version.value.listing = listing);
+    }
+
+    pub fn hide(&mut self, object: ObjectId, context: ContextId) {
+        match self.own(object, context) {
+            Some(own) => self.alter(own, |version| version.hidden = true),
+            None => _ = self.add(object, context, Value::default()),
+        }
+    }
+
+    /// Takes a context's own value away, or undoes its Hide. Says whether there was either.
+    pub fn delete(&mut self, object: ObjectId, context: ContextId) -> bool {
+        let Some(own) = self.own(object, context) else { return false };
+        if self.versions[own].hidden && !self.versions[own].value.parts.is_empty() {
+            self.alter(own, |version| version.hidden = false);
+        } else if self.objects[object].version_count == 1 {
+            self.remove(own);
+        } else {
+            self.remove(own);
+            if let Some(revealed) = self.visible(object, context) {
+                self.touch(revealed);
+            }
+        }
+        true
+    }
+
+    fn add(&mut self, object: ObjectId, context: ContextId, value: Value) -> VersionId {
+        let version = self.versions.add(Version {
+            object,
+            hidden: value.parts.is_empty(),
+            value,
+            ..Version::default()
+        });
+        self.objects[object].versions = self.versions.link(self.objects[object].versions, version);
+        self.objects[object].version_count += 1;
+        self.attach(version, context);
+        version
+    }
+
+    fn attach(&mut self, version: VersionId, context: ContextId) {
+        (self.versions[version].context, self.versions[version].place) =
+            (context, self.contexts[context].versions.len() as u32);
+        self.contexts[context].versions.push(version);
+        if self.contexts[context].is_active {
+            self.put_on(version);
+        }
+        self.touch(version);
+    }
+
+    fn detach(&mut self, version: VersionId) {
+        let Version { context, place, .. } = self.versions[version];
+        if self.contexts[context].is_active {
+            self.take_off(version);
+        }
+        let list = &mut self.contexts[context].versions;
+        list.swap_remove(place as usize);
+        if let Some(&moved) = list.get(place as usize) {
+            self.versions[moved].place = place;
+        }
+    }
+
+    /// Removes a version, and with its last one an object.
+    pub(super) fn remove(&mut self, version: VersionId) {
+        self.detach(version);
+        let object = self.versions[version].object;
+        self.objects[object].versions =
+            self.versions.unlink(self.objects[object].versions, version);
+        self.objects[object].version_count -= 1;
+        self.discarded.extend(self.versions.remove(version).value.parts);
+        if self.objects[object].version_count == 0 {
+            let table = &mut self.tables[self.objects[object].shape.0 as usize];
+            table.recent = self.objects.unlink(table.recent, object);
+            self.objects.remove(object);
+        }
+    }
+
+    /// Moves a version from below the active context into it.
+    pub(super) fn promote(&mut self, version: VersionId, context: ContextId) {
+        if let Some(own) = self.own(self.versions[version].object, context) {
+            self.remove(own);
+        }
+        self.detach(version);
+        self.attach(version, context);
+    }
+
+    fn touch(&mut self, version: VersionId) {
+        let (now, object) = (self.tick(), self.versions[version].object);
+        (self.versions[version].changed, self.objects[object].touched) = (now, now);
+        let table = &mut self.tables[self.objects[object].shape.0 as usize];
+        table.epoch += 1;
+        if table.recent != Some(object) {
+            let rest = self.objects.unlink(table.recent, object);
+            table.recent = self.objects.link(rest, object);
+        }
+    }
+
+    fn alter<T>(&mut self, version: VersionId, change: impl FnOnce(&mut Version) -> T) -> T {
+        let object = self.versions[version].object;
+        let on_top = self.objects[object].top == Some(version);
+        let old =
+            self.versions[version].shown().filter(|_| on_top).map(|value| value.listing.clone());
+        let result = change(&mut self.versions[version]);
+        if on_top {
+            let table = &mut self.tables[self.objects[object].shape.0 as usize];
+            table.update(&mut self.objects, object, old.as_ref(), self.versions[version].shown());
+        }
+        self.touch(version);
+        result
+    }
+
+    /// The version on the active path that lies just above this one's place.
+    fn above(&self, version: VersionId) -> Option<VersionId> {
+        let depth = self.depth(version);
+        self.stack(self.versions[version].object)
+            .take_while(|&other| self.depth(other) > depth)
+            .last()
+    }
+
+    pub(super) fn put_on(&mut self, version: VersionId) {
+        let object = self.versions[version].object;
+        self.versions[version].shadowed = match self.above(version) {
+            Some(above) => self.versions[above].shadowed.replace(version),
+            None => self.set_top(object, Some(version)),
+        };
+    }
+
+    pub(super) fn take_off(&mut self, version: VersionId) {
+        let Version { object, shadowed, .. } = self.versions[version];
+        match self.above(version) {
+            Some(above) => self.versions[above].shadowed = shadowed,
+            None => _ = self.set_top(object, shadowed),
+        }
+    }
+
+    fn set_top(&mut self, object: ObjectId, top: Option<VersionId>) -> Option<VersionId> {
+        let old = std::mem::replace(&mut self.objects[object].top, top);
+        let [before, after] = [old, top].map(|version| self.versions[version?].shown());
+        let table = &mut self.tables[self.objects[object].shape.0 as usize];
+        table.update(&mut self.objects, object, before.map(|value| &value.listing), after);
+        old
+    }
+
+    /// The topmost descendants of a context that have a version of their own, oldest first.
+    pub fn conflicts(&self, object: ObjectId, context: ContextId) -> Vec<ContextId> {
+        if self.contexts[context].children.is_none() {
+            return Vec::new();
+        }
+        let mut conflicts = self.conflicts_by_descent(object, context).unwrap_or_else(|| {
+            let owners = self
+                .versions
+                .list(self.objects[object].versions)
+                .map(|version| self.versions[version].context);
+            let below: Vec<_> = owners
+                .filter(|&owner| owner != context && self.is_within(owner, context))
+                .collect();
+            let owning: rustc_hash::FxHashSet<u32> =
+                below.iter().map(|owner| owner.number()).collect();
+            let between =
+                |owner| self.lineage(owner).skip(1).take_while(|&ancestor| ancestor != context);
+            below
+                .iter()
+                .copied()
+                .filter(|&owner| {
+                    !between(owner).any(|ancestor| owning.contains(&ancestor.number()))
+                })
+                .collect()
+        });
+        conflicts.sort_by_key(|&conflict| self.contexts[conflict].born);
+        conflicts
+    }
+
+    /// Gives up when trying each of the object's versions would be quicker.
+    fn conflicts_by_descent(&self, object: ObjectId, context: ContextId) -> Option<Vec<ContextId>> {
+        let mut budget = 4 * self.objects[object].version_count as usize;
+        let (mut conflicts, mut pending) = (Vec::new(), vec![context]);
+        while let Some(parent) = pending.pop() {
+            for child in self.children(parent) {
+                let versions = &self.contexts[child].versions;
+                budget = budget.checked_sub(1 + versions.len())?;
+                let owns = versions.iter().any(|&version| self.versions[version].object == object);
+                if owns { conflicts.push(child) } else { pending.push(child) }
+            }
+        }
+        Some(conflicts)
+    }
+}
+
+impl Version {
+    fn shown(&self) -> Option<&Value> {
+        (!self.hidden).then_some(&self.value)
+    }
+}

@@ -1,0 +1,227 @@
+//! Reading: elements, characters, lines and numbers.
+
+use super::stream::Reader;
+use super::{Address, INPUT, Machine, Mode, OUTPUT, Outcome, Pointer, Run};
+
+const LINE_END: u8 = b'\n';
+
+impl<'a> Machine<'a> {
+    /// The file's reader, with `count` bytes ahead if there are so many.
+    #[inline]
+    fn reader(&mut self, number: usize, count: usize) -> Outcome<&mut Reader<'a>> {
+        if !matches!(&self.files.table[number].mode, Mode::Reading(reader) if !reader.lacks(count))
+        {
+            self.refill(number, count)?;
+        }
+        match &mut self.files.table[number].mode {
+            Mode::Reading(reader) => Ok(reader),
+            _ => unreachable!("refill has refused that"),
+        }
+    }
+
+    #[cold]
+    fn refill(&mut self, number: usize, count: usize) -> Outcome<()> {
+        if number == INPUT {
+            self.flush(OUTPUT)?;
+        }
+        match &mut self.files.table[number].mode {
+            Mode::Reading(reader) => {
+                reader.fill(count).or_else(|error| self.file_failure(number, &error))
+            }
+            _ => self.misuse(number, "is not open for reading: Reset it first"),
+        }
+    }
+
+    /// The next character and the bytes that it takes. CR LF is one line end.
+    #[inline]
+    fn peek(&mut self, number: usize) -> Outcome<Option<(u8, usize)>> {
+        let reader = self.reader(number, 1)?;
+        Ok(match reader.ahead().first().copied() {
+            None => reader.in_line.then_some((LINE_END, 0)),
+            Some(b'\r') => Some(if self.reader(number, 2)?.ahead().starts_with(b"\r\n") {
+                (LINE_END, 2)
+            } else {
+                (b'\r', 1)
+            }),
+            Some(character) => Some((character, 1)),
+        })
+    }
+
+    #[inline]
+    fn take(&mut self, number: usize) -> Outcome<u8> {
+        let Some((character, length)) = self.peek(number)? else {
+            return self.misuse(number, "has been read to its end");
+        };
+        let reader = self.reader(number, 0)?;
+        reader.skip(length);
+        reader.in_line = character != LINE_END;
+        self.files.table[number].loaded = false;
+        Ok(character)
+    }
+
+    #[inline]
+    fn take_if(&mut self, number: usize, wanted: impl Fn(u8) -> bool) -> Outcome<Option<u8>> {
+        match self.peek(number)? {
+            Some((character, _)) if wanted(character) => self.take(number).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Fills the buffer variable, and says whether there was an element for it.
+    pub(super) fn load(&mut self, number: usize) -> Outcome<bool> {
+        let file = &self.files.table[number];
+        let (buffer, named) = (file.buffer(), file.path.is_some());
+        match file.element {
+            _ if file.loaded && matches!(file.mode, Mode::Reading(_)) => return Ok(true),
+            None => {
+                let Some((character, _)) = self.peek(number)? else { return Ok(false) };
+                buffer.write(if character == LINE_END { b' ' } else { character });
+            }
+            Some(shape) => {
+                let size = self.program[shape].size;
+                let ahead = self.reader(number, size.max(1))?.ahead();
+                let (element, left) = (Address::of(ahead.as_ptr()), ahead.len());
+                if left == 0 {
+                    return Ok(false);
+                }
+                if left < size || named && !self.validate(Run::one(shape, element)) {
+                    return self.misuse(
+                        number,
+                        &format!(
+                            "holds something that is not a value of `{}`",
+                            self.program[shape].name
+                        ),
+                    );
+                }
+                buffer.copy_from(element, size);
+            }
+        }
+        self.files.table[number].loaded = true;
+        Ok(true)
+    }
+
+    pub fn require_element(&mut self, variable: Address) -> Outcome<Address> {
+        let number = self.number(variable)?;
+        if self.load(number)? {
+            Ok(self.files.table[number].buffer())
+        } else {
+            self.misuse(number, "has been read to its end")
+        }
+    }
+
+    pub fn get(&mut self, variable: Address) -> Outcome<()> {
+        let number = self.number(variable)?;
+        let Some(element) = self.files.table[number].element else {
+            return self.take(number).map(drop);
+        };
+        self.require_element(variable)?;
+        let size = self.program[element].size.max(1);
+        self.reader(number, 0)?.skip(size);
+        self.files.table[number].loaded = false;
+        Ok(())
+    }
+
+    pub fn eof(&mut self, variable: Address) -> Outcome<bool> {
+        let number = self.number(variable)?;
+        match &self.files.table[number] {
+            file if matches!(file.mode, Mode::Writing(_)) => Ok(true),
+            file if file.element.is_some() => Ok(self.reader(number, 1)?.ahead().is_empty()),
+            _ => Ok(self.peek(number)?.is_none()),
+        }
+    }
+
+    pub fn eoln(&mut self, variable: Address) -> Outcome<bool> {
+        let number = self.number(variable)?;
+        match self.peek(number)? {
+            Some((character, _)) => Ok(character == LINE_END),
+            None => self.misuse(number, "has been read to its end, so it has no line to test"),
+        }
+    }
+
+    pub fn skip_line(&mut self, variable: Address) -> Outcome<()> {
+        let number = self.number(variable)?;
+        while self.take(number)? != LINE_END {}
+        Ok(())
+    }
+
+    pub fn read_character(&mut self, variable: Address) -> Outcome<u64> {
+        let number = self.number(variable)?;
+        let file = &self.files.table[number];
+        let assigned = file.loaded.then(|| file.buffer().read::<u8>());
+        let character = self.take(number)?;
+        Ok(assigned.unwrap_or(if character == LINE_END { b' ' } else { character }).into())
+    }
+
+    /// The rest of the line.
+    pub fn read_string(&mut self, variable: Address) -> Outcome<Pointer> {
+        let number = self.number(variable)?;
+        self.require_element(variable)?;
+        let mut line = Vec::new();
+        while let Some(character) = self.take_if(number, |character| character != LINE_END)? {
+            line.push(character);
+        }
+        self.new_string(&line)
+    }
+
+    /// Skips to a number, and says whether it is negative.
+    fn sign(&mut self, number: usize) -> Outcome<bool> {
+        while self.take_if(number, |character| character.is_ascii_whitespace())?.is_some() {}
+        Ok(self.take_if(number, |character| b"+-".contains(&character))? == Some(b'-'))
+    }
+
+    fn digits(&mut self, number: usize, mut see: impl FnMut(u8)) -> Outcome<()> {
+        match self.peek(number)? {
+            Some((b'0'..=b'9', _)) => {}
+            Some((LINE_END, _)) => {
+                return self.misuse(number, "has the end of a line where a digit should be");
+            }
+            Some((other, _)) => {
+                return self.misuse(
+                    number,
+                    &format!("has `{}` where a digit should be", other.escape_ascii()),
+                );
+            }
+            None => return self.misuse(number, "ends where a number should be"),
+        }
+        while let Some(digit) = self.take_if(number, |character| character.is_ascii_digit())? {
+            see(digit);
+        }
+        Ok(())
+    }
+
+    pub fn read_integer(&mut self, variable: Address) -> Outcome<i64> {
+        let number = self.number(variable)?;
+        let sign = if self.sign(number)? { -1 } else { 1 };
+        let mut value = Some(0_i64);
+        self.digits(number, |digit| {
+            value = value.and_then(|value| {
+                value.checked_mul(10)?.checked_add(sign * i64::from(digit - b'0'))
+            })
+        })?;
+        value.map_or_else(
+            || self.misuse(number, "has a number that is outside the range of Integer"),
+            Ok,
+        )
+    }
+
+    pub fn read_real(&mut self, variable: Address) -> Outcome<f64> {
+        let number = self.number(variable)?;
+        let mut text = String::from(if self.sign(number)? { "-" } else { "" });
+        self.digits(number, |digit| text.push(digit.into()))?;
+        if self.take_if(number, |character| character == b'.')?.is_some() {
+            text.push('.');
+            self.digits(number, |digit| text.push(digit.into()))?;
+        }
+        if self.take_if(number, |character| b"eE".contains(&character))?.is_some() {
+            text.push('e');
+            text.extend(
+                self.take_if(number, |character| b"+-".contains(&character))?.map(char::from),
+            );
+            self.digits(number, |digit| text.push(digit.into()))?;
+        }
+        match text.parse::<f64>() {
+            Ok(value) if value.is_finite() => Ok(value),
+            _ => self.misuse(number, "has a number that is too large for a Real"),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Hashes, and the keys under which the data base lists values.
+//!
+//! A value's key does not depend on its type: 2 and 2.0 share one, as do 'a' the Char, the String
+//! and the padded array. So `Index (v)` finds v in whatever field holds it.
+
+use rustc_hash::FxHasher;
+use std::hash::Hasher;
+
+/// The field of the keys that say "somewhere in the object".
+pub const ANY_FIELD: u32 = 0;
+
+pub fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x243F_6A88_85A3_08D3) * u128::from(b ^ 0x9E37_79B9_7F4A_7C15);
+    (product >> 64) as u64 ^ product as u64
+}
+
+pub fn hash_bytes(bytes: &[u8]) -> u64 {
+    let mut hasher = FxHasher::default();
+    hasher.write(bytes);
+    hasher.finish()
+}
+
+pub fn of_text(text: &[u8]) -> u64 {
+    hash_bytes(&text[..text.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1)])
+}
+
+pub fn of_real(value: f64) -> u64 {
+    if value.fract() == 0.0 { value as i64 as u64 } else { value.to_bits() }
+}
+
+/// The lowest bit tells the keys of stored patterns from the others.
+pub fn of_field(field: u32, value: u64) -> u64 {
+    mix(value, u64::from(field) << 1) & !1
+}
+
+/// For a stored pattern that accepts only what holds this value, or else anything.
+pub fn of_pattern(required: Option<u64>) -> u64 {
+    required.map_or(1, |value| mix(value, 1) | 1)
+}
+
+pub fn is_of_pattern(key: u64) -> bool {
+    key & 1 == 1
+}

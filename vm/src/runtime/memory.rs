@@ -1,0 +1,156 @@
+//! Raw memory: the one place where addresses are read and written.
+//!
+//! Values are flat and untagged, so the runtime reaches them as the compiled program does, by
+//! address. Every [`Address`] in this crate comes from one of our allocators or from bytecode, and
+//! lowering emits only accesses that the checker's types and the run-time checks keep in bounds.
+//! That is the reason behind each `unsafe` block here; nothing of this module leaves the crate.
+
+use std::alloc::Layout;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Address(pub u64);
+
+impl std::ops::Add<usize> for Address {
+    type Output = Address;
+
+    fn add(self, offset: usize) -> Address {
+        Address(self.0.wrapping_add(offset as u64))
+    }
+}
+
+impl Address {
+    pub const NULL: Address = Address(0);
+
+    pub fn of<T>(pointer: *const T) -> Address {
+        Address(pointer.expose_provenance() as u64)
+    }
+
+    fn raw<T>(self) -> *mut T {
+        std::ptr::with_exposed_provenance_mut(self.0 as usize)
+    }
+
+    pub fn offset(self, offset: i32) -> Address {
+        Address(self.0.wrapping_add_signed(offset.into()))
+    }
+
+    pub fn read<T: Copy>(self) -> T {
+        // SAFETY: see the module's comment; only plain numbers are read.
+        unsafe { self.raw::<T>().read_unaligned() }
+    }
+
+    pub fn write<T: Copy>(self, value: T) {
+        // SAFETY: see the module's comment.
+        unsafe { self.raw::<T>().write_unaligned(value) }
+    }
+
+    pub fn word(self) -> u64 {
+        self.read()
+    }
+
+    /// An ordinal of one byte or of eight.
+    pub fn ordinal(self, size: usize) -> i64 {
+        if size == 1 { self.read::<u8>().into() } else { self.read() }
+    }
+
+    pub fn set_ordinal(self, size: usize, value: i64) {
+        if size == 1 { self.write(value as u8) } else { self.write(value) }
+    }
+
+    pub fn bytes<'a>(self, length: usize) -> &'a [u8] {
+        if length == 0 {
+            return &[];
+        }
+        // SAFETY: see the module's comment; callers let go of the slice before the program runs on.
+        unsafe { std::slice::from_raw_parts(self.raw(), length) }
+    }
+
+    pub fn words<'a>(self, count: usize) -> &'a [u64] {
+        if count == 0 {
+            return &[];
+        }
+        // SAFETY: as for `bytes`; words lie at multiples of eight.
+        unsafe { std::slice::from_raw_parts(self.raw(), count) }
+    }
+
+    pub fn copy_from(self, source: Address, size: usize) {
+        // SAFETY: see the module's comment; the two may overlap.
+        unsafe { std::ptr::copy(source.raw::<u8>(), self.raw(), size) }
+    }
+
+    pub fn put(self, bytes: &[u8]) {
+        self.copy_from(Address::of(bytes.as_ptr()), bytes.len());
+    }
+
+    pub fn fill(self, byte: u8, size: usize) {
+        // SAFETY: see the module's comment.
+        unsafe { self.raw::<u8>().write_bytes(byte, size) }
+    }
+}
+
+/// Memory that we own and that never moves.
+pub struct Region {
+    pub start: Address,
+    layout: Layout,
+}
+
+impl Region {
+    /// Its contents are arbitrary unless it is `zeroed`.
+    pub fn new(size: usize, align: usize, zeroed: bool) -> Option<Region> {
+        let layout = Layout::from_size_align(size.max(1), align).ok()?;
+        // SAFETY: the size is not zero.
+        let start = unsafe {
+            if zeroed { std::alloc::alloc_zeroed(layout) } else { std::alloc::alloc(layout) }
+        };
+        // Pointers keep an address in 48 bits.
+        let usable = !start.is_null() && (start.addr() as u64 + size as u64) < 1 << 48;
+        usable.then(|| Region { start: Address::of(start), layout })
+    }
+
+    pub fn size(&self) -> usize {
+        self.layout.size()
+    }
+
+    pub fn holds(&self, address: Address) -> bool {
+        (self.start..=self.start + self.size()).contains(&address)
+    }
+}
+
+impl Drop for Region {
+    fn drop(&mut self) {
+        // SAFETY: it was allocated with this layout.
+        unsafe { std::alloc::dealloc(self.start.raw(), self.layout) }
+    }
+}
+
+/// An address in the caller's native frame, near enough.
+#[inline(always)]
+pub fn stack_pointer() -> Address {
+    let marker = 0_u64;
+    Address::of(std::hint::black_box(&raw const marker))
+}
+
+/// Shows every word of the native stack up to `base`, and the registers that calls preserve.
+#[inline(never)]
+pub fn native_roots(base: Address, mut see: impl FnMut(u64)) {
+    let mut saved = [0_u64; 12];
+    // SAFETY: these only store registers into the array.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!(
+            "mov [rax], rbx", "mov [rax+8], rbp", "mov [rax+16], r12", "mov [rax+24], r13",
+            "mov [rax+32], r14", "mov [rax+40], r15", "mov [rax+48], rsi", "mov [rax+56], rdi",
+            in("rax") saved.as_mut_ptr(),
+        );
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!(
+            "stp x19, x20, [x0]", "stp x21, x22, [x0, 16]", "stp x23, x24, [x0, 32]",
+            "stp x25, x26, [x0, 48]", "stp x27, x28, [x0, 64]", "str x29, [x0, 80]",
+            in("x0") saved.as_mut_ptr(),
+        );
+    }
+    let first = Address::of(std::hint::black_box(&raw mut saved));
+    for address in (first.0..base.0).step_by(8) {
+        // SAFETY: it lies in this thread's stack, between a live frame and an older one.
+        see(unsafe { Address(address).raw::<u64>().read_volatile() });
+    }
+}

@@ -1,0 +1,175 @@
+//! The runtime: the machine's state, and everything that bytecode asks of it.
+
+mod bindings;
+mod cloning;
+mod collector;
+mod contexts;
+mod data_base;
+mod events;
+mod files;
+pub mod frames;
+pub mod heap;
+pub mod keys;
+mod listing;
+pub mod memory;
+mod numbers;
+mod patterns;
+mod processes;
+mod retrieval;
+mod scopes;
+pub mod services;
+mod storage;
+mod stored;
+mod strings;
+mod structures;
+mod unwinding;
+mod values;
+
+use crate::bytecode::{Program, RoutineId};
+use crate::interp::Tiers;
+use crate::native::Compiler;
+pub use bindings::BINDING_SIZE;
+pub use events::{ClauseKind, answer, verdict};
+pub use files::NO_WIDTH;
+use frames::{Frame, Frames};
+use heap::{Heap, Pointer};
+use memory::{Address, Region};
+pub use numbers::truncated;
+use rustc_hash::FxHashMap;
+use std::io::{Read, Write};
+use std::time::Duration;
+pub use unwinding::{Failure, Outcome, TraceLine, Unwind};
+
+/// How many calls may be under way at once.
+pub const CALL_DEPTH: u64 = 4_000_000;
+
+/// What the runtime and the JIT may use of the native stack after the last check.
+const STACK_MARGIN: usize = 16 << 20;
+
+pub struct Options<'a> {
+    pub input: Box<dyn Read + 'a>,
+    pub output: Box<dyn Write + 'a>,
+    pub error: Box<dyn Write + 'a>,
+    /// ParamStr (0), then the program's arguments.
+    pub arguments: Vec<Vec<u8>>,
+    pub compiler: Option<Box<dyn Compiler + 'a>>,
+    /// Compile each routine when it is first run, not when it is hot.
+    pub eager: bool,
+    /// Someone is watching the output, so each line is shown at once.
+    pub interactive: bool,
+    /// Collect at every allocation.
+    pub stress: bool,
+    /// How much stack the calling thread has left.
+    pub stack: usize,
+}
+
+pub enum Ending {
+    /// With 0, or the status that Halt gave.
+    Finished(u8),
+    Failed(Failure),
+    /// Whoever read the output has gone.
+    OutputClosed,
+}
+
+#[derive(Default)]
+pub struct Statistics {
+    pub compile_time: Duration,
+    /// What was compiled, in order.
+    pub compiled: Vec<String>,
+    pub collections: u64,
+    pub processes: u64,
+    pub clones: u64,
+    pub contexts: u64,
+    pub probes: u64,
+    pub scans: u64,
+}
+
+pub struct Machine<'a> {
+    pub program: &'a Program,
+    pub globals: Region,
+    pub frames: Frames,
+    /// The running process's newest frame.
+    pub top: Frame,
+    /// How many more calls may be made, as of the running service.
+    pub depth: u64,
+    pub tiers: Tiers<'a>,
+    pub heap: Heap,
+    pub stack_limit: Address,
+    pub stress: bool,
+    pub statistics: Statistics,
+    interactive: bool,
+    stack_base: Address,
+    next_collection: usize,
+    /// The objects of each subpool but 0.
+    subpools: FxHashMap<i64, Vec<Pointer>>,
+    /// Pointers that a service needs across a call of the program.
+    held: Vec<u64>,
+    unwinding: Option<Box<unwinding::Unwinding>>,
+    /// The arguments of the escape that was caught last.
+    caught: Vec<u64>,
+    error_message: String,
+    processes: processes::Processes,
+    data_base: data_base::DataBase,
+    retrieval: retrieval::Retrieval,
+    files: files::Files<'a>,
+    arguments: Vec<Vec<u8>>,
+}
+
+pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistics) {
+    let Some(globals) = Region::new(program.globals.size, 16, true) else {
+        let failure = Failure {
+            message: "there is not enough memory for the program's variables".into(),
+            trace: vec![],
+        };
+        return (Ending::Failed(failure), Statistics::default());
+    };
+    let stack_base = memory::stack_pointer();
+    let mut machine = Box::new(Machine {
+        program,
+        globals,
+        frames: Frames::new(program),
+        top: Frame::NONE,
+        depth: CALL_DEPTH,
+        tiers: Tiers::new(program, options.compiler, options.eager),
+        heap: Heap::new(program),
+        stack_limit: Address(
+            stack_base.0 - options.stack.saturating_sub(STACK_MARGIN.min(options.stack / 2)) as u64,
+        ),
+        stress: options.stress,
+        statistics: Statistics::default(),
+        interactive: options.interactive,
+        stack_base,
+        next_collection: if options.stress { 0 } else { collector::LEAST_GROWTH },
+        subpools: FxHashMap::default(),
+        held: Vec::new(),
+        unwinding: None,
+        caught: Vec::new(),
+        error_message: String::new(),
+        processes: processes::Processes::new(data_base::ContextRef::ROOT),
+        data_base: data_base::DataBase::default(),
+        retrieval: retrieval::Retrieval::default(),
+        files: files::Files::new(options.input, options.output, options.error),
+        arguments: options.arguments,
+    });
+    let _ = machine.start();
+    let ending = machine.ending();
+    (ending, std::mem::take(&mut machine.statistics))
+}
+
+impl Machine<'_> {
+    #[inline(never)]
+    fn start(&mut self) -> Outcome<u64> {
+        let (globals, base) = (&self.program.globals, self.globals.start);
+        globals
+            .variables
+            .iter()
+            .for_each(|&(offset, shape)| self.initialize(shape, base.offset(offset)));
+        globals.bytes.iter().for_each(|(offset, bytes)| base.offset(*offset).put(bytes));
+        for (offset, bytes) in &globals.strings {
+            base.offset(*offset).write(self.new_string(bytes)?);
+        }
+        self.bind_files()?;
+        self.make_root_relatives()?;
+        self.call(RoutineId(0), &[], CALL_DEPTH + 1)
+    }
+}

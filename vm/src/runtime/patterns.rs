@@ -1,0 +1,259 @@
+//! Patterns that are built at run time: matching them, and finding what they require.
+//!
+//! A pattern that is written in place never comes here. Lowering turns it into comparisons.
+
+use super::heap::Pointer;
+use super::listing::Wanted;
+use super::memory::Address;
+use super::structures::Source;
+use super::values::Run;
+use super::{Machine, Outcome, keys};
+use crate::bytecode::{Field, Pattern, Role, RoutineId, ShapeId, ShapeKind};
+use smallvec::SmallVec;
+
+/// Something that holds for everything that a pattern matches.
+#[derive(Clone, Copy)]
+pub enum Requirement<'a> {
+    /// The key of a MatchValue's value.
+    Value(Wanted<'a>, u64),
+    /// A key that an Indexing part named, and whether the index can be trusted to have it.
+    Somewhere(u64, bool),
+}
+
+/// A pattern: one of the system's, or the parameter record of a matchroutine.
+#[derive(Clone, Copy)]
+enum Node {
+    System(Pattern, Address),
+    Routine(Address),
+}
+
+impl<'a> Machine<'a> {
+    fn node(&mut self, pattern: Pointer) -> Outcome<Node> {
+        match pattern {
+            Pointer::NIL => self.fail("this pattern is Nil"),
+            _ if !pattern.is_live() => self.bad_pointer(pattern),
+            _ => Ok(match self.program[pattern.shape()].kind {
+                ShapeKind::Pattern(system) => Node::System(system, pattern.body()),
+                _ => Node::Routine(pattern.body()),
+            }),
+        }
+    }
+
+    /// The pattern in a field that holds or points to one.
+    fn node_in(&mut self, field: &Field, record: Address) -> Outcome<Option<Node>> {
+        let at = record + field.offset;
+        match self.program[field.shape].kind {
+            _ if field.matches.is_none() || !field.is_active(record) || at.word() == 0 => Ok(None),
+            ShapeKind::Pointer => self.node(at.read()).map(Some),
+            _ => Ok(Some(Node::Routine(at))),
+        }
+    }
+
+    fn matchroutine(&mut self, record: Address) -> Outcome<RoutineId> {
+        match RoutineId(record.word() as u32) {
+            RoutineId(0) => self.fail("this parameter record has no routine"),
+            routine => Ok(routine),
+        }
+    }
+
+    pub fn match_value(
+        &mut self,
+        pattern: Pointer,
+        shape: ShapeId,
+        value: Address,
+        bounds: Address,
+    ) -> Outcome<bool> {
+        let node = self.node(pattern)?;
+        self.matches(node, Source { shape, value, bounds })
+    }
+
+    /// It recurses only as deeply as the pattern, which is checked like any call.
+    fn matches(&mut self, node: Node, object: Source) -> Outcome<bool> {
+        if super::memory::stack_pointer() < self.stack_limit {
+            return self.too_deep();
+        }
+        let (program, value) = (self.program, object.value);
+        let shape = &program[object.shape];
+        let part = |shape, value| Source { shape, value, bounds: Address::NULL };
+        let elements = match shape.kind {
+            ShapeKind::Flexible { element, dimensions, .. } => Some(Run {
+                shape: element,
+                start: value,
+                count: super::values::element_count(object.bounds, dimensions),
+            }),
+            _ => program.contents(object.shape, value),
+        };
+        match node {
+            Node::Routine(record) => {
+                let operand = match shape.kind {
+                    ShapeKind::Ordinal { .. } => value.ordinal(shape.size) as u64,
+                    ShapeKind::Real
+                    | ShapeKind::String
+                    | ShapeKind::Pointer
+                    | ShapeKind::Link
+                    | ShapeKind::Handle => value.word(),
+                    _ => value.0,
+                };
+                let routine = self.matchroutine(record)?;
+                Ok(self.call_back(routine, &[record.0, operand, object.bounds.0, 0], true)? != 0)
+            }
+            Node::System(Pattern::Any, _) => Ok(true),
+            Node::System(Pattern::Value(own), held) => match (&program[own].kind, elements) {
+                (ShapeKind::Ordinal { .. }, _) => {
+                    Ok(held.ordinal(program[own].size) == value.ordinal(shape.size))
+                }
+                (_, Some(run)) if program[run.shape].size * run.count != program[own].size => {
+                    Ok(false)
+                }
+                _ => self.equal_values(own, held, value, 1),
+            },
+            Node::System(Pattern::Record(_), parts) => {
+                for (field, &inner) in shape
+                    .fields()
+                    .iter()
+                    .zip(parts.words(shape.fields().len()))
+                    .filter(|(_, inner)| **inner != 0)
+                {
+                    let inner = self.node(Pointer(inner))?;
+                    if !self.matches(inner, part(field.shape, value + field.offset))? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+            Node::System(Pattern::Elements, inner) => {
+                let (mut inner, run) =
+                    (self.node(inner.read())?, elements.expect("the checker allows only arrays"));
+                // A flexible array has the elements of all its dimensions in one run.
+                for _ in 1..if let ShapeKind::Flexible { dimensions, .. } = shape.kind {
+                    dimensions
+                } else {
+                    1
+                } {
+                    inner = match inner {
+                        Node::System(Pattern::Elements, deeper) => self.node(deeper.read())?,
+                        Node::System(Pattern::Any, _) => inner,
+                        _ => return self.fail("the rows of an array with run-time bounds can be matched only element by element"),
+                    };
+                }
+                for at in run.addresses(program) {
+                    if !self.matches(inner, part(run.shape, at))? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+            Node::System(Pattern::Target(wanted), inner) => match value.read::<Pointer>() {
+                Pointer::NIL => Ok(false),
+                target if !target.is_live() => self.bad_pointer(target),
+                target if target.shape() != wanted => Ok(false),
+                target => self
+                    .node(inner.read())
+                    .and_then(|inner| self.matches(inner, self.source_of(target))),
+            },
+        }
+    }
+
+    /// Whether a pattern in the top object of a structure matches a value.
+    pub fn holds_match(&mut self, top: Pointer, object: Source, matched: ShapeId) -> Outcome<bool> {
+        let fields: &'a _ = self.program[top.shape()].fields();
+        for field in fields.iter().filter(|field| field.matches == Some(matched)) {
+            if let Some(node) = self.node_in(field, top.body())?
+                && self.matches(node, object)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn requirements_of(
+        &mut self,
+        pattern: Pointer,
+        wanted: Wanted<'a>,
+        top: bool,
+    ) -> Outcome<Vec<Requirement<'a>>> {
+        let node = self.node(pattern)?;
+        self.requirements(node, Some(wanted), top)
+    }
+
+    /// `wanted` says what is indexed where the pattern applies, if anything is.
+    fn requirements(
+        &mut self,
+        root: Node,
+        wanted: Option<Wanted<'a>>,
+        top: bool,
+    ) -> Outcome<Vec<Requirement<'a>>> {
+        // Any of them is enough, and a pattern may share its parts many times over.
+        const ENOUGH: usize = 1000;
+        let program = self.program;
+        let (mut found, mut pending) = (Vec::new(), vec![(root, wanted, top)]);
+        for _ in 0..ENOUGH {
+            let Some((node, wanted, top)) = pending.pop() else { break };
+            match node {
+                Node::System(Pattern::Value(shape), held) => {
+                    found.extend(
+                        self.simple_key(shape, held)
+                            .map(|key| Requirement::Value(wanted.unwrap_or(Wanted::Marked), key)),
+                    );
+                }
+                Node::System(Pattern::Record(shape), parts) => {
+                    let fields = program[shape].fields();
+                    for (field, &inner) in fields
+                        .iter()
+                        .zip(parts.words(fields.len()))
+                        .filter(|(_, inner)| **inner != 0)
+                        .rev()
+                    {
+                        pending.push((
+                            self.node(Pointer(inner))?,
+                            wanted.map(|wanted| wanted.in_field(field)),
+                            false,
+                        ));
+                    }
+                }
+                Node::System(Pattern::Target(shape), inner) => {
+                    let inside = wanted.and_then(|wanted| wanted.in_target(&program[shape].kind));
+                    pending.push((self.node(inner.read())?, inside, inside.is_some()));
+                }
+                Node::System(Pattern::Any | Pattern::Elements, _) => {}
+                Node::Routine(record) => {
+                    let routine = self.matchroutine(record)?;
+                    if let Role::MatchRoutine { has_indexing: true } = program[routine].role {
+                        let known = self.retrieval.offers.len();
+                        let ran = self.call_back(routine, &[record.0, 0, 0, 1], true);
+                        let trusted = top || matches!(wanted, Some(Wanted::Under(_)));
+                        found.extend(
+                            self.retrieval
+                                .offers
+                                .drain(known..)
+                                .map(|key| Requirement::Somewhere(key, trusted)),
+                        );
+                        ran?;
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// For PatternGet, each pattern in an object is listed under the rarest value that it requires.
+    pub fn pattern_keys(&mut self, top: Pointer) -> Outcome<SmallVec<[u64; 3]>> {
+        let (fields, mut found): (&'a _, _) = (self.program[top.shape()].fields(), SmallVec::new());
+        for field in fields.iter().filter(|field| field.matches.is_some()) {
+            let Some(node) = self.node_in(field, top.body())? else { continue };
+            let required =
+                if field.indexed { self.requirements(node, None, true)? } else { vec![] };
+            let keys = required.iter().map(
+                |&(Requirement::Value(_, key) | Requirement::Somewhere(key, _))| {
+                    keys::of_pattern(Some(key))
+                },
+            );
+            found.push(
+                keys.min_by_key(|&key| self.data_base.count(top.shape(), key))
+                    .unwrap_or(keys::of_pattern(None)),
+            );
+        }
+        Ok(found)
+    }
+}

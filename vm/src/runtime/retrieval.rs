@@ -1,0 +1,196 @@
+//! Searches: the services behind Find, FindEach, FindContext and PatternGet.
+
+use super::data_base::{Cursor, DataBase, ObjectRef};
+use super::heap::Pointer;
+use super::listing::Wanted;
+use super::memory::Address;
+use super::patterns::Requirement;
+use super::scopes::Scope;
+use super::structures::Source;
+use super::values::Run;
+use super::{Machine, Outcome, keys};
+use crate::bytecode::{ShapeId, ShapeKind};
+
+#[derive(Default)]
+pub struct Retrieval {
+    /// How many matches are under way. They lock the data base.
+    pub matches: usize,
+    /// The keys of the values that running Indexing parts have named.
+    pub offers: Vec<u64>,
+    #[expect(clippy::vec_box, reason = "scopes hold them boxed, and this saves boxing them again")]
+    spare: Vec<Box<Cursor>>,
+    /// The object of PatternGet's latest step.
+    found: u64,
+}
+
+impl Retrieval {
+    pub fn recycle(&mut self, cursor: Box<Cursor>) {
+        const KEPT: usize = 64;
+        if self.spare.len() < KEPT {
+            self.spare.push(cursor);
+        }
+    }
+}
+
+impl<'a> Machine<'a> {
+    pub fn open_cursor(&mut self, shape: ShapeId) {
+        let mut cursor = self.retrieval.spare.pop().unwrap_or_default();
+        cursor.open(shape);
+        self.enter(Scope::Cursor(cursor));
+    }
+
+    #[inline]
+    fn cursor(&mut self) -> (&mut DataBase, &mut Cursor) {
+        match self.processes.current_mut().scopes.last_mut() {
+            Some(Scope::Cursor(cursor)) => (&mut self.data_base, cursor),
+            _ => unreachable!("a search steps with its cursor on top"),
+        }
+    }
+
+    #[inline]
+    fn narrow_to(&mut self, key: u64) -> Outcome<()> {
+        let context = self.here()?;
+        let (data_base, cursor) = self.cursor();
+        data_base.narrow(cursor, key, context);
+        Ok(())
+    }
+
+    /// Says that every match has a value with this key in this field.
+    pub fn narrow(&mut self, field: u64, value: u64) -> Outcome<()> {
+        self.narrow_to(keys::of_field(field as u32, value))
+    }
+
+    fn narrow_to_anywhere(&mut self, value: u64) -> Outcome<()> {
+        if self.program.excepted.contains(&value) {
+            Ok(())
+        } else {
+            self.narrow(keys::ANY_FIELD.into(), value)
+        }
+    }
+
+    /// `Index (v)`.
+    pub fn offer(&mut self, shape: ShapeId, value: Address) {
+        let mut offers = std::mem::take(&mut self.retrieval.offers);
+        match self.simple_key(shape, value) {
+            Some(key) => offers.push(key),
+            None => self.each_value(Run::one(shape, value), Wanted::Marked, &mut |wanted, key| {
+                offers.extend(wanted.key(key).map(|_| key))
+            }),
+        }
+        self.retrieval.offers = offers;
+    }
+
+    pub fn count_offers(&self) -> usize {
+        self.retrieval.offers.len()
+    }
+
+    pub fn narrow_by_offers(&mut self, known: usize) -> Outcome<()> {
+        self.retrieval
+            .offers
+            .split_off(known)
+            .into_iter()
+            .try_for_each(|value| self.narrow_to_anywhere(value))
+    }
+
+    /// Narrows by a pattern for an indexed field of a record or, with `field` -1, for what has Index fields.
+    pub fn narrow_by_pattern(
+        &mut self,
+        pattern: Pointer,
+        record: ShapeId,
+        field: i64,
+        top: bool,
+    ) -> Outcome<()> {
+        let fields: &'a _ = self.program[record].fields();
+        let wanted = fields.get(field as usize).map_or(Wanted::Marked, Wanted::Under);
+        for requirement in self.requirements_of(pattern, wanted, top)? {
+            match requirement {
+                Requirement::Value(wanted, value) => {
+                    wanted.key(value).map_or(Ok(()), |key| self.narrow_to(key))?
+                }
+                Requirement::Somewhere(value, true) => self.narrow_to_anywhere(value)?,
+                Requirement::Somewhere(_, false) => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The address of the next candidate's top object, or 0.
+    pub fn next_candidate(&mut self) -> Outcome<Address> {
+        let context = self.here()?;
+        let (data_base, cursor) = self.cursor();
+        let (fresh, has_key) = (cursor.is_fresh(), cursor.has_key());
+        let value = data_base.next(cursor, context);
+        self.statistics.probes += u64::from(fresh && has_key);
+        self.statistics.scans += u64::from(fresh && !has_key);
+        Ok(if value == Pointer::NIL { Address::NULL } else { value.body() })
+    }
+
+    /// Accepts the last candidate.
+    pub fn candidate(&mut self) -> ObjectRef {
+        ObjectRef(self.cursor().1.give())
+    }
+
+    /// Lists the objects, of the `count` shapes at `shapes` or else of any, whose patterns may match a value.
+    pub fn open_pattern_get(
+        &mut self,
+        shape: ShapeId,
+        value: Address,
+        bounds: Address,
+        shapes: Address,
+        count: usize,
+    ) -> Outcome<()> {
+        let run = match self.program[shape].kind {
+            ShapeKind::Flexible { element, dimensions, .. } => Run {
+                shape: element,
+                start: value,
+                count: super::values::element_count(bounds, dimensions),
+            },
+            _ => Run::one(shape, value),
+        };
+        let mut wanted = vec![keys::of_pattern(None)];
+        if let ShapeKind::Flexible { characters: true, .. } = self.program[shape].kind {
+            wanted.push(keys::of_pattern(Some(keys::of_text(value.bytes(run.count)))));
+        }
+        self.each_value(run, Wanted::All, &mut |_, key| wanted.push(keys::of_pattern(Some(key))));
+        wanted.sort_unstable();
+        wanted.dedup();
+        let shapes: Vec<ShapeId> = match count {
+            0 => self.data_base.shapes().collect(),
+            _ => shapes.words(count).iter().map(|&shape| ShapeId(shape as u32)).collect(),
+        };
+        let context = self.here()?;
+        let handles = self.data_base.listed_under(&shapes, &wanted, context);
+        self.statistics.probes += 1;
+        self.enter(Scope::Handles(handles));
+        Ok(())
+    }
+
+    /// A working copy of the next object with a pattern for `matched` that matches, or Nil.
+    pub fn next_pattern_get(
+        &mut self,
+        shape: ShapeId,
+        value: Address,
+        bounds: Address,
+        matched: ShapeId,
+    ) -> Outcome<Pointer> {
+        while let Some(handle) = self.handles().pop() {
+            let context = self.here()?;
+            let stored = self
+                .data_base
+                .object(ObjectRef(handle))
+                .map_or(Pointer::NIL, |object| self.data_base.read(object, context));
+            let copy = self.copy_structure(0, stored)?;
+            if copy != Pointer::NIL
+                && self.holds_match(copy, Source { shape, value, bounds }, matched)?
+            {
+                self.retrieval.found = handle;
+                return Ok(copy);
+            }
+        }
+        Ok(Pointer::NIL)
+    }
+
+    pub fn pattern_get_object(&self) -> ObjectRef {
+        ObjectRef(self.retrieval.found)
+    }
+}

@@ -1,0 +1,210 @@
+//! Scopes: what a process has begun and must undo, however it leaves.
+//!
+//! Lowering pairs each service that enters one with a `Leave` on every way out. Keeping them in
+//! one stack is what lets Clone copy, Terminate drop and the collector trace a process whole.
+
+use super::collector::Marker;
+use super::data_base::{ContextRef, Cursor};
+use super::events::{Clause, Handling};
+use super::heap::{Pointer, Slab};
+use super::memory::Address;
+use super::processes::{ProcessId, ProcessRef};
+use super::unwinding::Unwinding;
+use super::{Machine, Outcome};
+use crate::bytecode::{RoutineId, ShapeId};
+
+#[derive(Clone)]
+pub enum Scope {
+    /// An Incontext statement, with the context to go back to.
+    Context(ContextRef),
+    Clause(Box<Clause>),
+    Handler(Box<Handling>),
+    Generator(ProcessId),
+    /// The word that heads the list of an overseer's processes.
+    Overseer(Address),
+    /// A variable with capsule instances in it that may own processes.
+    Instances(Address, usize),
+    /// The frame of a routine that declares a capsule.
+    Host(RoutineId, Address),
+    /// A process that a reference points into.
+    Pin(ProcessRef),
+    /// The program is called by a standard routine. While it is `matching`, the data base is locked.
+    Barrier {
+        matching: bool,
+    },
+    Postponed(Option<Box<Unwinding>>),
+    /// A heap object that is part of the stack: a value parameter whose size varies.
+    Array(Pointer),
+    /// Ends the bindings of a pattern to local variables.
+    Lease(Pointer),
+    Cursor(Box<Cursor>),
+    /// What a standard generator has yet to give, last first: contexts or objects.
+    Handles(Vec<u64>),
+}
+
+impl Machine<'_> {
+    /// Gives the scope's place in the stack.
+    pub fn enter(&mut self, scope: Scope) -> usize {
+        let scopes = &mut self.processes.current_mut().scopes;
+        scopes.push(scope);
+        scopes.len() - 1
+    }
+
+    pub fn leave(&mut self) -> Outcome<()> {
+        let process = self.processes.current;
+        if let Some(&Scope::Generator(generator)) = self.processes[process].scopes.last() {
+            let closed = self.close_generator(generator);
+            self.processes[process].scopes.pop();
+            self.discard(generator);
+            return closed;
+        }
+        let scope = self.processes[process].scopes.pop().expect("lowering balances scopes");
+        let place = (process, self.processes[process].scopes.len());
+        if let Some(unwinding) =
+            self.unwinding.as_mut().filter(|unwinding| unwinding.past == Some(place))
+        {
+            unwinding.past = None;
+        }
+        let mut orphans = Vec::new();
+        self.undo(scope, process, &mut orphans);
+        orphans.into_iter().for_each(|orphan| self.discard(orphan));
+        Ok(())
+    }
+
+    /// Undoes a scope without running any of the program. Processes that end with it go to `orphans`.
+    pub fn undo(&mut self, scope: Scope, process: ProcessId, orphans: &mut Vec<ProcessId>) {
+        match scope {
+            Scope::Context(outer) => self.processes[process].context = outer,
+            Scope::Clause(clause) => {
+                clause.teams.iter().for_each(|&team| self.frames.give_back(team))
+            }
+            Scope::Handler(handling) => self.end_handling(&handling, process),
+            Scope::Generator(generator) => orphans.push(generator),
+            Scope::Overseer(head) => self.processes.disown_all(head, orphans),
+            Scope::Instances(start, size) => self.processes.disown_in(start, size, orphans),
+            Scope::Pin(reference) => self
+                .processes
+                .find(reference)
+                .into_iter()
+                .for_each(|id| self.processes[id].pins -= 1),
+            Scope::Barrier { matching } => {
+                self.processes[process].obstacles -= 1;
+                self.retrieval.matches -= usize::from(matching);
+            }
+            Scope::Lease(lease) if lease.is_live() => self.heap.dispose(lease, true),
+            Scope::Cursor(cursor) => self.retrieval.recycle(cursor),
+            Scope::Host(..)
+            | Scope::Postponed(_)
+            | Scope::Array(_)
+            | Scope::Lease(_)
+            | Scope::Handles(_) => {}
+        }
+    }
+
+    pub fn trace_scope(&self, scope: &Scope, marker: &mut Marker) {
+        match scope {
+            Scope::Clause(clause) => {
+                clause.teams.iter().for_each(|&team| self.trace_frame(team, marker))
+            }
+            Scope::Generator(generator) => marker.processes.push(*generator),
+            Scope::Overseer(head) => marker.processes.extend(self.processes.owned_by(*head)),
+            Scope::Instances(start, size) => marker.owners.push((*start, *size)),
+            Scope::Pin(reference) => marker.processes.extend(self.processes.find(*reference)),
+            Scope::Postponed(Some(unwinding)) => marker.words(unwinding.arguments()),
+            Scope::Array(object) | Scope::Lease(object) => marker.pointer(*object),
+            _ => {}
+        }
+    }
+
+    pub fn enter_context(&mut self, context: ContextRef) -> Outcome<()> {
+        self.context(context)?;
+        let outer = std::mem::replace(&mut self.processes.current_mut().context, context);
+        self.enter(Scope::Context(outer));
+        Ok(())
+    }
+
+    pub fn enter_overseer(&mut self, head: Address) {
+        self.enter(Scope::Overseer(head));
+    }
+
+    pub fn enter_instances(&mut self, start: Address, size: usize) {
+        self.enter(Scope::Instances(start, size));
+    }
+
+    pub fn enter_host(&mut self, routine: RoutineId, frame: Address) {
+        self.enter(Scope::Host(routine, frame));
+    }
+
+    /// The innermost activation of a routine that declares a capsule, for a call from generic code.
+    pub fn find_host(&mut self, host: RoutineId) -> Outcome<Address> {
+        let mut scopes = self
+            .processes
+            .running()
+            .flat_map(|process| self.processes[process].scopes.iter().rev());
+        let frame = scopes.find_map(|scope| match *scope {
+            Scope::Host(routine, frame) if routine == host => Some(frame),
+            _ => None,
+        });
+        drop(scopes);
+        frame.map_or_else(
+            || self.fail("the routine that declares this capsule or matchroutine has ended"),
+            Ok,
+        )
+    }
+
+    pub fn pin(&mut self, reference: ProcessRef) -> Outcome<()> {
+        let process = self.process(reference)?;
+        self.processes[process].pins += 1;
+        self.enter(Scope::Pin(reference));
+        Ok(())
+    }
+
+    /// Pins a process if the event that it has suspended with refers into it.
+    pub fn pin_lender(&mut self, reference: ProcessRef, event: u64) -> Outcome<()> {
+        if self.program.lending_events.contains(&event) {
+            return self.pin(reference);
+        }
+        self.enter(Scope::Pin(ProcessRef(0)));
+        Ok(())
+    }
+
+    pub fn lock(&mut self) {
+        self.enter_barrier(true);
+    }
+
+    pub fn enter_barrier(&mut self, matching: bool) {
+        self.processes.current_mut().obstacles += 1;
+        self.retrieval.matches += usize::from(matching);
+        self.enter(Scope::Barrier { matching });
+    }
+
+    /// Calls the program from within a service.
+    pub fn call_back(
+        &mut self,
+        routine: RoutineId,
+        arguments: &[u64],
+        matching: bool,
+    ) -> Outcome<u64> {
+        let depth = self.depth;
+        let mut all = smallvec::SmallVec::<[u64; 8]>::new();
+        if let Some(host) = self.program[routine].host {
+            all.push(self.find_host(host)?.0);
+        }
+        all.extend_from_slice(arguments);
+        self.enter_barrier(matching);
+        let result = self.call(routine, &all, depth);
+        self.depth = depth;
+        self.leave().and(result)
+    }
+
+    pub fn lease(&mut self) -> Outcome<Pointer> {
+        let lease = self.allocate_from(Slab::of(ShapeId::LEASE, false))?;
+        self.enter(Scope::Lease(lease));
+        Ok(lease)
+    }
+
+    pub fn own_array(&mut self, elements: Address) {
+        let array = self.heap.object_around(elements).unwrap_or_default();
+        self.enter(Scope::Array(array));
+    }
+}

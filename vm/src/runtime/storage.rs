@@ -1,0 +1,120 @@
+//! New and Dispose, and subpools.
+
+use super::heap::{Pointer, Slab};
+use super::memory::Address;
+use super::values::{Run, element_count};
+use super::{Machine, Outcome};
+use crate::bytecode::{ShapeId, ShapeKind};
+use rustc_hash::FxHashSet;
+
+impl Machine<'_> {
+    #[inline]
+    pub fn allocate(&mut self, shape: ShapeId) -> Outcome<Pointer> {
+        self.allocate_from(Slab::of(shape, false))
+    }
+
+    pub fn new_array(&mut self, shape: ShapeId, bounds: Address) -> Outcome<Pointer> {
+        self.collect_if_due();
+        self.new_object(shape, bounds, false)
+    }
+
+    /// An object of any shape, without collecting. Only a flexible array looks at `bounds`.
+    pub fn new_object(
+        &mut self,
+        shape: ShapeId,
+        bounds: Address,
+        stored: bool,
+    ) -> Outcome<Pointer> {
+        const LARGEST: usize = 1 << 40;
+        let ShapeKind::Flexible { element, dimensions, .. } = self.program[shape].kind else {
+            return self.allocate_quietly(Slab::of(shape, stored));
+        };
+        let (prefix, element_size) = (16 * dimensions, self.program[element].size);
+        let size =
+            element_count(bounds, dimensions).saturating_mul(element_size.max(1)).min(LARGEST);
+        let slab = self.heap.sized_slab(shape, stored, prefix + size);
+        let array = self.allocate_quietly(slab)?;
+        array.body().copy_from(bounds, prefix);
+        // The whole slot, since a reference to an earlier array in it may reach that far.
+        self.initialize_many(
+            element,
+            array.body() + prefix,
+            (array.capacity() - prefix) / element_size.max(1),
+        );
+        Ok(array)
+    }
+
+    pub fn join_subpool(&mut self, subpool: i64, object: Pointer) {
+        if subpool != 0 {
+            let members = self.subpools.entry(subpool).or_default();
+            // Objects that were disposed one by one need not wait for a collection to leave.
+            if members.len() == members.capacity() {
+                members.retain(|member| member.is_live());
+                members.reserve(members.len());
+            }
+            members.push(object);
+        }
+    }
+
+    #[inline]
+    pub fn dispose(&mut self, pointer: Pointer) -> Outcome<()> {
+        self.require_disposable(pointer)?;
+        let shape = &self.program[pointer.shape()];
+        if shape.traits.owns {
+            self.terminate_attached(pointer.body(), pointer.capacity())?;
+        }
+        self.heap.dispose(pointer, !matches!(shape.kind, ShapeKind::Flexible { .. }));
+        Ok(())
+    }
+
+    #[inline]
+    fn require_disposable(&mut self, pointer: Pointer) -> Outcome<()> {
+        match pointer.is_live() {
+            false => self.bad_pointer(pointer),
+            true if pointer.is_stored() => {
+                self.fail("this object is in the data base, so it cannot be disposed")
+            }
+            true => Ok(()),
+        }
+    }
+
+    pub fn dispose_subpool(&mut self, subpool: i64) -> Outcome<()> {
+        let members = match subpool {
+            0 => {
+                let others: FxHashSet<Pointer> =
+                    self.subpools.values().flatten().copied().collect();
+                let by_new = |object: &Pointer| {
+                    self.program[object.shape()].made_by_new && !object.is_stored()
+                };
+                self.heap
+                    .objects()
+                    .filter(|object| by_new(object) && !others.contains(object))
+                    .collect()
+            }
+            _ => self.subpools.remove(&subpool).unwrap_or_default(),
+        };
+        members
+            .into_iter()
+            .filter(|member| member.is_live())
+            .try_for_each(|member| self.dispose(member))
+    }
+
+    pub fn dispose_structure(&mut self, top: Pointer) -> Outcome<()> {
+        self.require_disposable(top)?;
+        let mut pending = vec![top];
+        while let Some(object) = pending.pop() {
+            if object.is_live() && !object.is_stored() {
+                self.each_link(Run::one(object.shape(), object.body()), &mut |slot| {
+                    pending.push(slot.read())
+                });
+                self.dispose(object)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The shape of a pointer's object, or -1 for Nil and a dangling pointer.
+    pub fn type_of_pointer(&self, pointer: Pointer) -> i64 {
+        if pointer.is_live() { pointer.shape().0.into() } else { -1 }
+    }
+}

@@ -1,0 +1,280 @@
+//! Store, Change, Replace, Delete, Hide and Fetch: stored values, and the conflicts of changing them.
+
+use super::data_base::{ContextId, ContextRef, ObjectId, ObjectRef, Value, VersionId};
+use super::heap::{Heap, Pointer};
+use super::memory::Address;
+use super::structures::{Parts, Source};
+use super::values::Run;
+use super::{Machine, Outcome, keys};
+use crate::bytecode::{ShapeId, ShapeKind, event};
+
+/// A stored object's trailer: the version that it is a part of, and which part.
+fn owner_of(part: Pointer) -> Option<(VersionId, usize)> {
+    let [version, place]: [u32; 2] = part.trailer().read();
+    Some((VersionId::from_number(version)?, place as usize))
+}
+
+impl Machine<'_> {
+    pub fn require_unlocked(&mut self, routine: &str) -> Outcome<()> {
+        if self.retrieval.matches > 0 {
+            self.fail(format!("{routine} cannot be used during a match"))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn object(&mut self, reference: ObjectRef) -> Outcome<ObjectId> {
+        match self.data_base.object(reference) {
+            Some(object) => Ok(object),
+            None if reference.0 == 0 => self.fail("this data base pointer is Nil"),
+            None => self.fail("this object has been removed from the data base"),
+        }
+    }
+
+    /// The shape of a DBOP's object, or -1.
+    pub fn type_of_object(&self, reference: ObjectRef) -> i64 {
+        self.data_base.object(reference).map_or(-1, |object| self.data_base.shape(object).0.into())
+    }
+
+    pub fn value(&mut self, reference: ObjectRef) -> Outcome<Pointer> {
+        self.value_in(reference, self.current_context())
+    }
+
+    #[inline]
+    pub fn value_in(&mut self, reference: ObjectRef, context: ContextRef) -> Outcome<Pointer> {
+        let (object, context) = (self.object(reference)?, self.context(context)?);
+        match self.data_base.read(object, context) {
+            Pointer::NIL => self.fail("this object is undefined in the context"),
+            value => Ok(value),
+        }
+    }
+
+    /// The DBCP for a DBOP.
+    pub fn component(&mut self, reference: ObjectRef, context: ContextRef) -> Outcome<Pointer> {
+        if reference.0 == 0 { Ok(Pointer::NIL) } else { self.value_in(reference, context) }
+    }
+
+    pub fn defined(&mut self, reference: ObjectRef, context: ContextRef) -> Outcome<bool> {
+        let context = self.context(context)?;
+        Ok(self
+            .data_base
+            .object(reference)
+            .is_some_and(|object| self.data_base.defined(object, context).is_some()))
+    }
+
+    fn new_value(&mut self, routine: &str, source: Source) -> Outcome<Value> {
+        self.require_unlocked(routine)?;
+        self.collect_if_due();
+        let parts = self.copy_closure(source, true)?;
+        // Indexing parts run now, and the collector must find the value meanwhile.
+        self.held.push(parts[0].0);
+        let listing = self.listing(parts[0], None);
+        self.held.pop();
+        Ok(Value { listing: listing?, parts, structure: self.data_base.tick() })
+    }
+
+    fn adopt_parts(&self, version: VersionId) {
+        for (place, part) in (0..).zip(&self.data_base.value(version).parts) {
+            part.trailer().write([version.number(), place]);
+        }
+    }
+
+    pub fn free_discarded(&mut self) -> Outcome<()> {
+        self.data_base.discarded.drain(..).for_each(Heap::invalidate);
+        while let Some(relatives) = self.data_base.released.pop() {
+            self.dispose(relatives)?;
+        }
+        Ok(())
+    }
+
+    pub fn store(&mut self, shape: ShapeId, value: Address, bounds: Address) -> Outcome<ObjectRef> {
+        let (value, context) =
+            (self.new_value("Store", Source { shape, value, bounds })?, self.here()?);
+        let version = self.data_base.store(shape, context, value);
+        self.adopt_parts(version);
+        Ok(self.data_base.object_ref(self.data_base.object_of(version)))
+    }
+
+    pub fn replace(
+        &mut self,
+        reference: ObjectRef,
+        shape: ShapeId,
+        value: Address,
+        bounds: Address,
+    ) -> Outcome<()> {
+        let (object, context) = (self.object(reference)?, self.here()?);
+        let value = self.new_value("Replace", Source { shape, value, bounds })?;
+        let version = self.data_base.replace(object, context, value);
+        self.adopt_parts(version);
+        self.after_change(reference, context)
+    }
+
+    pub fn delete(&mut self, reference: ObjectRef) -> Outcome<()> {
+        self.require_unlocked("Delete")?;
+        let (object, context) = (self.object(reference)?, self.here()?);
+        if self.data_base.delete(object, context) {
+            self.after_change(reference, context)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn hide(&mut self, reference: ObjectRef) -> Outcome<()> {
+        self.require_unlocked("Hide")?;
+        let (object, context) = (self.object(reference)?, self.here()?);
+        self.data_base.hide(object, context);
+        self.after_change(reference, context)
+    }
+
+    fn part_around(&mut self, component: Address) -> Outcome<(Pointer, VersionId, usize)> {
+        match self
+            .heap
+            .object_around(component)
+            .filter(|part| part.is_stored())
+            .and_then(|part| Some((part, owner_of(part)?)))
+        {
+            Some((part, (version, place))) => Ok((part, version, place)),
+            None => {
+                self.fail("this component's value has been replaced or removed from the data base")
+            }
+        }
+    }
+
+    pub fn object_around(&mut self, component: Address) -> Outcome<ObjectRef> {
+        let (_, version, _) = self.part_around(component)?;
+        Ok(self.data_base.object_ref(self.data_base.object_of(version)))
+    }
+
+    /// Sets the component that corresponds to `component` in the current context's value.
+    pub fn change(
+        &mut self,
+        component: Address,
+        shape: ShapeId,
+        new: Address,
+        count: usize,
+    ) -> Outcome<()> {
+        self.require_unlocked("Change")?;
+        self.collect_if_due();
+        let ((part, named, place), context) = (self.part_around(component)?, self.here()?);
+        let object = self.data_base.object_of(named);
+        let Some(visible) = self.data_base.defined(object, context) else {
+            return self.fail("this object is undefined in the context");
+        };
+        let structure = self.data_base.value(visible).structure;
+        if structure != self.data_base.value(named).structure {
+            return self
+                .fail("this component is not a part of the object's value in the current context");
+        }
+        let own = self.data_base.is_own(visible, context);
+        let parts = if own {
+            self.data_base.value(visible).parts.clone()
+        } else {
+            self.copy_version(visible)?
+        };
+        let changed = Run {
+            shape,
+            start: parts[place].body() + (component.0 - part.body().0) as usize,
+            count,
+        };
+        changed.start.copy_from(new, self.program[shape].size * count);
+        self.prepare_to_store(changed)?;
+        // A Change alters no pattern, so no Indexing part need run again.
+        let pattern_keys = self
+            .data_base
+            .value(visible)
+            .listing
+            .keys
+            .iter()
+            .copied()
+            .filter(|&key| keys::is_of_pattern(key))
+            .collect();
+        let listing = self.listing(parts[0], Some(pattern_keys))?;
+        if own {
+            self.data_base.relist(visible, listing);
+        } else {
+            let version =
+                self.data_base.replace(object, context, Value { parts, listing, structure });
+            self.adopt_parts(version);
+        }
+        self.after_change(self.data_base.object_ref(object), context)
+    }
+
+    /// Copies a value part for part, so that the parts of the two correspond.
+    fn copy_version(&mut self, version: VersionId) -> Outcome<Parts> {
+        let mut parts = self.data_base.value(version).parts.clone();
+        for part in &mut parts {
+            let copy = self.new_object(part.shape(), part.body(), true)?;
+            copy.body().copy_from(part.body(), part.capacity());
+            *part = copy;
+        }
+        let follow = |slot: Address| {
+            let target: Pointer = slot.read();
+            if target.0 > 1 && target.is_stored() && target.is_live() {
+                owner_of(target)
+                    .filter(|&(owner, _)| owner == version)
+                    .into_iter()
+                    .for_each(|(_, place)| slot.write(parts[place]));
+            }
+        };
+        parts
+            .iter()
+            .for_each(|part| self.each_structural(Run::one(part.shape(), part.body()), &follow));
+        Ok(parts)
+    }
+
+    /// Shows the pointers and bindings in some values, in inactive variants too.
+    fn each_structural(&self, run: Run, see: &impl Fn(Address)) {
+        let shape = &self.program[run.shape];
+        for at in run.addresses(self.program).take_while(|_| shape.traits.pointers) {
+            match (&shape.kind, self.program.contents(run.shape, at)) {
+                (_, Some(contents)) => self.each_structural(contents, see),
+                (ShapeKind::Pointer | ShapeKind::Binding, _) => see(at),
+                (ShapeKind::Pattern(_), _) => {
+                    (0..shape.size / 8).for_each(|part| see(at + 8 * part))
+                }
+                _ => shape.fields().iter().for_each(|field| {
+                    self.each_structural(Run::one(field.shape, at + field.offset), see)
+                }),
+            }
+        }
+    }
+
+    /// Signals DBOConflict for each descendant that keeps a change from showing through.
+    fn after_change(&mut self, reference: ObjectRef, context: ContextId) -> Outcome<()> {
+        self.free_discarded()?;
+        let Some(object) = self.data_base.object(reference) else { return Ok(()) };
+        let changed = self.data_base.context_ref(context);
+        let conflicts: Vec<_> = self
+            .data_base
+            .conflicts(object, context)
+            .into_iter()
+            .map(|conflict| self.data_base.context_ref(conflict))
+            .collect();
+        for conflict in conflicts {
+            // An earlier handler may have settled this one too.
+            let standing = self.data_base.object(reference).zip(self.data_base.context(conflict));
+            if standing
+                .is_some_and(|(object, conflict)| self.data_base.own(object, conflict).is_some())
+            {
+                let arguments = [0, reference.0, changed.0, conflict.0];
+                if self.run_sealed_handler(event::CONFLICT, Address::of(arguments.as_ptr()))?
+                    != Some(super::answer::RESUMED)
+                {
+                    return self.fail("a descendant context has its own value of this object, and no handler of DBOConflict resumed");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn fetch(
+        &mut self,
+        subpool: i64,
+        shape: ShapeId,
+        value: Address,
+        bounds: Address,
+    ) -> Outcome<Pointer> {
+        self.copy_to_subpool(subpool, Source { shape, value, bounds })
+    }
+}

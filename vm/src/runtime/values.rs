@@ -1,0 +1,219 @@
+//! Whole values, by their shapes: starting, copying, comparing and hashing them.
+
+use super::heap::{Pointer, Slab};
+use super::memory::Address;
+use super::strings::bytes_of;
+use super::{Machine, Outcome, keys};
+use crate::bytecode::{Field, Operation, Pattern, Program, ShapeId, ShapeKind};
+
+impl Field {
+    /// Whether the tags of the record at `record` select this field.
+    pub(crate) fn is_active(&self, record: Address) -> bool {
+        self.guards.iter().all(|guard| {
+            let tag = (record + guard.tag_offset).ordinal(guard.tag_size);
+            guard.values.iter().any(|&(low, high)| (low..=high).contains(&tag))
+        })
+    }
+}
+
+/// How many elements the bounds at `bounds` enclose.
+pub fn element_count(bounds: Address, dimensions: usize) -> usize {
+    let length =
+        |pair: &[u64]| (pair[1] as i64).wrapping_sub(pair[0] as i64).wrapping_add(1) as usize;
+    bounds.words(2 * dimensions).chunks(2).map(length).fold(1, usize::saturating_mul)
+}
+
+/// A run of values of one shape.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub shape: ShapeId,
+    pub start: Address,
+    pub count: usize,
+}
+
+impl Run {
+    pub fn one(shape: ShapeId, start: Address) -> Run {
+        Run { shape, start, count: 1 }
+    }
+
+    pub fn addresses(self, program: &Program) -> impl Iterator<Item = Address> + use<> {
+        let size = program[self.shape].size;
+        (0..self.count).map(move |index| self.start + index * size)
+    }
+}
+
+impl Program {
+    /// The elements of an array, or the value in a MatchValue pattern.
+    pub(crate) fn contents(&self, shape: ShapeId, at: Address) -> Option<Run> {
+        match self[shape].kind {
+            ShapeKind::Array { element, count, .. } => {
+                Some(Run { shape: element, start: at, count })
+            }
+            ShapeKind::Flexible { element, dimensions, .. } => Some(Run {
+                shape: element,
+                start: at + 16 * dimensions,
+                count: element_count(at, dimensions),
+            }),
+            ShapeKind::Pattern(Pattern::Value(value)) => Some(Run::one(value, at)),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Machine<'a> {
+    /// Gives zeroed memory the lower bounds of its subranges.
+    pub fn initialize(&self, shape: ShapeId, at: Address) {
+        let own = &self.program[shape];
+        match own.kind {
+            _ if !own.traits.initial => {}
+            ShapeKind::Ordinal { low, .. } => at.set_ordinal(own.size, low),
+            ShapeKind::Array { element, count, .. } => self.initialize_many(element, at, count),
+            _ => own
+                .fields()
+                .iter()
+                .for_each(|field| self.initialize(field.shape, at + field.offset)),
+        }
+    }
+
+    pub fn initialize_many(&self, shape: ShapeId, start: Address, count: usize) {
+        if self.program[shape].traits.initial {
+            Run { shape, start, count }
+                .addresses(self.program)
+                .for_each(|at| self.initialize(shape, at));
+        }
+    }
+
+    pub fn clear(&self, shape: ShapeId, at: Address) {
+        at.fill(0, self.program[shape].size);
+        self.initialize(shape, at);
+    }
+
+    /// Copies values as they are, but for bindings to a neighbour that stays behind.
+    pub fn copy_values(&mut self, shape: ShapeId, to: Address, from: Address, count: usize) {
+        let size = self.program[shape].size * count;
+        to.copy_from(from, size);
+        if self.program[shape].traits.bindings {
+            self.rebind_outsiders(Run { shape, start: to, count }, from, size);
+        }
+    }
+
+    /// Copies values, and the capsules in them through their Assign.
+    pub fn assign_values(
+        &mut self,
+        shape: ShapeId,
+        to: Address,
+        from: Address,
+        count: usize,
+    ) -> Outcome<()> {
+        let own: &'a _ = &self.program[shape];
+        if !own.traits.assigns {
+            self.copy_values(shape, to, from, count);
+            return Ok(());
+        }
+        for offset in (0..count).map(|index| index * own.size) {
+            let (to, from) = (to + offset, from + offset);
+            match (own.assign, &own.kind) {
+                (Some(assign), _) => {
+                    let from = self.operand(assign, shape, from)?;
+                    self.call_back(assign.routine, &[to.0, from.0], false)?;
+                }
+                (None, &ShapeKind::Array { element, count, .. }) => {
+                    self.assign_values(element, to, from, count)?
+                }
+                (None, _) => {
+                    for field in own.fields().iter().filter(|field| field.is_active(from)) {
+                        self.assign_values(field.shape, to + field.offset, from + field.offset, 1)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn operand(&mut self, operation: Operation, shape: ShapeId, at: Address) -> Outcome<Address> {
+        if !operation.copies {
+            return Ok(at);
+        }
+        let copy = self.allocate_quietly(Slab::of(shape, false))?.body();
+        self.copy_values(shape, copy, at, 1);
+        Ok(copy)
+    }
+
+    pub fn equal_values(
+        &mut self,
+        shape: ShapeId,
+        a: Address,
+        b: Address,
+        count: usize,
+    ) -> Outcome<bool> {
+        let own: &'a _ = &self.program[shape];
+        if !own.traits.irregular {
+            return Ok(a.bytes(own.size * count) == b.bytes(own.size * count));
+        }
+        for offset in (0..count).map(|index| index * own.size) {
+            let (a, b) = (a + offset, b + offset);
+            let equal = match (own.equal, &own.kind) {
+                (Some(equal), _) => {
+                    let operands =
+                        [self.operand(equal, shape, a)?.0, self.operand(equal, shape, b)?.0];
+                    self.call_back(equal.routine, &operands, false)? != 0
+                }
+                (None, ShapeKind::Real) => a.read::<f64>() == b.read::<f64>(),
+                (None, ShapeKind::String) => bytes_of(a.read()) == bytes_of(b.read()),
+                (None, &ShapeKind::Array { element, count, .. }) => {
+                    self.equal_values(element, a, b, count)?
+                }
+                (None, _) => self.equal_fields(own.fields(), a, b)?,
+            };
+            if !equal {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// A tag comes before its variants, so a field is reached only if it is active in both.
+    fn equal_fields(&mut self, fields: &[Field], a: Address, b: Address) -> Outcome<bool> {
+        for field in fields.iter().filter(|field| field.is_active(a)) {
+            if !self.equal_values(field.shape, a + field.offset, b + field.offset, 1)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Never negative, so that `Mod` is all that a table needs.
+    pub fn hash_values(&mut self, shape: ShapeId, start: Address, count: usize) -> Outcome<u64> {
+        let own: &'a _ = &self.program[shape];
+        if !own.traits.irregular {
+            return Ok(keys::hash_bytes(start.bytes(own.size * count)) >> 1);
+        }
+        let mut hash = 0;
+        for at in (Run { shape, start, count }).addresses(self.program) {
+            let part = match (own.hash, &own.kind) {
+                (Some(hash), _) => {
+                    let operand = self.operand(hash, shape, at)?;
+                    self.call_back(hash.routine, &[operand.0], false)?
+                }
+                (None, _) if own.equal.is_some() => 0,
+                (None, ShapeKind::Real) => keys::of_real(at.read()),
+                (None, ShapeKind::String) => self.hash_string(at.read()),
+                (None, &ShapeKind::Array { element, count, .. }) => {
+                    self.hash_values(element, at, count)?
+                }
+                (None, _) => (own.fields().iter().filter(|field| field.is_active(at))).try_fold(
+                    0,
+                    |hash, field| {
+                        Ok(keys::mix(hash, self.hash_values(field.shape, at + field.offset, 1)?))
+                    },
+                )?,
+            };
+            hash = keys::mix(hash, part);
+        }
+        Ok(hash >> 1)
+    }
+
+    pub fn hash_string(&self, string: Pointer) -> u64 {
+        keys::hash_bytes(bytes_of(string)) >> 1
+    }
+}
