@@ -21,6 +21,9 @@ pub struct Loader {
     reading: Vec<PathBuf>,
 }
 
+/// The folder that the standard library seems to lie in.
+const BUILT_IN: &str = "<std>";
+
 /// Why a file could not be read.
 pub type Unreadable = String;
 
@@ -118,7 +121,7 @@ impl Loader {
         Ok(())
     }
 
-    /// The declarations module of this name: in the importer's own file, beside it, or on the `-I` path.
+    /// The declarations module of this name: in the importer's own file, beside it, on the `-I` path, or built in.
     fn resolve(&mut self, name: Ident, importer: &Path) -> Result<Option<usize>, Unreadable> {
         let declared = |loader: &Loader, path: &Path| {
             loader
@@ -138,9 +141,13 @@ impl Loader {
         let found = folders
             .flat_map(|folder| file_names.iter().map(|file| folder.join(file)))
             .find(|path| path.is_file());
-        let Some(path) = found else {
-            let mut error =
-                Diagnostic::error(name.span, format!("there is no file `{spelling}.tel`"));
+        let built_in = Path::new(BUILT_IN).join(&file_names[1]);
+        let Some(path) = found.or(telos_std::library(self.names.text(name.name)).map(|_| built_in))
+        else {
+            let mut error = Diagnostic::error(
+                name.span,
+                format!("there is no file `{spelling}.tel`, and no standard library of that name"),
+            );
             error.help("it must lie beside this file, or in a folder given with -I");
             self.diagnostics.push(error);
             return Ok(None);
@@ -168,6 +175,13 @@ fn identity(path: &Path) -> PathBuf {
 
 /// Text that is not UTF-8 is taken to be Latin-1, as old programs are.
 fn read(path: &Path) -> Result<String, Unreadable> {
+    let library = path
+        .strip_prefix(BUILT_IN)
+        .ok()
+        .and_then(|file| telos_std::library(file.file_stem()?.to_str()?));
+    if let Some(text) = library {
+        return Ok(text.into());
+    }
     let bytes = std::fs::read(path).map_err(|error| unreadable(path, &error))?;
     if bytes.contains(&0) {
         return Err(format!("{} is not a text file", path.display()));

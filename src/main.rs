@@ -2,6 +2,7 @@
 
 mod command_line;
 mod loader;
+mod natives;
 mod report;
 mod session;
 

@@ -86,7 +86,7 @@ impl Session {
         });
         self.report(&diagnostics)?;
         let Some(tree) = tree.filter(|_| link) else { return Ok(None) };
-        match self.timed("lower", |_| telos_vm::compile(&tree)) {
+        match self.timed("lower", |_| telos_vm::compile(&tree, &crate::natives::all())) {
             Ok(program) => Ok(Some(program)),
             Err(diagnostics) => self.report(&diagnostics).map(|()| None),
         }

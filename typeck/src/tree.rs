@@ -163,6 +163,8 @@ pub struct Routine {
 pub enum Role {
     Main,
     Procedure,
+    /// Its body is the host's routine of the same name.
+    Native,
     Function {
         result: VariableId,
         is_set: VariableId,

@@ -6,6 +6,7 @@
 //! services.
 
 pub mod bytecode;
+pub mod host;
 mod interp;
 mod lower;
 pub mod native;
@@ -17,8 +18,9 @@ pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run};
 /// Translates a checked program, which must have a main module.
 pub fn compile(
     program: &telos_typeck::tree::Program,
+    host: &[host::HostRoutine],
 ) -> Result<bytecode::Program, Vec<telos_grammar::Diagnostic>> {
-    let mut program = lower::lower(program)?;
+    let mut program = lower::lower(program, host)?;
     optimize::optimize(&mut program);
     Ok(program)
 }

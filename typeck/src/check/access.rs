@@ -63,8 +63,14 @@ impl Checker<'_> {
         self.types().record(record.ty)?.fields[*field].binding
     }
 
+    /// The String that this is a character of.
+    fn string_around<'e>(&self, expr: &'e Expr) -> Option<&'e Expr> {
+        let ExprKind::Index(whole, _) = &expr.kind else { return None };
+        (whole.ty == Type::STRING).then_some(whole)
+    }
+
     pub fn is_variable(&self, expr: &Expr) -> bool {
-        let in_string = self.holders(expr).skip(1).any(|whole| whole.ty == Type::STRING);
+        let in_string = self.string_around(expr).is_some();
         let root = &self.outermost(expr).kind;
         !in_string
             && matches!(
@@ -116,7 +122,7 @@ impl Checker<'_> {
     pub fn require_writable(&mut self, expr: &Expr, verb: &str) -> Checked<()> {
         let refusal = format!("{} cannot be {verb}", self.quote(expr.span));
         self.require_not_read_only(expr, &refusal, expr.span)?;
-        if let Some(string) = self.holders(expr).skip(1).find(|whole| whole.ty == Type::STRING) {
+        if let Some(string) = self.string_around(expr) {
             let error = self.error(expr.span, format!("{refusal}: a String never changes"));
             return error
                 .help(format!(

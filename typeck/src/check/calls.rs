@@ -14,6 +14,20 @@ pub fn split_call(expr: &ast::Expr) -> (&ast::Expr, Option<&ast::Arguments>) {
 }
 
 impl<'a> Checker<'a> {
+    /// In a handler of DBOConflict, `Change` is a parameter, and yet `Change (...)` is the procedure.
+    pub fn callee(&mut self, callee: &'a ast::Expr, has_arguments: bool) -> Checked<Meaning> {
+        match self.meaning(callee)? {
+            Meaning::Value(Expr { kind: ExprKind::Variable(id), .. })
+                if has_arguments
+                    && self.program[id].span == Span::NOWHERE
+                    && &*self.program[id].name == "Change" =>
+            {
+                Ok(Meaning::Other(Entity::Standard(crate::Standard::Change)))
+            }
+            meaning => Ok(meaning),
+        }
+    }
+
     pub fn call(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
         let (callee, arguments) = split_call(expr);
         let meaning = self.meaning(callee)?;

@@ -102,9 +102,12 @@ impl<'a> Checker<'a> {
 
     pub fn declare_routine(&mut self, routine: &'a ast::Routine, part: &Part) -> Option<Body<'a>> {
         let ast::Routine { heading, body } = routine;
-        let has_block = matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
+        let is_native = matches!(body, ast::Body::Directive(word) if self.names.text(word.name) == "native" && !self.pascal());
+        let has_block =
+            is_native || matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
         if let ast::Body::Directive(directive) = body
             && self.names.text(directive.name) != "forward"
+            && !is_native
         {
             self.error(
                 directive.span,
@@ -135,6 +138,10 @@ impl<'a> Checker<'a> {
             return None;
         }
         self.notes(id).defined = Some(heading.name.span);
+        if is_native {
+            self.program[id].role = Role::Native;
+            return None;
+        }
         // A heading that is only a name takes its parameters from the first.
         let brief = heading.signature.parameters.is_empty() && heading.signature.matching.is_none();
         let heading = self.first_headings.get(&id).filter(|_| brief).unwrap_or(&heading);

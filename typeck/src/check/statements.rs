@@ -242,7 +242,7 @@ impl<'a> Checker<'a> {
             return self.handled_procedure(call, handlers);
         }
         let (callee, arguments) = calls::split_call(expr);
-        let meaning = self.meaning(callee)?;
+        let meaning = self.callee(callee, arguments.is_some())?;
         if let Meaning::Other(Entity::Standard(routine)) = meaning
             && let Some(statement) = self.standard_statement(routine, arguments, expr.span)
         {

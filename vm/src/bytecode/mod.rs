@@ -31,6 +31,7 @@ pub struct Program {
     pub lending_events: Vec<u64>,
     /// For each indirect call, the routines that it may reach.
     pub groups: Vec<Vec<RoutineId>>,
+    pub natives: Vec<crate::host::HostRoutine>,
     pub globals: Globals,
     /// The record of the relative variables, if there are any.
     pub relatives: Option<ShapeId>,

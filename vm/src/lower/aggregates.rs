@@ -284,7 +284,9 @@ impl Lowerer<'_> {
 
     pub fn assignment(&mut self, target: &Expr, value: &Expr) {
         let ty = self.ty(target.ty);
-        if self.types.set_base(ty).is_some() && self.update_set(target, value) {
+        if self.types.set_base(ty).is_some() && self.update_set(target, value)
+            || self.assign_chosen_tag(target, value)
+        {
             return;
         }
         if let ExprKind::Field(record, at) = &target.kind

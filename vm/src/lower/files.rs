@@ -26,8 +26,7 @@ impl Lowerer<'_> {
                 Standard::Write => this.write_element(variable, element, item),
                 Standard::Read => this.read_element(variable, element, item),
                 _ => {
-                    let (name, shape) = (this.scalar(item), this.shape_for(ShapeKey::File(ty)));
-                    let shape = this.constant(shape.0);
+                    let (name, shape) = (this.scalar(item), this.file_shape(ty));
                     this.at(span);
                     this.serve(Service::NameFile, &[variable, shape, name]);
                 }
@@ -36,8 +35,7 @@ impl Lowerer<'_> {
         self.at(span);
         let service = match routine {
             Standard::Reset | Standard::Rewrite => {
-                let shape = self.shape_for(ShapeKey::File(ty));
-                let shape = self.constant(shape.0);
+                let shape = self.file_shape(ty);
                 return self.serve(
                     if routine == Standard::Reset { Service::Reset } else { Service::Rewrite },
                     &[variable, shape],
@@ -56,11 +54,16 @@ impl Lowerer<'_> {
         self.serve(service, &[variable])
     }
 
+    pub fn file_shape(&mut self, ty: Type) -> Reg {
+        let shape = self.shape_for(ShapeKey::File(ty));
+        self.constant(shape.0)
+    }
+
     fn write_element(&mut self, file: Reg, element: Type, item: &Expr) {
-        let (value, writing) = (self.operand(item, false), self.constant(1));
+        let value = self.operand(item, false);
         self.at(item.span);
-        self.serve(Service::RequireWriting, &[file]);
-        let buffer = Place::at(element, self.serve_address(Service::Buffer, &[file, writing]));
+
+        let buffer = Place::at(element, self.serve_address(Service::BufferToWrite, &[file]));
         self.assign(&buffer, &value);
         self.serve(Service::Put, &[file]);
     }

@@ -6,6 +6,7 @@
 mod aggregates;
 mod builder;
 mod calls;
+mod chosen_variants;
 mod clauses;
 mod conditions;
 mod data_base;
@@ -13,6 +14,7 @@ mod events;
 mod files;
 mod homes;
 mod layout;
+mod natives;
 mod patterns;
 mod places;
 mod processes;
@@ -30,6 +32,7 @@ use crate::bytecode::{
     self, At, Bitwise, Class, Instruction as I, Label, Out, Reg, RoutineId, Service, ShapeId, Test,
     event,
 };
+use crate::host::HostRoutine;
 use builder::Builder;
 use layout::Repr;
 use places::{Intent, Place};
@@ -42,8 +45,11 @@ use telos_typeck::tree::{
 };
 use telos_typeck::types::{Kind, Mode, Parameter, ReferenceKind, Type, TypeList, Types};
 
-pub fn lower(tree: &tree::Program) -> Result<bytecode::Program, Vec<Diagnostic>> {
-    let mut lowerer = Lowerer::new(tree);
+pub fn lower(
+    tree: &tree::Program,
+    host: &[HostRoutine],
+) -> Result<bytecode::Program, Vec<Diagnostic>> {
+    let mut lowerer = Lowerer::new(tree, host);
     lowerer.routine_id((tree.main.expect("only a program is lowered"), TypeList::default()));
     while let Some((id, job)) = lowerer.jobs.pop_front().filter(|_| lowerer.diagnostics.is_empty())
     {
@@ -57,6 +63,7 @@ pub fn lower(tree: &tree::Program) -> Result<bytecode::Program, Vec<Diagnostic>>
 struct Lowerer<'a> {
     tree: &'a tree::Program,
     types: &'a Types,
+    host: &'a [HostRoutine],
     out: bytecode::Program,
     diagnostics: Vec<Diagnostic>,
     /// The routine that is being lowered.
@@ -98,7 +105,7 @@ const INSTANCE_WEIGHT: usize = 200;
 const ROUTINE_LIMIT: usize = 1_000_000;
 
 impl<'a> Lowerer<'a> {
-    fn new(tree: &'a tree::Program) -> Lowerer<'a> {
+    fn new(tree: &'a tree::Program, host: &'a [HostRoutine]) -> Lowerer<'a> {
         let watched = |routine: &tree::Routine| {
             matches!(routine.role, tree::Role::Coroutine)
                 && routine.entry.or(routine.exit).is_some()
@@ -106,6 +113,7 @@ impl<'a> Lowerer<'a> {
         let mut lowerer = Lowerer {
             tree,
             types: &tree.types,
+            host,
             out: bytecode::Program::default(),
             diagnostics: Vec::new(),
             code: Builder::default(),

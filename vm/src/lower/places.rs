@@ -88,6 +88,7 @@ impl Lowerer<'_> {
     /// Any expression: a variable gives itself, and the rest a temporary.
     pub fn place(&mut self, expr: &Expr, intent: Intent) -> Place {
         let place = self.reach(expr, intent);
+        self.require_whole(expr, &place);
         if let Some(pointer) =
             place.pointer.filter(|_| intent.write && self.tree.features.data_base)
         {
@@ -103,7 +104,8 @@ impl Lowerer<'_> {
         place
     }
 
-    fn reach(&mut self, expr: &Expr, intent: Intent) -> Place {
+    /// The same for a record that is wanted only for its fields.
+    pub fn reach(&mut self, expr: &Expr, intent: Intent) -> Place {
         let ty = self.ty(expr.ty);
         let mut place = match &expr.kind {
             ExprKind::Variable(id) => {
@@ -304,8 +306,11 @@ impl Lowerer<'_> {
         let ty = self.ty(pointer.ty);
         if let Some(element) = self.types.file_element(ty) {
             let file = self.place(pointer, intent);
-            let arguments =
-                [self.address_of(&file), self.constant(i64::from(intent.write || intent.held))];
+            let arguments = [
+                self.address_of(&file),
+                self.file_shape(ty),
+                self.constant(i64::from(intent.write || intent.held)),
+            ];
             self.at(span);
             return Place::at(element, self.serve_address(Service::Buffer, &arguments));
         }

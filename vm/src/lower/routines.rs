@@ -61,6 +61,7 @@ impl<'a> Lowerer<'a> {
             Role::Procedure | Role::Function { .. } | Role::Overseer { .. } => {
                 self.called_routine(routine, &parameters)
             }
+            Role::Native => self.native(routine, &parameters),
             Role::Coroutine => {
                 let instance = (source, self.code.arguments);
                 let announcer = |(event, moment): (Option<_>, _)| {

@@ -12,6 +12,8 @@ pub enum ShapeKey {
     Flexible(Type),
     /// A heap object that the program did not ask for, and so lies in no subpool.
     Private(Type, bool),
+    /// A record on the heap, with a word for the variants that New chose.
+    Chosen(Type),
     Binding(usize),
     /// What a file variable of this type points to.
     File(Type),
@@ -53,7 +55,13 @@ impl Lowerer<'_> {
 
     /// The shape of the objects that a pointer to this type points to.
     pub fn heap_shape(&mut self, ty: Type) -> ShapeId {
-        if self.is_flexible(ty) { self.shape_for(ShapeKey::Flexible(ty)) } else { self.shape(ty) }
+        if self.is_flexible(ty) {
+            self.shape_for(ShapeKey::Flexible(ty))
+        } else if self.notes_variants(ty) {
+            self.shape_for(ShapeKey::Chosen(ty))
+        } else {
+            self.shape(ty)
+        }
     }
 
     pub fn shape_constant(&mut self, ty: Type) -> Reg {
@@ -79,6 +87,13 @@ impl Lowerer<'_> {
                 let public =
                     if flexible { self.shape_for(ShapeKey::Flexible(ty)) } else { self.shape(ty) };
                 Shape { made_by_new: false, ..self.out[public].clone() }
+            }
+            ShapeKey::Chosen(ty) => {
+                let record = self.shape(ty);
+                Shape {
+                    size: self.out[record].size.next_multiple_of(8) + 8,
+                    ..self.out[record].clone()
+                }
             }
             ShapeKey::Binding(size) => {
                 let traits = Traits {

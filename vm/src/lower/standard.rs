@@ -16,7 +16,7 @@ impl Lowerer<'_> {
                 self.data_base_routine(routine, arguments, ty, span)
             }
             (Find, [pattern]) => self.find(pattern, ty, span),
-            (Dispose, [operand, ..]) => self.dispose(operand),
+            (Dispose, [operand, tags @ ..]) => self.dispose(operand, tags),
             (CopyStructure, [subpool, pointer]) => {
                 let (subpool, pointer) = (self.scalar(subpool), self.operand(pointer, false));
                 let value = self.load(&pointer);

@@ -238,7 +238,7 @@ impl Lowerer<'_> {
             self.enter(Service::Pin, &[reference]);
             return self.statement(body);
         }
-        let place = self.place(record, Intent::HOLD);
+        let place = self.reach(record, Intent::HOLD);
         let mut words = self.reference(&place, self.dynamic_dimensions(alias));
         words.extend(place.pointer.filter(|_| self.tree.features.data_base));
         self.declare_reference(alias, &words);

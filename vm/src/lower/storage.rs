@@ -92,6 +92,7 @@ impl Lowerer<'_> {
         self.with_demons(Standard::New, Some(ty), &[], |this| {
             let shape = this.heap_shape(ty);
             let (pointer, object) = this.allocate(shape, ty, bounds);
+            this.note_variants(&object, &new.tags);
             for &(part, value) in &new.tags {
                 if let Some(tag) = this.types.record(ty).and_then(|record| record.parts[part].tag) {
                     let (tag, value) = (this.field(&object, tag, true), this.constant(value));
@@ -125,13 +126,35 @@ impl Lowerer<'_> {
         (first, last)
     }
 
-    pub fn dispose(&mut self, operand: &Expr) -> Place {
+    /// The tags come in pairs of constants: a variant part, and a value for it.
+    pub fn dispose(&mut self, operand: &Expr, tags: &[Expr]) -> Place {
         let span = self.span();
         let pointer = self.operand(operand, false);
         let value = self.load(&pointer);
         self.at(span);
         if self.types.is_ordinal(pointer.ty) {
             return Place::value(Type::NOTHING, self.serve(Service::DisposeSubpool, &[value]));
+        }
+        if let Some(ty) = self
+            .types
+            .target(pointer.ty, ReferenceKind::Pointer)
+            .filter(|&ty| self.notes_variants(ty))
+        {
+            let number = |tag: &Expr| {
+                if let ExprKind::Constant(Constant::Ordinal(number)) = tag.kind {
+                    number
+                } else {
+                    0
+                }
+            };
+            let tags: Vec<_> =
+                tags.chunks(2).map(|pair| (number(&pair[0]) as usize, number(&pair[1]))).collect();
+            let object = self.object(value, ty);
+            self.require_variants(
+                &object,
+                self.variants_word(ty, &tags),
+                "Dispose must name the same variants as New did",
+            );
         }
         self.with_demons_of(Standard::Dispose, &pointer, |this| {
             Place::value(Type::NOTHING, this.serve(Service::Dispose, &[value]))

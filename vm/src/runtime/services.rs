@@ -33,7 +33,7 @@ macro_rules! services {
 
 services! {
     Sin => sin, Cos => cos, Exp => exp, Ln => ln, Arctan => arctan, Round => round,
-    AddMembers => add_members,
+    AddMembers => add_members, Native => native,
 
     NewString => string_of, CharString => character_string, Concatenate => concatenate,
     CompareStrings => compare_strings, CompareBytes => compare_bytes, Substring => substring,
@@ -51,7 +51,7 @@ services! {
 
     Buffer => buffer, Get => get, Put => put, Reset => reset, Rewrite => rewrite, NameFile => name_file,
     Close => close, Eof => eof, Eoln => eoln, Page => page, ReadLine => skip_line, ReadChar => read_character,
-    ReadInteger => read_integer, ReadReal => read_real, ReadString => read_string, RequireElement => require_element, RequireWriting => require_writing,
+    ReadInteger => read_integer, ReadReal => read_real, ReadString => read_string, RequireElement => require_element, BufferToWrite => buffer_to_write,
     WriteLine => write_line, WriteInteger => write_integer, WriteReal => write_real, WriteChar => write_character,
     WriteBytes => write_bytes, WriteString => write_string, WriteName => write_name, TakeWritten => take_written,
 

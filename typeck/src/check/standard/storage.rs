@@ -134,12 +134,16 @@ impl<'a> Checker<'a> {
                     &format!("{} cannot be disposed", self.quote(pointer.span)),
                     pointer.span,
                 )?;
+                if routine == Standard::DisposeStructure && !tags.is_empty() {
+                    return self.wrong_count(routine, span);
+                }
                 let record =
                     if tags.is_empty() { Type::NOTHING } else { self.only_target(&pointer)? };
                 let tags = self
                     .selected_variants(record, tags)?
                     .into_iter()
-                    .map(|(_, value)| Expr::ordinal(value, Type::INTEGER, span));
+                    .flat_map(|(part, value)| [part as i64, value])
+                    .map(|number| Expr::ordinal(number, Type::INTEGER, span));
                 Ok((std::iter::once(pointer).chain(tags).collect(), Type::NOTHING))
             }
             (Standard::CopyStructure, _) => {

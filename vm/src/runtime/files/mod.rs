@@ -293,8 +293,8 @@ impl<'a> Machine<'a> {
     }
 
     /// The address of the buffer variable.
-    pub fn buffer(&mut self, variable: Address, writing: bool) -> Outcome<Address> {
-        let number = self.number(variable)?;
+    pub fn buffer(&mut self, variable: Address, shape: ShapeId, writing: bool) -> Outcome<Address> {
+        let number = self.attached(variable, shape)?;
         match self.files.table[number].mode {
             Mode::Reading(_) => _ = self.load(number)?,
             _ => self.files.table[number].loaded |= writing,

@@ -42,8 +42,11 @@ impl Machine<'_> {
         }
     }
 
-    pub fn require_writing(&mut self, variable: Address) -> Outcome<()> {
-        self.write_field(variable, &[], 0)
+    pub fn buffer_to_write(&mut self, variable: Address) -> Outcome<Address> {
+        self.write_field(variable, &[], 0)?;
+        let number = self.number(variable)?;
+        self.files.table[number].loaded = true;
+        Ok(self.files.table[number].buffer())
     }
 
     pub fn put(&mut self, variable: Address) -> Outcome<()> {
