@@ -50,6 +50,9 @@ pub struct Run {
     /// When to compile to native code
     #[arg(long, default_value = "auto")]
     pub jit: Jit,
+    /// Draw the contexts and processes of the run as a web page
+    #[arg(long, value_name = "FILE.html")]
+    pub trace: Option<PathBuf>,
     /// Collect garbage at every allocation, which is slow and serves to test the collector
     #[arg(long)]
     pub gc_stress: bool,
@@ -78,7 +81,7 @@ pub fn parse() -> Command {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
     if let Some(first) = arguments.get(1).filter(|first| is_script(first)).cloned() {
         // What follows a script's name is the script's own, as a `#!` line needs.
-        let has_separator = arguments.iter().any(|argument| argument == "--");
+        let has_separator = arguments.get(2).is_some_and(|argument| argument == "--");
         let separator = (!has_separator).then(|| "--".into());
         arguments.splice(1..2, ["run".into(), first].into_iter().chain(separator));
     }

@@ -57,6 +57,10 @@ impl Loader {
         Ok(())
     }
 
+    pub fn has_read(&self, path: &Path) -> bool {
+        self.files.contains_key(&identity(path))
+    }
+
     fn serves_loaded_environment(&mut self, path: &Path) -> bool {
         let mut scratch = Sources::default();
         let Some(file) =
@@ -191,10 +195,5 @@ fn read(path: &Path) -> Result<String, Unreadable> {
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Unreadable {
-    let reason = error.to_string();
-    format!(
-        "cannot read {}: {}",
-        path.display(),
-        reason.split(" (os error").next().unwrap_or_default().to_lowercase()
-    )
+    format!("cannot read {}: {}", path.display(), crate::report::reason(error))
 }

@@ -1,8 +1,11 @@
 //! The `telos` command. Nothing outside this package prints.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod command_line;
 mod loader;
 mod natives;
+mod picture;
 mod report;
 mod session;
 

@@ -24,6 +24,11 @@ pub fn say(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
+/// The system's words for an error, without its number.
+pub fn reason(error: &std::io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
 pub fn refuse(reason: &str) -> u8 {
     say(&format!("error: {reason}"));
     WRONG_USAGE

@@ -3,7 +3,9 @@
 use crate::command_line::{self, Command, Jit, Run};
 use crate::loader::Loader;
 use crate::report::{self, COMPILE_ERRORS, RUN_ERROR};
-use std::io::{IsTerminal, Write};
+use std::fs::File;
+use std::io::{BufWriter, IsTerminal, Write};
+use std::path::Path;
 use std::time::{Duration, Instant};
 use telos_grammar::ast::ModuleKind;
 use telos_grammar::{Diagnostic, Dialect};
@@ -39,6 +41,18 @@ pub fn perform(command: &Command, stack: usize) -> u8 {
         session.show_statistics();
     }
     status
+}
+
+fn create_page(path: &Path, loader: &Loader) -> Result<BufWriter<File>, String> {
+    if loader.has_read(path) || path.extension().is_some_and(|own| own == "tel" || own == "pas") {
+        return Err(format!(
+            "--trace takes the name of the page to write, and {} is a source file",
+            path.display()
+        ));
+    }
+    File::create(path)
+        .map(BufWriter::new)
+        .map_err(|error| format!("cannot write {}: {}", path.display(), report::reason(&error)))
 }
 
 struct Session {
@@ -93,6 +107,12 @@ impl Session {
     }
 
     fn run(&mut self, program: &Program, run: &Run, stack: usize) -> u8 {
+        // Better to learn now than after the run that the page cannot be written.
+        let page =
+            match run.trace.as_deref().map(|path| create_page(path, &self.loader)).transpose() {
+                Ok(page) => page,
+                Err(reason) => return report::refuse(&reason),
+            };
         let name = run.sources.files[0].as_os_str();
         let compiler = telos_jit::Jit::new()
             .filter(|_| run.jit != Jit::Off)
@@ -109,18 +129,27 @@ impl Session {
             eager: run.jit == Jit::Always,
             interactive: std::io::stdout().is_terminal(),
             stress: run.gc_stress,
+            trace: run.trace.is_some(),
             stack,
         };
         let (ending, statistics) = self.timed("run", |_| telos_vm::run(program, options));
+        let drawn = page.zip(statistics.trace.as_deref()).map_or(Ok(()), |(mut page, trace)| {
+            crate::picture::draw(trace, &name.to_string_lossy(), &mut page)
+                .and_then(|()| page.flush())
+        });
         self.statistics = Some(statistics);
-        match ending {
+        let status = match ending {
             Ending::Finished(status) => status,
             Ending::OutputClosed => 0,
             Ending::Failed(failure) => {
                 report::failure(&failure, &self.loader.sources);
                 RUN_ERROR
             }
-        }
+        };
+        drawn.map_or_else(
+            |error| report::refuse(&format!("cannot write the trace: {}", report::reason(&error))),
+            |()| status,
+        )
     }
 
     fn show_statistics(&self) {

@@ -202,6 +202,10 @@ pub struct Routine {
     pub body: Body,
 }
 
+#[expect(
+    clippy::large_enum_variant,
+    reason = "nearly every body is a block, and its routine is boxed"
+)]
 pub enum Body {
     /// A heading in a capsule's specification or in a declarations module.
     Elsewhere,

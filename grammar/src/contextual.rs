@@ -26,6 +26,17 @@ pub fn retag(tokens: &mut [(Token, Span)], names: &mut Names) {
     }
 }
 
+/// TELOS allows empty record sections, variants and case elements anywhere in their lists.
+pub fn drop_empty_items(tokens: &mut Vec<(Token, Span)>) {
+    tokens.dedup_by(|(token, _), (before, _)| {
+        *token == Token::Symbol(Symbol::Semicolon)
+            && matches!(
+                *before,
+                Token::Symbol(Symbol::Semicolon) | Token::Word(Word::Record | Word::Of)
+            )
+    });
+}
+
 /// The `.` that ends a module is the one before the next module, or the last token of all.
 pub fn retag_periods(tokens: &mut [(Token, Span)]) {
     for at in 0..tokens.len() {

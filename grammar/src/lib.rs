@@ -36,6 +36,7 @@ pub fn parse(
     }
     if file.dialect == Dialect::Telos {
         contextual::retag(&mut tokens, names);
+        contextual::drop_empty_items(&mut tokens);
     }
     contextual::retag_periods(&mut tokens);
     let stream = tokens.iter().map(|(token, span)| (span.start, token.clone(), span.end));

@@ -188,7 +188,8 @@ impl Backend {
         let defined = self.module.define_function(id, &mut self.context);
         // The interpreter can run whatever Cranelift refuses, but tests must not pass that way.
         debug_assert!(defined.is_ok(), "{defined:?}\n{}", self.context.func);
-        defined.and_then(|()| self.module.finalize_definitions()).ok()?;
+        defined.ok()?;
+        self.module.finalize_definitions().ok()?;
         Some(self.module.get_finalized_function(id).expose_provenance())
     }
 }

@@ -89,11 +89,30 @@ pub struct Features {
     pub indexing_parts: bool,
     pub clones: bool,
     pub handler_routines: bool,
-    /// Whether a parameter record is bound to a field of the record around it.
-    pub inner_bindings: bool,
 }
 
 impl Program {
+    /// The Entry or Exit event of a standard routine, which a generic capsule may declare for all its instances.
+    pub fn demon(
+        &self,
+        routine: Standard,
+        ty: Option<Type>,
+        moment: Moment,
+    ) -> Option<Instance<EventId>> {
+        let arguments =
+            ty.and_then(|ty| self.types.origin(ty)).map(|(_, list)| list).unwrap_or_default();
+        let generic = || {
+            let fits = |key: &(Standard, Option<Type>, Moment)| {
+                let declaration = |ty: Option<Type>| self.types.declaration_id(ty?);
+                (key.0, key.1.map(|own| self.types.substitute(own, arguments)), key.2)
+                    == (routine, ty, moment)
+                    && declaration(key.1) == declaration(ty)
+            };
+            self.demons.iter().find(|(key, _)| fits(key)).map(|(_, event)| event)
+        };
+        self.demons.get(&(routine, ty, moment)).or_else(generic).map(|&event| (event, arguments))
+    }
+
     /// The exported routine of a capsule type with this name in lower case.
     pub fn operation(&self, capsule: Type, name: &str) -> Option<Instance<RoutineId>> {
         let (id, arguments) = self.types.origin(capsule)?;

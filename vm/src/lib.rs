@@ -13,7 +13,7 @@ pub mod native;
 mod optimize;
 mod runtime;
 
-pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run};
+pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};
 
 /// Translates a checked program, which must have a main module.
 pub fn compile(

@@ -19,6 +19,8 @@ pub enum Lifetime {
     Local(RoutineId),
     /// A reference parameter of this routine: at least as long as the call.
     Borrowed(RoutineId),
+    /// What a parameter record is bound to, which only the run can tell.
+    Bound,
     /// A value, or a part of a process.
     Passing,
 }
@@ -107,6 +109,7 @@ impl Checker<'_> {
                 }
             }
             ExprKind::ProcessParameter(..) => Lifetime::Passing,
+            ExprKind::Field(..) => Lifetime::Bound,
             _ => Lifetime::Lasting,
         }
     }

@@ -47,7 +47,7 @@ impl<'a> Checker<'a> {
         if let Meaning::Other(Entity::Standard(routine)) = callee {
             return self.standard_call(routine, arguments, span);
         }
-        let callable = self.to_callable(callee, name)?;
+        let callable = self.callable_of(callee, name)?;
         let Signature { kind, result, .. } = callable.signature;
         match kind {
             RoutineKind::MatchRoutine => {
@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
         Ok(Expr::new(ExprKind::Call(call), result, span))
     }
 
-    pub fn to_callable(&mut self, meaning: Meaning, span: Span) -> Checked<Callable> {
+    pub fn callable_of(&mut self, meaning: Meaning, span: Span) -> Checked<Callable> {
         match meaning {
             Meaning::Routine(callable) => Ok(callable),
             Meaning::Other(entity) => self.is_not(span, &entity, "a routine"),
@@ -334,7 +334,7 @@ impl<'a> Checker<'a> {
     /// Conformant parameters of one section have one pair of bounds.
     fn require_shared_bounds(&self, parameters: &[Parameter], arguments: &[Expr]) -> Checked<()> {
         for (at, parameter) in
-            parameters.iter().enumerate().filter(|(_, parameter)| parameter.grouped)
+            parameters.iter().enumerate().skip(1).filter(|(_, parameter)| parameter.grouped)
         {
             let conformant = self.types().array(parameter.ty).is_some_and(|array| array.conformant);
             let (before, own) = (arguments[at - 1].ty, arguments[at].ty);
@@ -370,7 +370,7 @@ impl<'a> Checker<'a> {
         {
             return self.pass(values.remove(0), parameter);
         }
-        let values = self.each(values, |this, value| this.to_element(value, array.element))?;
+        let values = self.each(values, |this, value| this.element_of(value, array.element))?;
         let (low, _) = self.types().range(array.index).ok_or(Reported)?;
         self.require_room(low, values.len(), array.index, span)?;
         let lower_bound = Box::new(Expr::ordinal(low, array.index, span));

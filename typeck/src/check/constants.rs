@@ -61,7 +61,7 @@ impl<'a> Checker<'a> {
             _ => return not_constant(),
         };
         let in_range = |value: &Constant| match (value, self.types().range(expr.ty)) {
-            (Ordinal(value), Some((low, high))) => (low..=high).contains(&value),
+            (Ordinal(value), Some((low, high))) => (low..=high).contains(value),
             (Real(value), _) => value.is_finite(),
             _ => true,
         };

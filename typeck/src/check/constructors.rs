@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
                 Some(matched) => this.pattern_operand(value, matched)?,
                 None => this.expr(value)?,
             };
-            this.to_element(value, array.element)
+            this.element_of(value, array.element)
         })?;
         let (first, _) = self.types().range(array.index).ok_or(Reported)?;
         let low = match lower_bound.as_ref().map(|bound| &bound.kind) {
@@ -214,12 +214,25 @@ impl<'a> Checker<'a> {
         Ok(value.wrap(ExprKind::Kept, ty))
     }
 
+    pub fn require_none_narrowed(
+        &self,
+        arguments: &[Expr],
+        parameters: &[Parameter],
+    ) -> Checked<()> {
+        let mut by_var =
+            arguments.iter().zip(parameters).filter(|(_, parameter)| parameter.mode == Mode::Var);
+        by_var.try_for_each(|(value, _)| self.require_not_narrowed(value))
+    }
+
     pub fn require_not_narrowed(&self, value: &Expr) -> Checked<()> {
         if let ExprKind::Narrowed(_) = value.kind {
-            return self.fail(
-                value.span,
-                "a reference that outlasts this statement needs the variable's own multi-type",
-            );
+            return self
+                .error(
+                    value.span,
+                    "this multi-type variable could change its type while the reference is in use",
+                )
+                .help("pass a variable of the single type, and assign that back afterwards")
+                .fail();
         }
         Ok(())
     }

@@ -34,7 +34,7 @@ impl<'a> Checker<'a> {
             return Ok(value);
         }
         if let Some(matched) = self.types().matched(to).filter(|_| value.ty != Type::NIL) {
-            return self.to_pattern(value, matched);
+            return self.pattern_of(value, matched);
         }
         if self.converts(&value, to) {
             return Ok(value.wrap(ExprKind::Convert, to));
@@ -170,7 +170,7 @@ impl<'a> Checker<'a> {
     }
 
     /// An element of a constructed array: for an array of pointers, a value is put on the heap.
-    pub fn to_element(&mut self, value: Expr, element: Type) -> Checked<Expr> {
+    pub fn element_of(&mut self, value: Expr, element: Type) -> Checked<Expr> {
         let value = match self.types().targets(element) {
             Some((ReferenceKind::Pointer, targets)) if !self.converts(&value, element) => {
                 let own = match *self.types().kind(value.ty) {

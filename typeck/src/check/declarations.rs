@@ -87,8 +87,10 @@ impl<'a> Checker<'a> {
                 Ok(form)
             }
             ast::Definition::Capsule(capsule) => {
-                let _ =
-                    self.nested(name.span, |this| Ok(this.capsule_specification(name, capsule)));
+                let _ = self.nested(name.span, |this| {
+                    this.capsule_specification(name, capsule);
+                    Ok(())
+                });
                 return;
             }
         };

@@ -4,7 +4,7 @@ use super::denoters::path_span;
 use super::designators::Meaning;
 use super::*;
 use crate::Standard;
-use crate::types::{Parameter, Signature, TypeList};
+use crate::types::{Parameter, Signature};
 
 /// The declaration of an Entry or Exit event, which may come before its routine's.
 pub struct Watcher<'a> {
@@ -92,9 +92,7 @@ impl<'a> Checker<'a> {
             Watched::Routine((id, arguments), Moment::Exit) => {
                 Some((self.program[id].exit?, arguments))
             }
-            Watched::Standard(routine, ty, moment) => {
-                Some((*self.program.demons.get(&(routine, ty, moment))?, TypeList::default()))
-            }
+            Watched::Standard(routine, ty, moment) => self.program.demon(routine, ty, moment),
         }
     }
 
@@ -289,6 +287,7 @@ impl<'a> Checker<'a> {
         }
         let signature = self.event_signature(event);
         let mut arguments = self.arguments(&signature.parameters, written, call.span, declared)?;
+        self.require_none_narrowed(&arguments, &signature.parameters)?;
         if kind == EventKind::Escape {
             let paired = arguments.into_iter().zip(&signature.parameters);
             arguments = self.each(paired, |this, (value, parameter)| {

@@ -126,11 +126,7 @@ impl<'a> Checker<'a> {
         let team = self.team(name)?;
         self.attached_teams.push(AttachedTeam { team, span: name.span, place });
         let call = self.bind_call(self.callable(team), arguments, subject.span)?;
-        call.arguments.iter().zip(self.program[team.0].signature.parameters.clone()).try_for_each(
-            |(value, parameter)| {
-                if parameter.mode == Mode::Var { self.require_not_narrowed(value) } else { Ok(()) }
-            },
-        )?;
+        self.require_none_narrowed(&call.arguments, &self.program[team.0].signature.parameters)?;
         Ok(call)
     }
 
@@ -307,7 +303,7 @@ impl<'a> Checker<'a> {
                         )
                         .label(handler, "this one");
                     } else if let Some(ty) =
-                        yields.filter(|&ty| !self.same_type(ty, self.program[result].ty))
+                        yields.filter(|&ty| !self.yields_as(ty, self.program[result].ty))
                     {
                         let wanted = self.show(self.program[result].ty);
                         self.error(
@@ -320,11 +316,20 @@ impl<'a> Checker<'a> {
                     }
                 }
                 _ if yields.is_some() => {
-                    drop(self.error(span, "this team uses Yield, so it belongs on a function call"))
+                    self.error(span, "this team uses Yield, so it belongs on a function call");
                 }
                 _ => {}
             }
         }
+    }
+
+    /// A team's value is converted at run time, where only simple conversions are known.
+    fn yields_as(&self, yielded: Type, wanted: Type) -> bool {
+        let is_simple = yielded == Type::NIL || self.types().is_ordinal(yielded);
+        self.same_type(yielded, wanted)
+            || is_simple
+                && self.types().array(wanted).is_none()
+                && self.converts(&Expr::new(ExprKind::Error, yielded, Span::NOWHERE), wanted)
     }
 
     /// `event.name` in a handler of that event.
@@ -390,7 +395,7 @@ impl<'a> Checker<'a> {
         call.arguments = self.each(arguments, |this, (value, parameter)| {
             let own = this.body.handlers.last().map_or(&[][..], |running| &running.parameters);
             let of_event = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if own.iter().any(|&(_, own)| own == id));
-            let passing = this.lifetime(&value) == access::Lifetime::Passing || this.holders(&value).any(of_event);
+            let passing = matches!(this.lifetime(&value), access::Lifetime::Passing | access::Lifetime::Bound) || this.holders(&value).any(of_event);
             match parameter.mode {
                 Mode::Var if passing => this.fail(value.span, format!("the team would outlive {}", this.quote(value.span))),
                 Mode::ReadOnly if passing => this.kept(value),

@@ -155,7 +155,10 @@ impl Checker<'_> {
         let method = self.method(owner, name.name).ok_or(Reported)?;
         let wants_pointer = method.signature.parameters[0].ty != owner;
         let receiver = match (wants_pointer, subject.ty == owner) {
-            (false, false) => self.target_of(subject, span)?,
+            (false, false) => {
+                let span = subject.span;
+                self.target_of(subject, span)?
+            }
             (true, true) if let ExprKind::Deref(pointer) = &subject.kind => (**pointer).clone(),
             _ => subject,
         };

@@ -101,10 +101,10 @@ impl<'a> Checker<'a> {
             return Err(Reported);
         }
         let value = self.pattern_operand(value, matched)?;
-        self.to_pattern(value, matched)
+        self.pattern_of(value, matched)
     }
 
-    pub fn to_pattern(&mut self, value: Expr, matched: Type) -> Checked<Expr> {
+    pub fn pattern_of(&mut self, value: Expr, matched: Type) -> Checked<Expr> {
         let span = value.span;
         let types = self.types();
         let record = types
@@ -199,16 +199,20 @@ impl<'a> Checker<'a> {
         Ok(self.pattern(Pattern::Routine(call), signature.result, span))
     }
 
+    pub fn direct_operand(&mut self, expr: &'a ast::Expr, matched: Type) -> Checked<Expr> {
+        let outer = std::mem::replace(&mut self.body.direct_pattern, true);
+        let value = self.pattern_operand(expr, matched);
+        self.body.direct_pattern = outer;
+        value
+    }
+
     /// The pattern argument of Find, FindEach, FindContext or Match.
     pub fn direct_pattern(
         &mut self,
         expr: &'a ast::Expr,
         matched: Option<Type>,
     ) -> Checked<(Expr, Type)> {
-        let outer = std::mem::replace(&mut self.body.direct_pattern, true);
-        let value = self.pattern_operand(expr, matched.unwrap_or(Type::ERROR));
-        self.body.direct_pattern = outer;
-        let value = value?;
+        let value = self.direct_operand(expr, matched.unwrap_or(Type::ERROR))?;
         let own = self.types().matched(value.ty).filter(|&own| own != Type::NOTHING);
         let record = self
             .types()
@@ -219,7 +223,7 @@ impl<'a> Checker<'a> {
         let Some(matched) = matched.or(own).or(described) else {
             return self.expected("a pattern of a known type", &value);
         };
-        Ok((self.to_pattern(value, matched)?, matched))
+        Ok((self.pattern_of(value, matched)?, matched))
     }
 
     pub fn indexing_part(&mut self, routine: RoutineId, statement: &'a ast::Stmt) {

@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
                     .fail(name, format!("{} runs only in a ForStep statement", routine.name()));
             }
             Meaning::Other(entity) => return self.is_not(name, &entity, "a coroutine"),
-            meaning => self.to_callable(meaning, name)?,
+            meaning => self.callable_of(meaning, name)?,
         };
         if callable.signature.kind != RoutineKind::Coroutine {
             return self.fail(
@@ -281,14 +281,7 @@ impl<'a> Checker<'a> {
             meaning => {
                 let (call, form) = self.started(meaning, name.span, arguments, call.span)?;
                 let parameters = self.types().signature(form).ok_or(Reported)?.parameters;
-                for (value, _) in call
-                    .arguments
-                    .iter()
-                    .zip(parameters)
-                    .filter(|(_, parameter)| parameter.mode == Mode::Var)
-                {
-                    self.require_not_narrowed(value)?;
-                }
+                self.require_none_narrowed(&call.arguments, &parameters)?;
                 let source = match call.callee {
                     Callee::Routine((coroutine, _)) => warnings::Source::Generator(coroutine),
                     _ => warnings::Source::GeneratorForm(form),

@@ -327,10 +327,10 @@ impl<'a> Checker<'a> {
                 match heading.signature.matching {
                     Some((Some(name), _)) => self.declare(name, Entity::Variable(object)),
                     Some((None, ref ty)) => {
-                        drop(self.error(
+                        self.error(
                             ty.span,
                             "the matched object needs a name, as in `Matching x : T`",
-                        ))
+                        );
                     }
                     None => {}
                 }

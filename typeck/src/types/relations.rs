@@ -116,6 +116,15 @@ impl Types {
         }
     }
 
+    /// What the pattern that a field holds or points to matches.
+    pub fn matched_by(&self, ty: Type) -> Option<Type> {
+        let record = self.target(ty, ReferenceKind::Pointer).unwrap_or(ty);
+        let form = self.record(record).and_then(|record| self.signature(record.form?));
+        self.matched(ty).or(form
+            .filter(|form| form.kind == super::RoutineKind::MatchRoutine)
+            .map(|form| form.result))
+    }
+
     pub fn targets(&self, ty: Type) -> Option<(ReferenceKind, Vec<Type>)> {
         match &*self.kind(ty) {
             Kind::Reference(kind, targets) => Some((*kind, targets.clone())),
@@ -214,6 +223,28 @@ impl Types {
     /// The first type that is `wanted` among `ty` and all that it holds.
     pub fn find_part(&self, ty: Type, wanted: impl Fn(Type) -> bool) -> Option<Type> {
         self.search(ty, |ty| self.components(ty), wanted)
+    }
+
+    /// Whether a stored value of this type leads to further parts of its object.
+    pub fn holds_structure(&self, ty: Type) -> bool {
+        let stored = |ty| match self.record(ty) {
+            Some(record) => record
+                .fields
+                .iter()
+                .filter(|field| !field.attributes.unstored)
+                .map(|field| field.ty)
+                .collect(),
+            None => self.components(ty),
+        };
+        let is_structure = |part| {
+            let binds = self
+                .record(part)
+                .is_some_and(|record| record.fields.iter().any(|field| field.binding.is_some()));
+            binds
+                || self.reference_kind(part) == Some(ReferenceKind::Pointer)
+                || self.matched(part).is_some()
+        };
+        self.search(ty, stored, is_structure).is_some()
     }
 
     pub fn holds_file(&self, ty: Type) -> bool {

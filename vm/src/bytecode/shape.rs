@@ -10,6 +10,8 @@ pub struct Shape {
     pub traits: Traits,
     /// Whether objects of it are the program's own, and so belong to subpools.
     pub made_by_new: bool,
+    /// Whether it, or a type argument of it, is declared in a routine.
+    pub local: bool,
     /// Why values of it cannot be stored, if they cannot.
     pub unstorable: Option<&'static str>,
     /// A capsule's routines, which stand in for copying, comparing and hashing its header.
@@ -125,6 +127,7 @@ pub struct Record {
 
 #[derive(Clone, Default)]
 pub struct Field {
+    pub name: std::rc::Rc<str>,
     pub offset: usize,
     pub shape: ShapeId,
     /// The tags that must select it, outermost first.

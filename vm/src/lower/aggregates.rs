@@ -76,11 +76,12 @@ impl Lowerer<'_> {
             ExprKind::Negate(inner) => {
                 let inner = self.operand(inner, false);
                 self.at(expr.span);
-                self.negation(&inner)
+                self.negation(&inner, ty)
             }
             ExprKind::Record(fields) => {
                 let record = self.temporary(ty);
                 self.clear(&record);
+                self.guard_instances(&record);
                 self.fill_record(&record, fields);
                 record
             }
@@ -205,6 +206,7 @@ impl Lowerer<'_> {
         if lower_bound.is_none() {
             self.clear(&array);
         }
+        self.guard_instances(&array);
         for (index, value) in values.iter().enumerate() {
             let element = Place::at(level.element, array.memory().plus(index.wrapping_mul(size)));
             self.clear_for_assign(&element);
@@ -243,10 +245,7 @@ impl Lowerer<'_> {
         let shape = self.shape(to.ty);
         if assigning && self.out[shape].assign.is_some() {
             self.call_operation(to.ty, "assign", &[to.clone(), from.clone()]);
-        } else if assigning
-            || !to.bounds.is_empty()
-            || traits.bindings && self.tree.features.inner_bindings
-        {
+        } else if assigning || !to.bounds.is_empty() || traits.bindings {
             let (element, count) = self.run(to);
             let arguments =
                 [self.shape_constant(element), self.address_of(to), self.address_of(from), count];
@@ -341,6 +340,7 @@ impl Lowerer<'_> {
         if source.bounds.is_empty() {
             let copy = self.temporary(source.ty);
             self.clear_for_assign(&copy);
+            self.guard_instances(&copy);
             self.assign(&copy, source);
             return copy;
         }

@@ -150,14 +150,17 @@ impl Lowerer<'_> {
         }
         let was_open = self.types.is_open(place.ty);
         let fitted = self.resized(place, ty);
-        // One conformant array may be passed on as another with a narrower index type.
+        // The parameter may allow fewer bounds than the argument's own type does.
         for (&(low, high), level) in fitted
             .bounds
             .iter()
             .zip(self.types.levels(ty))
-            .filter(|(_, level)| was_open && level.conformant)
+            .filter(|(_, level)| was_open && level.conformant || level.family.is_some())
         {
-            [low, high].into_iter().for_each(|bound| self.require_in(bound, level.index));
+            let (first, last) = self.types.range(level.index).expect("an index is ordinal");
+            let text = format!("the bound {{0}} is outside `{}`", self.types.show(level.index));
+            self.check(low, (first, i64::MAX), text.as_str(), level.index);
+            self.check(high, (i64::MIN, last), text, level.index);
         }
         fitted
     }
@@ -290,7 +293,7 @@ impl Lowerer<'_> {
                 self.assign(to, from);
                 self.nothing()
             }
-            ("neg", _, [operand]) => self.negation(operand),
+            ("neg", _, [operand]) => self.negation(operand, operand.ty),
             (_, Some(operator), [left, right]) if test_of(operator).is_some() => {
                 let comparison = self.compare(operator, left, right);
                 Place::value(
@@ -361,7 +364,8 @@ impl Lowerer<'_> {
             .map(|(value, parameter)| argument(self, value, parameter))
             .collect();
         let link = if let Target::Direct(routine) = target { self.link_for(routine) } else { None };
-        let [block, size] = self.fill_block(&signature.parameters, &arguments, link);
+        let link = link.unwrap_or_else(|| self.constant(0));
+        let [block, size] = self.fill_block(&signature.parameters, &arguments, Some(link));
         self.at(call.span);
         ([self.routine_number(&target), block, size], arguments)
     }

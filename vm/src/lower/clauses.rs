@@ -198,7 +198,13 @@ impl Lowerer<'_> {
                 this.receive(own, block, parameters, lender.as_ref().map_or(&[], |words| words));
                 let again = suspension.map(|own| (own.again, this.code.scopes.len()));
                 this.code.handlers.push(InlineHandler { event: id, clause: active.name, again });
-                this.statement(body);
+                this.scoped(|this| {
+                    this.guard_variables(parameters);
+                    if id == event::RUN_ERROR {
+                        this.enter(Service::KeepMessage, &[]);
+                    }
+                    this.statement(body);
+                });
                 this.code.handlers.pop();
                 this.jump(active.done);
             });

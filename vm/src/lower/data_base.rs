@@ -79,6 +79,15 @@ impl Lowerer<'_> {
     fn change(&mut self, component: &Expr, value: &Expr, span: Span) -> Place {
         let (target, value) = (self.place(component, Intent::READ), self.operand(value, true));
         self.at(span);
+        if self.types.holds_structure(target.ty) {
+            // The checker has seen only a type parameter here.
+            let nothing = self.constant(0);
+            self.fail(
+                nothing,
+                "Change cannot alter a pointer, or anything that holds one",
+                Type::INTEGER,
+            );
+        }
         if !target.bounds.is_empty() || !value.bounds.is_empty() {
             self.require_same_bounds(&target, &value);
         }
@@ -95,10 +104,20 @@ impl Lowerer<'_> {
         if !self.tree.demons.keys().any(|&(routine, ..)| routine == Standard::Change) {
             return run(self);
         }
+        let known = if let ExprKind::Deref(pointer) = &component.root().kind {
+            Some(self.ty(pointer.ty))
+        } else {
+            None
+        };
+        let known =
+            known.filter(|&ty| self.types.reference_kind(ty) == Some(ReferenceKind::Object));
         let object = self.serve(Service::ObjectAround, &arguments[..1]);
         self.with_demons_of(
             Standard::Change,
-            &Place::value(self.types.reference(ReferenceKind::Object, &[]), object),
+            &Place::value(
+                known.unwrap_or(self.types.reference(ReferenceKind::Object, &[])),
+                object,
+            ),
             run,
         )
     }

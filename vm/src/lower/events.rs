@@ -146,9 +146,8 @@ impl Lowerer<'_> {
 
     pub fn team_yield(&mut self, value: &Expr) {
         let value = self.operand(value, false);
-        let shape = self.yield_shape(value.ty);
-        let target = Place::at(value.ty, self.serve_address(Service::YieldTarget, &[shape]));
-        self.copy(&target, &value);
+        let arguments = [self.yield_shape(value.ty), self.address_of(&value)];
+        self.serve(Service::Yield, &arguments);
         self.return_answer(answer::YIELDED);
     }
 
@@ -171,13 +170,13 @@ impl Lowerer<'_> {
     ) -> Place {
         let span = self.span();
         let signal = |this: &mut Self, moment, result: Option<&Place>| {
-            let Some(&event) = this.tree.demons.get(&(routine, ty, moment)) else { return };
+            let Some(event) = this.tree.demon(routine, ty, moment) else { return };
             this.at(span);
             let context = Place::value(Type::CONTEXT, this.serve(Service::CurrentContext, &[]));
-            let own = this.tree[event].signature.parameters.len() - 1;
+            let own = this.tree[event.0].signature.parameters.len() - 1;
             let arguments: Vec<Place> =
                 given.iter().chain(result).take(own).cloned().chain([context]).collect();
-            this.signal_with((event, TypeList::default()), &arguments, true);
+            this.signal_with(event, &arguments, true);
         };
         signal(self, Moment::Entry, None);
         let result = run(self);
@@ -188,7 +187,7 @@ impl Lowerer<'_> {
     pub fn has_demons(&self, routine: Standard, ty: Type) -> bool {
         [Moment::Entry, Moment::Exit]
             .into_iter()
-            .any(|moment| self.tree.demons.contains_key(&(routine, Some(ty), moment)))
+            .any(|moment| self.tree.demon(routine, Some(ty), moment).is_some())
     }
 
     /// The same for a reference that may be multi-type, whose object's type decides.
@@ -210,6 +209,8 @@ impl Lowerer<'_> {
             .filter(|key| key.0 == routine)
             .filter_map(|key| key.1)
             .collect();
+        watched.iter_mut().for_each(|ty| *ty = self.ty(*ty));
+        watched.extend(targets.iter().filter(|&&ty| self.has_demons(routine, ty)));
         watched.retain(|&ty| Types::targets_within(&[ty], &targets));
         watched.sort();
         watched.dedup();

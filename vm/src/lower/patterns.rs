@@ -152,6 +152,7 @@ impl<'a> Lowerer<'a> {
                     ),
                 );
                 self.clear(&record);
+                self.guard_instances(&record);
                 self.fill_parameters(&record, &target, call, true);
                 Plan::Routine(target, self.address_of(&record))
             }
@@ -206,13 +207,13 @@ impl<'a> Lowerer<'a> {
                 return self.test(part, &target, mismatch);
             }
             Plan::Routine(target, record) => {
-                let [_, address, bounds] = self.source(object, self.types.family(object.ty));
+                let [_, address, bounds] = self.source(object, object.ty);
                 let operand =
                     if self.repr(object.ty) == Repr::Memory { address } else { self.load(object) };
                 self.call_matchroutine(target, [*record, operand, bounds], false)
             }
             Plan::Built(pattern) => {
-                let [shape, value, bounds] = self.source(object, self.types.family(object.ty));
+                let [shape, value, bounds] = self.source(object, object.ty);
                 self.serve(Service::Match, &[*pattern, shape, value, bounds])
             }
         };
@@ -230,10 +231,20 @@ impl<'a> Lowerer<'a> {
         matched
     }
 
+    /// An array as one of the type that a pattern is for, with its own bounds if that type allows others.
+    pub fn as_matched(&mut self, object: Place, matched: Type) -> Place {
+        if self.types.array(matched).is_none() {
+            return object;
+        }
+        let ty = if self.is_flexible(matched) { self.types.open(matched) } else { matched };
+        Place { ty: matched, ..self.resized(object, ty) }
+    }
+
     pub fn match_routine(&mut self, pattern: &Expr, object: &Expr, span: Span) -> Reg {
         let (plan, object) =
             (self.direct_pattern(pattern, false), self.place(object, Intent::HOLD));
         self.at(span);
+        let object = self.as_matched(object, self.matched_type(pattern.ty));
         self.truth(|this, mismatch| this.require_match(&plan, &object, mismatch))
     }
 

@@ -92,7 +92,7 @@ impl<'a> Lowerer<'a> {
                 self.code.routine.role = bytecode::Role::Handler;
                 self.keep_link(source);
                 self.receive(self.instance(*event), block, &routine.parameters, &[]);
-                self.declare_locals(routine);
+                self.begin(routine);
                 self.statement(&routine.body);
                 self.constant(answer::ENDED)
             }
@@ -185,6 +185,34 @@ impl<'a> Lowerer<'a> {
         self.at(routine.span);
     }
 
+    pub fn guard_variables<'v>(&mut self, variables: impl IntoIterator<Item = &'v VariableId>) {
+        for &id in variables {
+            let is_own = matches!(
+                self.tree[id].kind,
+                tree::VariableKind::Plain | tree::VariableKind::Parameter(Mode::Value)
+            );
+            if is_own && self.owns_processes(self.ty(self.tree[id].ty)) {
+                let place = self.variable(id, false);
+                self.guard_instances(&place);
+            }
+        }
+    }
+
+    fn owns_processes(&mut self, ty: Type) -> bool {
+        !self.tree.features.owners.is_empty() && self.traits(ty).owns
+    }
+
+    /// Sees to it that the processes of capsule instances in the frame end with the open scopes.
+    pub fn guard_instances(&mut self, place: &Place) {
+        if self.owns_processes(place.ty) {
+            let (element, count) = self.run(place);
+            let size = self.size(element) as i64;
+            let arguments =
+                [self.address_of(place), self.bits_const(Bitwise::Multiply, count, size)];
+            self.enter(Service::EnterInstances, &arguments);
+        }
+    }
+
     /// Declares the locals, and opens the scopes that last as long as the routine.
     pub fn begin(&mut self, routine: &tree::Routine) {
         self.declare_locals(routine);
@@ -192,25 +220,7 @@ impl<'a> Lowerer<'a> {
             let arguments = [self.constant(self.code.id.0), self.address(At::new(Reg::FRAME, 0))];
             self.enter(Service::EnterHost, &arguments);
         }
-        let is_own = |&&id: &&VariableId| {
-            matches!(
-                self.tree[id].kind,
-                tree::VariableKind::Plain | tree::VariableKind::Parameter(Mode::Value)
-            )
-        };
-        for &id in
-            routine.parameters.iter().chain(&routine.locals).filter(is_own).collect::<Vec<_>>()
-        {
-            let ty = self.ty(self.tree[id].ty);
-            if !self.tree.features.owners.is_empty() && self.traits(ty).owns {
-                let place = self.variable(id, false);
-                let (element, count) = self.run(&place);
-                let size = self.size(element) as i64;
-                let arguments =
-                    [self.address_of(&place), self.bits_const(Bitwise::Multiply, count, size)];
-                self.enter(Service::EnterInstances, &arguments);
-            }
-        }
+        self.guard_variables(routine.parameters.iter().chain(&routine.locals));
         if let Role::Overseer { identity } = routine.role
             && self.tree[identity].addressed
         {

@@ -44,7 +44,7 @@ impl Lowerer<'_> {
             ExprKind::Negate(inner) => {
                 let inner = self.place(inner, Intent::READ);
                 self.at(expr.span);
-                let negated = self.negation(&inner);
+                let negated = self.negation(&inner, ty);
                 self.load(&negated)
             }
             ExprKind::Routine(routine) => self.routine_reference(self.instance(*routine)),
@@ -128,9 +128,9 @@ impl Lowerer<'_> {
         Place::value(ty, result)
     }
 
-    pub fn negation(&mut self, operand: &Place) -> Place {
+    pub fn negation(&mut self, operand: &Place, ty: Type) -> Place {
         if self.types.is_capsule(operand.ty) {
-            return self.call_operation(operand.ty, "neg", &[operand.clone()]);
+            return self.call_operation(operand.ty, "neg", std::slice::from_ref(operand));
         }
         let b = self.load(operand);
         if operand.ty == Type::REAL {
@@ -141,8 +141,8 @@ impl Lowerer<'_> {
         }
         let a = self.constant(0);
         let negated = self.compute(Class::Word, |to| I::Subtract { checked: true, to, a, b });
-        self.require_in(negated, operand.ty);
-        Place::value(operand.ty, negated)
+        self.require_in(negated, ty);
+        Place::value(ty, negated)
     }
 
     pub fn require_in(&mut self, value: Reg, ty: Type) {
@@ -288,7 +288,11 @@ impl Lowerer<'_> {
             );
             own && !variable.captured
                 && !variable.addressed
-                && variable.owner.is_some_and(|owner| self.tree[owner].entry.is_none())
+                && variable.owner.is_some_and(|owner| {
+                    // A handler of its Entry event, or a coroutine's overseer, can assign to a parameter.
+                    self.tree[owner].entry.is_none()
+                        && !matches!(self.tree[owner].role, tree::Role::Coroutine)
+                })
         };
         if !matches!(inner.kind, ExprKind::Variable(id) if private(id)) {
             self.at(span);

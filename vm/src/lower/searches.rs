@@ -236,12 +236,9 @@ impl Lowerer<'_> {
     }
 
     fn pattern_get(&mut self, object: &Place, receivers: &[Place], clause: &Clause, body: &Stmt) {
-        let matched = self.types.host(self.types.family(object.ty));
-        let object = if self.repr(matched) == Repr::Memory {
-            object.clone()
-        } else {
-            Place::value(matched, self.load(object))
-        };
+        let matched =
+            if let Kind::Open(array) = *self.types.kind(object.ty) { array } else { object.ty };
+        let object = self.as_matched(object.clone(), matched);
         let object =
             Place { location: places::Location::Memory(self.in_memory(&object)), ..object };
         let targets =

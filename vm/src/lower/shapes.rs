@@ -194,6 +194,14 @@ impl Lowerer<'_> {
         {
             shape.unstorable = Some("its type is declared in a routine");
         }
+        let arguments = |own| {
+            self.types
+                .origin(own)
+                .map(|(_, list)| self.types.items(list).to_vec())
+                .unwrap_or_default()
+        };
+        let is_local = |own| self.types.declaration(own).is_some_and(|declared| declared.local);
+        shape.local = self.types.search(ty, arguments, is_local).is_some();
         shape.traits.restricted |= shape.unstorable.is_some();
         shape
     }
@@ -276,12 +284,15 @@ impl Lowerer<'_> {
                 attributes.except.iter().map(|value| self.constant_key(value, field.ty)).collect();
             self.out.excepted.extend(&except);
             self.shapes.fields += 1;
-            if let Some(matched) = self.matched_by(field.ty).filter(|_| field.binding.is_none()) {
+            if let Some(matched) =
+                self.types.matched_by(field.ty).filter(|_| field.binding.is_none())
+            {
                 self.shapes.pattern_fields.push((id, at, matched));
             }
             let (indexed, sequencer, unstored) =
                 (attributes.indexed, attributes.sequencer, attributes.unstored);
             fields.push(Field {
+                name: field.spelling.clone(),
                 offset: layout.offsets[at],
                 shape,
                 guards,
@@ -332,15 +343,6 @@ impl Lowerer<'_> {
             routine: self.routine_id(routine),
             copies: parameters.iter().any(|own| own.mode == Mode::Value),
         })
-    }
-
-    /// What the pattern that a field holds or points to matches.
-    fn matched_by(&self, ty: Type) -> Option<Type> {
-        let record = self.types.target(ty, ReferenceKind::Pointer).unwrap_or(ty);
-        let form = self.types.record(record).and_then(|record| self.types.signature(record.form?));
-        self.types.matched(ty).or(form
-            .filter(|form| form.kind == telos_typeck::types::RoutineKind::MatchRoutine)
-            .map(|form| form.result))
     }
 
     pub fn complete_shapes(&mut self) {

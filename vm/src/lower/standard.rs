@@ -66,7 +66,10 @@ impl Lowerer<'_> {
                 self.hash(&value)
             }
             (LoBound | HiBound, [array, dimension]) => {
-                self.bound(array, dimension, routine == HiBound, ty)
+                let bound = self.bound(array, dimension, routine == HiBound, ty);
+                // The upper bound of an empty array may lie just outside its index type.
+                self.require_in(bound, ty);
+                bound
             }
             (Pack | Unpack, [unpacked, start, packed]) => {
                 self.pack(unpacked, start, packed, routine == Pack)
@@ -185,7 +188,7 @@ impl Lowerer<'_> {
         self.serve(Service::HashValues, &arguments)
     }
 
-    fn bound(&mut self, array: &Expr, dimension: &Expr, upper: bool, ty: Type) -> Reg {
+    pub fn bound(&mut self, array: &Expr, dimension: &Expr, upper: bool, ty: Type) -> Reg {
         let (array, number) = (self.place(array, Intent::READ), self.scalar(dimension));
         // Arrays of arrays count as dimensions too, while their index type is the result's.
         let levels: Vec<_> = self.types.levels(array.ty).collect();
@@ -202,8 +205,6 @@ impl Lowerer<'_> {
         self.at(dimension.span);
         self.fail(number, "this array has no dimension {0}", Type::INTEGER);
         self.mark(done);
-        // The upper bound of an empty array may lie just outside its index type.
-        self.require_in(result, ty);
         result
     }
 

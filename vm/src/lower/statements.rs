@@ -200,8 +200,17 @@ impl Lowerer<'_> {
         );
     }
 
+    /// A loop over an empty array runs no times, even if its upper bound is no value of the index type.
+    fn limit(&mut self, limit: &Expr) -> Reg {
+        match &limit.kind {
+            ExprKind::Standard(Standard::HiBound, arguments) if self.tree.demons.is_empty() => self
+                .scoped(|this| this.bound(&arguments[0], &arguments[1], true, this.ty(limit.ty))),
+            _ => self.scalar(limit),
+        }
+    }
+
     fn for_loop(&mut self, tree::For { variable, from, to, downward, body }: &tree::For) {
-        let (first, last, done) = (self.scalar(from), self.scalar(to), self.label());
+        let (first, last, done) = (self.limit(from), self.limit(to), self.label());
         let (past, step, (low, high)) = if *downward {
             (Test::Less, -1, (last, first))
         } else {

@@ -209,6 +209,8 @@ impl Lowerer<'_> {
                     .unwrap_or(Mode::Var);
                 let (slot, place) = (self.slot(&whole, *at), bound(self, mode));
                 let arguments = [self.address(slot), self.address_of(&place)];
+                // A variable that may hold the binding itself would seem to be copied with it.
+                let together = together && !self.traits(place.ty).bindings;
                 let is_record = |whole: &&Expr| {
                     self.types.record(self.ty(whole.ty)).is_some() && whole.is_quiet(self.types)
                 };

@@ -143,6 +143,26 @@ impl Machine<'_> {
         }
     }
 
+    /// After a copy: a value parameter whose size varies belongs to one record alone.
+    pub fn unshare_arrays(&mut self, copy: Run) {
+        let shared = std::cell::RefCell::new(Vec::new());
+        self.each_binding(copy, |binding| {
+            shared.borrow_mut().extend(binding.owns_its_variable().then_some(binding))
+        });
+        for binding in shared.take().into_iter().filter(|binding| binding.owner().is_live()) {
+            let array = self.source_of(binding.owner());
+
+            // Without memory for a copy, the parameter is left unbound.
+            match self.copy_object(array, false) {
+                Ok((own, _)) => binding.0.write(own),
+                Err(_) => {
+                    self.unwinding = None;
+                    binding.set(Pointer::NIL, Address::NULL);
+                }
+            }
+        }
+    }
+
     /// After a copy: a binding whose neighbour was not copied refers to the original, if that lasts.
     pub fn rebind_outsiders(&self, copy: Run, original: Address, size: usize) {
         self.each_binding(copy, |binding| {

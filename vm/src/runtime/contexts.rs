@@ -4,6 +4,7 @@ use super::data_base::{ContextId, ContextRef};
 use super::heap::Pointer;
 use super::memory::Address;
 use super::scopes::Scope;
+use super::trace::Happening;
 use super::{Machine, Outcome};
 
 impl Machine<'_> {
@@ -47,10 +48,12 @@ impl Machine<'_> {
             let inherited = self.relatives(parent)?;
             self.assign_values(shape, relatives.body(), inherited, 1)?;
         }
-        let parent = self.context(parent)?;
-        let child = self.data_base.create(parent, relatives);
+        let context = self.context(parent)?;
+        let child = self.data_base.create(context, relatives);
+        let child = self.data_base.context_ref(child);
         self.statistics.contexts += 1;
-        Ok(self.data_base.context_ref(child))
+        self.record(Happening::Context { child, parent });
+        Ok(child)
     }
 
     fn current_is_within(&self, outer: ContextId) -> bool {
@@ -66,6 +69,7 @@ impl Machine<'_> {
             return self
                 .fail("the current context, or one that it descends from, cannot be released");
         }
+        self.record(Happening::Release(reference));
         self.data_base.release(context);
         self.free_discarded()
     }
@@ -85,6 +89,7 @@ impl Machine<'_> {
         }
         // A capsule's Assign may have released either.
         let (outer, inner) = (self.context(outer_ref)?, self.context(inner_ref)?);
+        self.record(Happening::Finalize { outer: outer_ref, inner: inner_ref });
         self.data_base.finalize(outer, inner);
         self.free_discarded()
     }

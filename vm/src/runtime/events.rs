@@ -3,13 +3,14 @@
 //! A clause with only escape handlers is not here at all. It is just a landing in its routine.
 
 use super::data_base::ContextRef;
-use super::frames::Frame;
+use super::frames::{Frame, Frames};
 use super::memory::Address;
 use super::processes::ProcessId;
 use super::scopes::Scope;
+use super::trace::Happening;
 use super::unwinding::Cause;
 use super::{Machine, Outcome};
-use crate::bytecode::{RoutineId, ShapeId, event};
+use crate::bytecode::{RoutineId, ShapeId, ShapeKind, event};
 use smallvec::SmallVec;
 
 /// What a handler's routine returns.
@@ -46,6 +47,7 @@ pub struct Clause {
     enabling: SmallVec<[RoutineId; 2]>,
     overseer_call: bool,
     muted: bool,
+    has_disabled: bool,
     running: usize,
 }
 
@@ -70,6 +72,25 @@ pub struct Handling {
 }
 
 impl Clause {
+    /// Takes out the teams that have been disabled, but for those that an enabled one may refer to.
+    fn take_idle_teams(&mut self, frames: &Frames) -> Vec<Frame> {
+        let mut idle = Vec::new();
+        for at in (0..self.teams.len()).rev() {
+            let team = self.teams[at];
+            let extent = team.address().0..=team.address().0 + frames.size(team) as u64;
+            let refers = |later: &Frame| {
+                later.address().words(frames.size(*later) / 8)[1..]
+                    .iter()
+                    .any(|word| extent.contains(word))
+            };
+            let enabled = self.entries.iter().any(|entry| entry.link == team.memory());
+            if !enabled && !self.teams[at + 1..].iter().any(refers) {
+                idle.push(self.teams.remove(at));
+            }
+        }
+        idle
+    }
+
     fn entry(&self, event: u64) -> Option<&Entry> {
         self.entries.iter().rfind(|entry| entry.event == event)
     }
@@ -97,6 +118,7 @@ impl Machine<'_> {
             overseer_call: kind == ClauseKind::OverseerCall as u64,
             enabling: SmallVec::new(),
             muted: false,
+            has_disabled: false,
             running: 0,
         })))
     }
@@ -128,12 +150,14 @@ impl Machine<'_> {
     }
 
     pub fn disable(&mut self, clause: u64, event: u64, routine: RoutineId, link: Address) {
+        self.clause(clause).has_disabled = true;
         self.clause(clause).entries.retain(|entry| {
             (entry.event, entry.routine) != (event, routine) || routine.0 != 0 && entry.link != link
         });
     }
 
     pub fn disable_team(&mut self, clause: u64, team: RoutineId) {
+        self.clause(clause).has_disabled = true;
         self.clause(clause).entries.retain(|entry| !entry.teams.contains(&team));
     }
 
@@ -159,17 +183,38 @@ impl Machine<'_> {
         self.handling().link
     }
 
-    pub fn yield_target(&mut self, shape: ShapeId) -> Outcome<Address> {
-        match self.clause(self.running_clause()).result {
-            (Address::NULL, _) => {
-                self.fail("this team is not attached to a function call, so it cannot Yield")
+    /// A team's Yield, whose function call is known only now.
+    pub fn team_yield(&mut self, shape: ShapeId, value: Address) -> Outcome<()> {
+        use ShapeKind::{Handle, Link, Ordinal, Pointer, Real, String};
+        let ((target, wanted), program) = (self.clause(self.running_clause()).result, self.program);
+        let (own, number) = (&program[shape], || value.ordinal(program[shape].size));
+        match (&own.kind, &program[wanted].kind) {
+            _ if target == Address::NULL => {
+                return self
+                    .fail("this team is not attached to a function call, so it cannot Yield");
             }
-            (_, wanted) if wanted != shape => self.fail(format!(
-                "this team yields {}, but the function gives {}",
-                self.program[shape].name, self.program[wanted].name
-            )),
-            (target, _) => Ok(target),
+            _ if shape == wanted => self.copy_values(shape, target, value, 1),
+            (Ordinal { .. }, &Ordinal { low, high, .. }) if (low..=high).contains(&number()) => {
+                target.set_ordinal(program[wanted].size, number())
+            }
+            (Ordinal { .. }, Ordinal { .. }) => {
+                return self.fail(format!(
+                    "the value {} is outside `{}`",
+                    own.show(number()),
+                    program[wanted].name
+                ));
+            }
+            (Ordinal { .. }, Real) => target.write(number() as f64),
+            (Ordinal { .. }, String) => target.write(self.character_string(number() as u64)?),
+            (Handle, Pointer | Link | Handle) if value.word() == 0 => target.write(0_u64),
+            _ => {
+                return self.fail(format!(
+                    "this team yields `{}`, but the function gives `{}`",
+                    own.name, program[wanted].name
+                ));
+            }
         }
+        Ok(())
     }
 
     /// At a clause's landing: the escape event that it may catch, or that it has been ended.
@@ -235,6 +280,7 @@ impl Machine<'_> {
     }
 
     fn find_handler(&mut self, event: u64, sealed: bool) -> u64 {
+        self.record(Happening::Event { verb: "Signal", event });
         let handles = |scope: &Scope| matches!(scope, Scope::Clause(clause) if !clause.muted && clause.entry(event).is_some());
         let found = self
             .visible_scopes()
@@ -304,7 +350,12 @@ impl Machine<'_> {
         routine.0.into()
     }
 
-    pub fn end_handling(&mut self, handling: &Handling, process: ProcessId) {
+    pub fn end_handling(
+        &mut self,
+        handling: &Handling,
+        process: ProcessId,
+        orphans: &mut Vec<ProcessId>,
+    ) {
         self.processes[process].context = handling.outer_context;
         self.processes[process].obstacles -=
             u32::from(handling.sealed || handling.process != process);
@@ -315,16 +366,11 @@ impl Machine<'_> {
             return;
         };
         clause.running = clause.running.saturating_sub(1);
-        if clause.running == 0 && clause.teams.len() > 1 {
-            // A team that was disabled is needed only until its handler ends. Its inner teams come after it.
-            while let Some(at) = clause.teams.iter().rposition(|team| {
-                !clause.entries.iter().any(|entry| {
-                    entry.teams.contains(&team.routine())
-                        && (entry.link == team.memory() || entry.teams.len() > 1)
-                })
-            }) {
-                self.frames.give_back(clause.teams.remove(at));
-            }
+        if clause.running == 0 && std::mem::take(&mut clause.has_disabled) {
+            clause
+                .take_idle_teams(&self.frames)
+                .into_iter()
+                .for_each(|team| self.release_frame(team, orphans));
         }
     }
 

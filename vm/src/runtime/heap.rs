@@ -30,7 +30,8 @@ pub mod header {
 
 pub const CHUNK: usize = 1 << 16;
 const CHUNK_HEADER: usize = 16;
-const CHUNKS_PER_REGION: usize = 16;
+/// Regions grow with the heap, between these numbers of chunks.
+const CHUNKS_PER_REGION: (usize, usize) = (16, 256);
 /// Where a header leads when its slot has used up its generations. No free list does.
 const RETIRED: Address = Address(8);
 const LIMIT: usize = 16 << 30;
@@ -158,6 +159,7 @@ impl Heap {
     }
 
     /// The slab for objects of a shape whose size varies.
+    #[inline]
     pub fn sized_slab(&mut self, shape: ShapeId, stored: bool, size: usize) -> usize {
         if shape == ShapeId::BYTES && size <= FINE_SIZES + 8 {
             return self.fixed.len() + (size - 8).div_ceil(16);
@@ -217,8 +219,9 @@ impl Heap {
 
     fn spare_chunk(&mut self) -> Option<Address> {
         if self.spare.is_empty() {
-            let region = Region::new(CHUNKS_PER_REGION * CHUNK, CHUNK, false)?;
-            self.spare.extend((0..CHUNKS_PER_REGION).rev().map(|at| region.start + at * CHUNK));
+            let count = (self.size / CHUNK).clamp(CHUNKS_PER_REGION.0, CHUNKS_PER_REGION.1);
+            let region = Region::new(count * CHUNK, CHUNK, false)?;
+            self.spare.extend((0..count).rev().map(|at| region.start + at * CHUNK));
             self.regions.push(region);
         }
         self.spare.pop()

@@ -81,6 +81,15 @@ impl Address {
         self.copy_from(Address::of(bytes.as_ptr()), bytes.len());
     }
 
+    /// Says that this will be read soon.
+    pub fn prefetch(self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch of any address is harmless.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch(self.raw(), std::arch::x86_64::_MM_HINT_T0)
+        };
+    }
+
     pub fn fill(self, byte: u8, size: usize) {
         // SAFETY: see the module's comment.
         unsafe { self.raw::<u8>().write_bytes(byte, size) }

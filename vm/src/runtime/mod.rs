@@ -1,7 +1,6 @@
 //! The runtime: the machine's state, and everything that bytecode asks of it.
 
 mod bindings;
-mod cloning;
 mod collector;
 mod contexts;
 mod data_base;
@@ -22,6 +21,7 @@ mod storage;
 mod stored;
 mod strings;
 mod structures;
+pub mod trace;
 mod unwinding;
 mod values;
 
@@ -59,6 +59,8 @@ pub struct Options<'a> {
     pub interactive: bool,
     /// Collect at every allocation.
     pub stress: bool,
+    /// Record the contexts and the processes.
+    pub trace: bool,
     /// How much stack the calling thread has left.
     pub stack: usize,
 }
@@ -82,6 +84,7 @@ pub struct Statistics {
     pub contexts: u64,
     pub probes: u64,
     pub scans: u64,
+    pub trace: Option<Box<trace::Trace>>,
 }
 
 pub struct Machine<'a> {
@@ -97,6 +100,7 @@ pub struct Machine<'a> {
     pub stack_limit: Address,
     pub stress: bool,
     pub statistics: Statistics,
+    trace: Option<Box<trace::Trace>>,
     interactive: bool,
     stack_base: Address,
     next_collection: usize,
@@ -137,6 +141,7 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         ),
         stress: options.stress,
         statistics: Statistics::default(),
+        trace: options.trace.then(|| Box::new(trace::Trace::started())),
         interactive: options.interactive,
         stack_base,
         next_collection: if options.stress { 0 } else { collector::LEAST_GROWTH },
@@ -153,7 +158,7 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
     });
     let _ = machine.start();
     let ending = machine.ending();
-    (ending, std::mem::take(&mut machine.statistics))
+    (ending, Statistics { trace: machine.trace.take(), ..std::mem::take(&mut machine.statistics) })
 }
 
 impl Machine<'_> {

@@ -6,11 +6,12 @@
 use super::collector::Marker;
 use super::data_base::{ContextRef, Cursor};
 use super::events::{Clause, Handling};
+use super::frames::Frame;
 use super::heap::{Pointer, Slab};
 use super::memory::Address;
 use super::processes::{ProcessId, ProcessRef};
 use super::unwinding::Unwinding;
-use super::{Machine, Outcome};
+use super::{Machine, Outcome, Unwind};
 use crate::bytecode::{RoutineId, ShapeId};
 
 #[derive(Clone)]
@@ -33,6 +34,8 @@ pub enum Scope {
         matching: bool,
     },
     Postponed(Option<Box<Unwinding>>),
+    /// A handler of RunError, with the text that ErrorMessage gives in it.
+    Message(Box<str>),
     /// A heap object that is part of the stack: a value parameter whose size varies.
     Array(Pointer),
     /// Ends the bindings of a pattern to local variables.
@@ -44,6 +47,7 @@ pub enum Scope {
 
 impl Machine<'_> {
     /// Gives the scope's place in the stack.
+    #[inline]
     pub fn enter(&mut self, scope: Scope) -> usize {
         let scopes = &mut self.processes.current_mut().scopes;
         scopes.push(scope);
@@ -59,6 +63,14 @@ impl Machine<'_> {
             return closed;
         }
         let scope = self.processes[process].scopes.pop().expect("lowering balances scopes");
+        let scope = match scope {
+            // Nothing that a Finally part does can call a Halt off.
+            Scope::Postponed(Some(halt)) if halt.ends_the_program() => {
+                self.unwinding = Some(halt);
+                return Err(Unwind);
+            }
+            other => other,
+        };
         let place = (process, self.processes[process].scopes.len());
         if let Some(unwinding) =
             self.unwinding.as_mut().filter(|unwinding| unwinding.past == Some(place))
@@ -76,9 +88,9 @@ impl Machine<'_> {
         match scope {
             Scope::Context(outer) => self.processes[process].context = outer,
             Scope::Clause(clause) => {
-                clause.teams.iter().for_each(|&team| self.frames.give_back(team))
+                clause.teams.iter().for_each(|&team| self.release_frame(team, orphans))
             }
-            Scope::Handler(handling) => self.end_handling(&handling, process),
+            Scope::Handler(handling) => self.end_handling(&handling, process, orphans),
             Scope::Generator(generator) => orphans.push(generator),
             Scope::Overseer(head) => self.processes.disown_all(head, orphans),
             Scope::Instances(start, size) => self.processes.disown_in(start, size, orphans),
@@ -92,13 +104,23 @@ impl Machine<'_> {
                 self.retrieval.matches -= usize::from(matching);
             }
             Scope::Lease(lease) if lease.is_live() => self.heap.dispose(lease, true),
+            Scope::Host(_, frame) => self.disown_guests(frame, orphans),
             Scope::Cursor(cursor) => self.retrieval.recycle(cursor),
-            Scope::Host(..)
-            | Scope::Postponed(_)
+            Scope::Postponed(_)
+            | Scope::Message(_)
             | Scope::Array(_)
             | Scope::Lease(_)
             | Scope::Handles(_) => {}
         }
+    }
+
+    /// Gives back a frame that has outlived its code: a team's, or a process's base.
+    #[inline]
+    pub fn release_frame(&mut self, frame: Frame, orphans: &mut Vec<ProcessId>) {
+        if self.processes.any_attached() {
+            self.processes.disown_in(frame.address(), self.frames.size(frame), orphans);
+        }
+        self.frames.give_back(frame);
     }
 
     pub fn trace_scope(&self, scope: &Scope, marker: &mut Marker) {

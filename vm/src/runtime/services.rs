@@ -56,7 +56,7 @@ services! {
     WriteBytes => write_bytes, WriteString => write_string, WriteName => write_name, TakeWritten => take_written,
 
     Escape => escape, Halt => halt, Goto => goto, Arrived => arrived, Caught => caught, TakeEscape => take_escape,
-    ErrorMessage => error_message, Postpone => postpone, Proceed => proceed, Unhandled => unhandled,
+    ErrorMessage => error_message, KeepMessage => keep_message, Postpone => postpone, Proceed => proceed, Unhandled => unhandled,
 
     Leave => leave, EnterContext => enter_context, EnterOverseer => enter_overseer,
     EnterInstances => enter_instances, EnterHost => enter_host, FindHost => find_host, Pin => pin, PinLender => pin_lender, Lock => lock,
@@ -66,7 +66,7 @@ services! {
     DisableTeam => disable_team, Mute => mute, Verdict => verdict, EnterHandler => enter_handler,
     EnterSuspendHandler => enter_suspend_handler, EnterClauseHandler => enter_clause_handler,
     HandlerLink => handler_link, LeaveHandler => leave_handler, AbandonHandler => abandon_handler,
-    YieldTarget => yield_target, RunningClause => running_clause,
+    Yield => team_yield, RunningClause => running_clause,
 
     NewProcess => new_process, Clone => clone_process, Terminate => terminate, Continue => continue_process,
     Reenter => reenter, OpenGenerator => open_generator, Step => step, TopGenerator => top_generator,

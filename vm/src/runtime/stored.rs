@@ -4,6 +4,7 @@ use super::data_base::{ContextId, ContextRef, ObjectId, ObjectRef, Value, Versio
 use super::heap::{Heap, Pointer};
 use super::memory::Address;
 use super::structures::{Parts, Source};
+use super::trace::Happening;
 use super::values::Run;
 use super::{Machine, Outcome, keys};
 use crate::bytecode::{ShapeId, ShapeKind, event};
@@ -93,7 +94,9 @@ impl Machine<'_> {
             (self.new_value("Store", Source { shape, value, bounds })?, self.here()?);
         let version = self.data_base.store(shape, context, value);
         self.adopt_parts(version);
-        Ok(self.data_base.object_ref(self.data_base.object_of(version)))
+        let object = self.data_base.object_ref(self.data_base.object_of(version));
+        self.record(Happening::Change { routine: "Store", object });
+        Ok(object)
     }
 
     pub fn replace(
@@ -107,14 +110,14 @@ impl Machine<'_> {
         let value = self.new_value("Replace", Source { shape, value, bounds })?;
         let version = self.data_base.replace(object, context, value);
         self.adopt_parts(version);
-        self.after_change(reference, context)
+        self.after_change("Replace", reference, context)
     }
 
     pub fn delete(&mut self, reference: ObjectRef) -> Outcome<()> {
         self.require_unlocked("Delete")?;
         let (object, context) = (self.object(reference)?, self.here()?);
         if self.data_base.delete(object, context) {
-            self.after_change(reference, context)
+            self.after_change("Delete", reference, context)
         } else {
             Ok(())
         }
@@ -124,7 +127,7 @@ impl Machine<'_> {
         self.require_unlocked("Hide")?;
         let (object, context) = (self.object(reference)?, self.here()?);
         self.data_base.hide(object, context);
-        self.after_change(reference, context)
+        self.after_change("Hide", reference, context)
     }
 
     fn part_around(&mut self, component: Address) -> Outcome<(Pointer, VersionId, usize)> {
@@ -197,7 +200,7 @@ impl Machine<'_> {
                 self.data_base.replace(object, context, Value { parts, listing, structure });
             self.adopt_parts(version);
         }
-        self.after_change(self.data_base.object_ref(object), context)
+        self.after_change("Change", self.data_base.object_ref(object), context)
     }
 
     /// Copies a value part for part, so that the parts of the two correspond.
@@ -241,7 +244,13 @@ impl Machine<'_> {
     }
 
     /// Signals DBOConflict for each descendant that keeps a change from showing through.
-    fn after_change(&mut self, reference: ObjectRef, context: ContextId) -> Outcome<()> {
+    fn after_change(
+        &mut self,
+        routine: &str,
+        reference: ObjectRef,
+        context: ContextId,
+    ) -> Outcome<()> {
+        self.record(Happening::Change { routine, object: reference });
         self.free_discarded()?;
         let Some(object) = self.data_base.object(reference) else { return Ok(()) };
         let changed = self.data_base.context_ref(context);

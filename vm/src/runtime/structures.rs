@@ -130,7 +130,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Gives the copy, and the size of the value.
-    fn copy_object(&mut self, source: Source, stored: bool) -> Outcome<(Pointer, usize)> {
+    pub fn copy_object(&mut self, source: Source, stored: bool) -> Outcome<(Pointer, usize)> {
         let copy = self.new_object(source.shape, source.bounds, stored)?;
         let flexible = matches!(self.program[source.shape].kind, ShapeKind::Flexible { .. });
         let run = self

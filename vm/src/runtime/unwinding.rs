@@ -8,6 +8,7 @@ use super::heap::Pointer;
 use super::memory::Address;
 use super::processes::ProcessId;
 use super::scopes::Scope;
+use super::trace::Happening;
 use super::{CALL_DEPTH, Ending, Machine};
 use crate::bytecode::{FaultId, Instruction, RoutineId, SiteId, event};
 use telos_grammar::Span;
@@ -53,6 +54,10 @@ impl Unwinding {
         }
     }
 
+    pub fn ends_the_program(&self) -> bool {
+        matches!(self.cause, Cause::Halt(_) | Cause::OutputClosed)
+    }
+
     pub fn event(&self) -> u64 {
         match self.cause {
             Cause::Escape { event, .. } => event,
@@ -89,6 +94,11 @@ pub enum TraceLine {
 
 impl Machine<'_> {
     pub fn unwind<T>(&mut self, cause: Cause) -> Outcome<T> {
+        match &cause {
+            &Cause::Escape { event, .. } => self.record(Happening::Event { verb: "Escape", event }),
+            Cause::RunError(message) => self.record(Happening::RunError(message)),
+            _ => {}
+        }
         self.unwinding = Some(Box::new(Unwinding { cause, past: None, trace: Vec::new() }));
         Err(Unwind)
     }
@@ -212,8 +222,17 @@ impl Machine<'_> {
         Address::of(self.caught.as_ptr())
     }
 
+    pub fn keep_message(&mut self) {
+        self.enter(Scope::Message(self.error_message.as_str().into()));
+    }
+
+    /// That of the RunError being handled, or else of the last one.
     pub fn error_message(&mut self) -> Outcome<Pointer> {
-        let message = self.error_message.clone();
+        let handled = self.processes.current().scopes.iter().rev().find_map(|scope| match scope {
+            Scope::Message(text) => Some(&**text),
+            _ => None,
+        });
+        let message = handled.unwrap_or(&self.error_message).to_owned();
         self.new_string(message.as_bytes())
     }
 
@@ -242,8 +261,9 @@ impl Machine<'_> {
         // A failure to write the last of the output must not pass for success.
         let flushed = self.flush_files();
         let is_failure =
-            |unwinding: &Box<Unwinding>| flushed.is_ok() || unwinding.event() != event::NONE;
-        let Some(unwinding) = unwinding.filter(is_failure).or(self.unwinding.take()) else {
+            |unwinding: &Unwinding| flushed.is_ok() || unwinding.event() != event::NONE;
+        let Some(unwinding) = unwinding.filter(|own| is_failure(own)).or(self.unwinding.take())
+        else {
             return Ending::Finished(0);
         };
         let message = match unwinding.cause {

@@ -94,6 +94,7 @@ impl<'a> Machine<'a> {
         to.copy_from(from, size);
         if self.program[shape].traits.bindings {
             self.rebind_outsiders(Run { shape, start: to, count }, from, size);
+            self.unshare_arrays(Run { shape, start: to, count });
         }
     }
 

@@ -63,15 +63,11 @@ impl<'a> Checker<'a> {
             }
             (Match, [pattern, object]) => {
                 let object = self.simple_value(object)?;
-                let matched = if let Kind::Open(array) = *self.types().kind(object.ty) {
-                    array
-                } else {
-                    self.types().family(object.ty)
-                };
-                let (pattern, _) =
-                    self.direct_pattern(pattern, Some(self.declared_pointer(matched)))?;
-                self.take_address(&object);
-                (vec![pattern, object], Type::BOOLEAN)
+                let own = self.matched_as(&object);
+                let pattern = self.direct_operand(pattern, own)?;
+                let (object, matched) =
+                    self.fit_object(object, self.types().matched(pattern.ty).as_slice())?;
+                (vec![self.pattern_of(pattern, matched)?, object], Type::BOOLEAN)
             }
             (Index, [_, ..]) if self.body.indexing => {
                 (self.each(arguments, |this, value| this.simple_value(value))?, Type::NOTHING)
@@ -81,6 +77,41 @@ impl<'a> Checker<'a> {
             }
             _ => return self.wrong_count(routine, span),
         })
+    }
+
+    fn matched_as(&self, object: &Expr) -> Type {
+        match *self.types().kind(object.ty) {
+            Kind::Open(array) => array,
+            _ => self.declared_pointer(object.ty),
+        }
+    }
+
+    /// Brings an object to one of the types that patterns are at hand for, if it can be. Gives that type too.
+    fn fit_object(&mut self, mut object: Expr, wanted: &[Type]) -> Checked<(Expr, Type)> {
+        let mut matched = self.matched_as(&object);
+        let types = self.types();
+        let is_simple = |ty| types.is_ordinal(ty) || [Type::REAL, Type::STRING].contains(&ty);
+        let family = types.family(matched);
+        let unwanted = !wanted.contains(&matched);
+        if unwanted && wanted.contains(&family) {
+            self.make_flexible(family);
+            matched = family;
+        } else if let Some(&simple) =
+            wanted.iter().find(|&&ty| unwanted && is_simple(ty) && self.converts(&object, ty))
+        {
+            (object, matched) = (self.convert(object, simple)?, simple);
+        }
+        if self.types().is_open(object.ty) {
+            self.make_flexible(matched);
+        }
+        self.take_address(&object);
+        Ok((object, matched))
+    }
+
+    /// What the patterns in the fields of some records match.
+    fn matched_by_fields(&self, records: &[Type]) -> Vec<Type> {
+        let fields = records.iter().flat_map(|&record| self.types().components(record));
+        fields.filter_map(|field| self.types().matched_by(field)).collect()
     }
 
     /// A pattern sees a stored pointer as the working-space pointer that it was.
@@ -200,24 +231,7 @@ impl<'a> Checker<'a> {
         }
         self.require_current_context(&component)?;
         let (types, ty) = (self.types(), self.declared_type(&component));
-        let stored = |ty| match types.record(ty) {
-            Some(record) => record
-                .fields
-                .iter()
-                .filter(|field| !field.attributes.unstored)
-                .map(|field| field.ty)
-                .collect(),
-            None => types.components(ty),
-        };
-        let is_structure = |part| {
-            let binds = types
-                .record(part)
-                .is_some_and(|record| record.fields.iter().any(|field| field.binding.is_some()));
-            binds
-                || types.reference_kind(part) == Some(ReferenceKind::Pointer)
-                || types.matched(part).is_some()
-        };
-        if types.search(ty, stored, is_structure).is_some() {
+        if types.holds_structure(ty) {
             let error = self
                 .error(component.span, "Change cannot alter a pointer, or anything that holds one");
             return error
@@ -247,6 +261,14 @@ impl<'a> Checker<'a> {
     ) -> Checked<(Expr, Type)> {
         let (pattern, matched) = self.direct_pattern(pattern, matched)?;
         self.require_storable(matched, pattern.span)?;
+        let family = self.types().family(matched);
+        if family != matched {
+            let error = self.error(
+                pattern.span,
+                format!("arrays of every size are stored as {}", self.show(family)),
+            );
+            return error.help("write the pattern for that type").fail();
+        }
         self.warn_if_unindexed(&pattern, matched);
         Ok((pattern, matched))
     }
@@ -296,7 +318,6 @@ impl<'a> Checker<'a> {
             }
             (Standard::PatternGet, [object, copy, original]) => {
                 let object = self.simple_value(object)?;
-                self.take_address(&object);
                 let (copy, original) = (
                     self.receiver(copy, Some(ReferenceKind::Pointer))?,
                     self.receiver(original, Some(ReferenceKind::Object))?,
@@ -314,6 +335,29 @@ impl<'a> Checker<'a> {
                         "these two pointers must be for the same types",
                     );
                 }
+                let targets = self
+                    .types()
+                    .targets(original.ty)
+                    .map(|(_, targets)| targets)
+                    .unwrap_or_default();
+                let wanted = self.matched_by_fields(&targets);
+                let (object, matched) = self.fit_object(object, &wanted)?;
+                if !targets.is_empty() && !wanted.contains(&matched) {
+                    return self.fail(
+                        object.span,
+                        format!(
+                            "a {} leads to no pattern that matches {}",
+                            self.show(original.ty),
+                            self.show(matched)
+                        ),
+                    );
+                }
+                // An array is matched with its own bounds, as the type that the patterns are for.
+                let object = if self.types().array(matched).is_some() && object.ty != matched {
+                    object.wrap(ExprKind::Convert, self.types().open(matched))
+                } else {
+                    object
+                };
                 Ok(vec![object, copy, original])
             }
             _ => self.wrong_count(routine, span),

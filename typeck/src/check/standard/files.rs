@@ -85,6 +85,9 @@ impl<'a> Checker<'a> {
                 .contains(&self.types().host(variable.ty)),
             _ => self.converts(&Expr::new(ExprKind::Error, element, variable.span), variable.ty),
         };
+        if readable && file != Type::TEXT {
+            self.require_operation(element, "assign", "read", variable.span)?;
+        }
         if !readable {
             return self.fail(
                 variable.span,

@@ -223,7 +223,7 @@ impl<'a> Checker<'a> {
         if parent.is_some() || self.notes(routine.0).private {
             let error = self.error(
                 name.span,
-                "Ref takes only outermost routines, and those that a capsule exports",
+                "Ref takes only outermost routines, and those that an outermost capsule exports",
             );
             return error.label(declared, "declared here").fail();
         }

@@ -234,7 +234,6 @@ impl<'a> Checker<'a> {
         };
         if together {
             self.require_outside_variants(&variable)?;
-            self.program.features.inner_bindings |= matches!(slot.kind, ExprKind::Field(..));
         } else {
             self.require_bindable(&variable, "the binding")?;
         }

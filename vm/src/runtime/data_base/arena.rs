@@ -73,6 +73,10 @@ impl<T: Default> Arena<T> {
         Id::from_number(handle as u32).filter(|&id| self.handle(id) == handle)
     }
 
+    pub fn len(&self) -> usize {
+        self.entries.len() - self.free.len()
+    }
+
     /// Free entries too, which are empty.
     pub fn all(&self) -> impl Iterator<Item = &T> {
         self.entries.iter().map(|(_, entry)| entry)

@@ -102,8 +102,10 @@ impl DataBase {
         let entered: SmallVec<[_; 8]> =
             self.lineage(target).take_while(|&id| !self.contexts[id].is_active).collect();
         let fork = entered.last().map_or(Some(target), |&last| self.contexts[last].parent);
+        let mut work = 0;
         while Some(self.active) != fork {
             let left = self.active;
+            work += 1 + self.contexts[left].versions.len();
             (0..self.contexts[left].versions.len())
                 .for_each(|at| self.take_off(self.contexts[left].versions[at]));
             self.contexts[left].is_active = false;
@@ -111,21 +113,30 @@ impl DataBase {
         }
         for &context in entered.iter().rev() {
             (self.contexts[context].is_active, self.active) = (true, context);
+            work += 1 + self.contexts[context].versions.len();
             (0..self.contexts[context].versions.len())
                 .for_each(|at| self.put_on(self.contexts[context].versions[at]));
         }
         self.detours = 0;
+        // Short moves are no reason for a second index.
+        self.travelled += work.saturating_sub(NEAR);
     }
 
     /// Makes a context active if it is near, or if working from afar has cost as much as moving would.
     #[inline]
     pub fn approach(&mut self, target: ContextId) {
         if target != self.active {
-            self.detours += 1;
-            if self.detours.is_power_of_two() && self.is_nearer_than(target, NEAR.max(self.detours))
-            {
-                self.move_to(target);
-            }
+            self.approach_after(target, 1);
+        }
+    }
+
+    /// The distance is measured each time the work has doubled, so measuring costs no more than it.
+    pub(super) fn approach_after(&mut self, target: ContextId, work: usize) {
+        let before = self.detours;
+        self.detours += work;
+        let doubled = self.detours.leading_zeros() != before.leading_zeros();
+        if doubled && self.is_nearer_than(target, NEAR.max(self.detours)) {
+            self.move_to(target);
         }
     }
 

@@ -10,7 +10,15 @@ use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// How many candidates are taken from the index at a time.
-const BATCH: usize = 32;
+const BATCH: usize = 16;
+
+#[derive(Clone)]
+struct Candidate {
+    rank: Rank,
+    born: u64,
+    handle: u64,
+    value: Pointer,
+}
 
 #[derive(Clone, Default)]
 pub struct Cursor {
@@ -24,7 +32,7 @@ pub struct Cursor {
     seen: (u64, u64),
     place: Option<(Rank, u64)>,
     /// The next candidates, the very next one last, and whether they are the last of all.
-    batch: Vec<ObjectId>,
+    batch: Vec<Candidate>,
     exhausted: bool,
     /// The rank, birth and handle of objects that have changed behind its place.
     overtaken: BTreeSet<(Rank, u64, u64)>,
@@ -33,13 +41,14 @@ pub struct Cursor {
     given_set: FxHashSet<u64>,
     /// Whether an object that it has given may come again from the index.
     may_repeat: bool,
-    candidate: (u64, u64),
+    /// The handle and the birth of the last candidate.
+    last: (u64, u64),
 }
 
 impl Cursor {
     pub fn open(&mut self, shape: ShapeId) {
-        (self.shape, self.key, self.estimate, self.context, self.may_repeat) =
-            (shape, None, usize::MAX, 0, false);
+        (self.shape, self.key, self.estimate) = (shape, None, usize::MAX);
+        (self.context, self.may_repeat) = (0, false);
         self.given.clear();
         if !self.given_set.is_empty() {
             self.given_set = FxHashSet::default();
@@ -56,13 +65,17 @@ impl Cursor {
 
     /// Accepts the last candidate, and gives its handle.
     pub fn give(&mut self) -> u64 {
-        self.given.push(self.candidate.1);
-        self.candidate.0
+        self.given.push(self.last.1);
+        self.last.0
     }
 
     fn has_given(&mut self, born: u64) -> bool {
         self.given_set.extend(self.given.drain(..));
         self.given_set.contains(&born)
+    }
+
+    fn has_passed(&self, rank: &Rank, born: u64) -> bool {
+        self.place.as_ref().is_some_and(|place| (rank, born) >= (&place.0, place.1))
     }
 }
 
@@ -72,99 +85,146 @@ impl DataBase {
     }
 
     /// Takes a key that every match has, if fewer objects have it than the cursor's own.
+    #[inline]
     pub fn narrow(&mut self, cursor: &mut Cursor, key: u64, context: ContextId) {
         // Comparing with a few candidates is quicker than another look into the index.
-        const FEW: usize = 2;
+        const FEW: usize = 4;
+        let Some(known) = cursor.key else {
+            cursor.key = Some(key);
+            return;
+        };
+        if cursor.estimate == usize::MAX {
+            cursor.estimate = self.estimate(cursor.shape, known, context);
+        }
         if cursor.estimate > FEW {
-            self.activate(context);
-            let count = self.count(cursor.shape, key);
+            let count = self.estimate(cursor.shape, key, context);
             if count < cursor.estimate {
                 (cursor.key, cursor.estimate) = (Some(key), count);
             }
         }
     }
 
+    fn estimate(&mut self, shape: ShapeId, key: u64, context: ContextId) -> usize {
+        self.approach(context);
+        let afar = if context == self.active { None } else { self.count_afar(shape, Some(key)) };
+        afar.unwrap_or_else(|| {
+            self.activate(context);
+            self.count(shape, key)
+        })
+    }
+
     /// The value of the next candidate, or Nil.
     #[inline]
     pub fn next(&mut self, cursor: &mut Cursor, context: ContextId) -> Pointer {
-        self.activate(context);
         let (handle, epoch) = (self.contexts.handle(context), self.table(cursor.shape).epoch);
         if cursor.context != handle {
             // In another context anything may differ, so start again.
             cursor.may_repeat = !cursor.is_fresh();
             (cursor.context, cursor.place, cursor.exhausted) = (handle, None, false);
-            cursor.overtaken.clear();
             cursor.batch.clear();
+            if !cursor.overtaken.is_empty() {
+                cursor.overtaken.clear();
+            }
         } else if cursor.seen.1 != epoch {
-            self.catch_up(cursor);
+            self.catch_up(cursor, context);
         }
         cursor.seen = (self.clock, epoch);
-        while let Some(object) = self.next_overtaken(cursor).or_else(|| self.next_listed(cursor)) {
-            let born = self.objects[object].born;
+        while let Some((handle, born, value)) =
+            self.next_overtaken(cursor, context).or_else(|| self.next_listed(cursor, context))
+        {
             if !(cursor.may_repeat && cursor.has_given(born)) {
-                cursor.candidate = (self.objects.handle(object), born);
-                return self.objects[object].value;
+                cursor.last = (handle, born);
+                return value;
             }
         }
         Pointer::NIL
     }
 
-    fn catch_up(&self, cursor: &mut Cursor) {
+    fn catch_up(&self, cursor: &mut Cursor, context: ContextId) {
         cursor.batch.clear();
         cursor.exhausted = false;
         let since = cursor.seen.0;
         let recent = self.objects.list(self.tables[cursor.shape.0 as usize].recent);
         for id in recent.take_while(|&id| self.objects[id].touched > since) {
-            let object = &self.objects[id];
-            let Some(version) = object
-                .top
-                .map(|top| &self.versions[top])
-                .filter(|top| top.changed > since && !top.hidden)
-            else {
+            let visible = self.visible_from(id, context).map(|version| &self.versions[version]);
+            let Some(version) = visible.filter(|own| own.changed > since && !own.hidden) else {
                 continue;
             };
-            if cursor.key.is_none_or(|key| version.value.listing.keys.binary_search(&key).is_ok()) {
-                cursor.may_repeat |= object.born <= since;
-                if cursor
-                    .place
-                    .as_ref()
-                    .is_some_and(|(rank, born)| order(&self.objects, id) >= (rank, *born))
-                {
-                    cursor.overtaken.insert((
-                        object.rank.clone(),
-                        object.born,
-                        self.objects.handle(id),
-                    ));
+            let (listing, born) = (&version.value.listing, self.objects[id].born);
+            if cursor.key.is_none_or(|key| listing.keys.binary_search(&key).is_ok()) {
+                cursor.may_repeat |= born <= since;
+                if cursor.has_passed(&listing.rank, born) {
+                    cursor.overtaken.insert((listing.rank.clone(), born, self.objects.handle(id)));
                 }
             }
         }
     }
 
     #[inline]
-    fn next_overtaken(&self, cursor: &mut Cursor) -> Option<ObjectId> {
-        while let Some((rank, _, handle)) = cursor.overtaken.pop_last() {
-            let current = |&id: &ObjectId| {
-                self.objects[id].value != Pointer::NIL && self.objects[id].rank == rank
-            };
-            if let Some(object) = self.objects.find(handle).filter(current) {
-                return Some(object);
+    fn next_overtaken(
+        &mut self,
+        cursor: &mut Cursor,
+        context: ContextId,
+    ) -> Option<(u64, u64, Pointer)> {
+        while !cursor.overtaken.is_empty() {
+            let (rank, born, handle) = cursor.overtaken.pop_last()?;
+            let version =
+                self.objects.find(handle).and_then(|object| self.defined(object, context));
+            if let Some(value) = version
+                .map(|version| self.value(version))
+                .filter(|value| value.listing.rank == rank)
+            {
+                return Some((handle, born, value.parts[0]));
             }
         }
         None
     }
 
     #[inline]
-    fn next_listed(&self, cursor: &mut Cursor) -> Option<ObjectId> {
+    fn next_listed(
+        &mut self,
+        cursor: &mut Cursor,
+        context: ContextId,
+    ) -> Option<(u64, u64, Pointer)> {
         if cursor.batch.is_empty() && !cursor.exhausted {
-            let bucket = self.tables[cursor.shape.0 as usize].bucket(cursor.key)?;
-            let following = bucket
-                .following(&self.objects, cursor.place.as_ref().map(|(rank, born)| (rank, *born)));
-            cursor.batch.extend_from_slice(&following[following.len().saturating_sub(BATCH)..]);
-            cursor.exhausted = cursor.batch.len() == bucket.len();
+            self.refill(cursor, context);
         }
-        let object = cursor.batch.pop()?;
-        cursor.place = Some((self.objects[object].rank.clone(), self.objects[object].born));
-        Some(object)
+        let Candidate { rank, born, handle, value } = cursor.batch.pop()?;
+        cursor.place = Some((rank, born));
+        Some((handle, born, value))
+    }
+
+    fn refill(&mut self, cursor: &mut Cursor, context: ContextId) {
+        if self.stays_afar(cursor.shape, cursor.key, context) {
+            for (object, version) in self.visible_afar(cursor.shape, cursor.key, context) {
+                let (value, born) = (self.value(version), self.objects[object].born);
+                if !cursor.has_passed(&value.listing.rank, born) {
+                    cursor.batch.push(Candidate {
+                        rank: value.listing.rank.clone(),
+                        born,
+                        handle: self.objects.handle(object),
+                        value: value.parts[0],
+                    });
+                }
+            }
+            cursor.exhausted = true;
+            return;
+        }
+        let Some(bucket) = self.tables[cursor.shape.0 as usize].bucket(cursor.key) else { return };
+        let following = bucket
+            .following(&self.objects, cursor.place.as_ref().map(|(rank, born)| (rank, *born)));
+        // Taken together, the objects and their values wait for memory once and not in turn.
+        cursor.batch.extend(following[following.len().saturating_sub(BATCH)..].iter().map(|&id| {
+            let object = &self.objects[id];
+            object.value.body().prefetch();
+            Candidate {
+                rank: object.rank.clone(),
+                born: object.born,
+                handle: self.objects.handle(id),
+                value: object.value,
+            }
+        }));
+        cursor.exhausted = cursor.batch.len() == bucket.len();
     }
 
     /// The handles of all the objects that have one of the keys, the first in order last.
@@ -175,12 +235,9 @@ impl DataBase {
         context: ContextId,
     ) -> Vec<u64> {
         self.activate(context);
-        let mut found = Vec::new();
-        for &shape in shapes {
-            self.table(shape);
-            for bucket in
-                keys.iter().filter_map(|&key| self.tables[shape.0 as usize].bucket(Some(key)))
-            {
+        let mut found: Vec<ObjectId> = Vec::new();
+        for table in shapes.iter().filter_map(|shape| self.tables.get(shape.0 as usize)) {
+            for bucket in keys.iter().filter_map(|&key| table.bucket(Some(key))) {
                 let mut place = None;
                 while let page @ [first, ..] = bucket.following(&self.objects, place) {
                     found.extend_from_slice(page);

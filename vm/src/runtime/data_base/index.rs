@@ -35,7 +35,7 @@ pub struct Table {
     by_key: FxHashMap<u64, Bucket>,
     /// The object that was changed last.
     pub recent: Option<ObjectId>,
-    /// Changes whenever anything in the table does.
+    /// Changes whenever a version does, in whatever context.
     pub epoch: u64,
 }
 
@@ -68,7 +68,6 @@ impl Table {
     ) {
         let new = value.map(|value| &value.listing);
         let kept = old.zip(new).filter(|(old, new)| old.rank == new.rank);
-        self.epoch += 1;
         objects[object].value = value.map_or(Pointer::NIL, |value| value.parts[0]);
         if let Some(old) = old {
             if kept.is_none() {
@@ -105,7 +104,7 @@ impl Table {
 
 /// Objects in ascending order, so that a new one usually goes at the end.
 pub enum Bucket {
-    Few(SmallVec<[ObjectId; 4]>),
+    Few(SmallVec<[ObjectId; 6]>),
     /// Pages that are never empty, and the number of objects in them.
     Many(Box<(Vec<Vec<ObjectId>>, usize)>),
 }

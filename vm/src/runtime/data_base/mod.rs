@@ -9,14 +9,14 @@
 //!           └─── c      to search in c, b's versions are taken off and c's put on
 //! ```
 //!
-//! Only a search must move the active path. Reading and changing an object work from anywhere,
-//! and move it once that has become the cheaper way.
+//! Everything also works from afar, and the path moves once that has become the cheaper way.
 //!
 //! Nothing here touches the heap. A value is a few pointers, with the keys and rank that it has.
 
 mod arena;
 mod contexts;
 mod cursor;
+mod far;
 mod index;
 mod versions;
 
@@ -69,6 +69,9 @@ pub struct DataBase {
     clock: u64,
     /// The work done away from the active context since that last moved.
     detours: usize,
+    /// The work that moving it has taken, since `far` was last dropped.
+    travelled: usize,
+    far: Option<far::FarIndex>,
     /// The parts of values that are gone, for the heap to invalidate.
     pub discarded: Vec<Pointer>,
     /// The relative variables of contexts that are gone.
@@ -88,6 +91,8 @@ impl Default for DataBase {
             active,
             clock: 0,
             detours: 0,
+            travelled: 0,
+            far: None,
             discarded: vec![],
             released: vec![],
         }

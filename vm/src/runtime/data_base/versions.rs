@@ -107,6 +107,10 @@ impl DataBase {
     /// The version that a context has or inherits, which may be a Hide.
     fn visible(&mut self, object: ObjectId, context: ContextId) -> Option<VersionId> {
         self.approach(context);
+        self.visible_from(object, context)
+    }
+
+    pub(super) fn visible_from(&self, object: ObjectId, context: ContextId) -> Option<VersionId> {
         // Going up the tree is quick for an object that is often changed; trying each version, for the rest.
         let Object { versions, version_count, .. } = self.objects[object];
         let mut budget = 8 * version_count as usize;
@@ -205,6 +209,7 @@ impl DataBase {
     }
 
     fn detach(&mut self, version: VersionId) {
+        self.table(self.shape(self.object_of(version))).epoch += 1;
         let Version { context, place, .. } = self.versions[version];
         if self.contexts[context].is_active {
             self.take_off(version);
@@ -241,6 +246,9 @@ impl DataBase {
     }
 
     fn touch(&mut self, version: VersionId) {
+        if self.far.is_some() {
+            self.list_afar(version);
+        }
         let (now, object) = (self.tick(), self.versions[version].object);
         (self.versions[version].changed, self.objects[object].touched) = (now, now);
         let table = &mut self.tables[self.objects[object].shape.0 as usize];

@@ -4,13 +4,8 @@
 //! the same place in the copy; the registers' classes and each routine's list of address slots say
 //! which words are addresses.
 
-use super::data_base::ContextRef;
-use super::frames::Frame;
-use super::memory::Address;
-use super::processes::{Owner, ProcessId, ProcessRef};
-use super::scopes::Scope;
-use super::{Machine, Outcome};
-use crate::bytecode::{Class, Reg, ShapeId};
+use super::*;
+use crate::bytecode::{Class, Reg};
 use smallvec::SmallVec;
 
 #[derive(Default)]
@@ -54,6 +49,7 @@ impl Machine<'_> {
             let instance = self.processes[original].owner.address;
             copying.moves.push((instance, instance + (self.program[shape].size - 1), owner));
         }
+        copying.moves.extend(self.relatives_move(original));
         let mut pending = SmallVec::<[_; 2]>::new();
         pending.push((original, Some(self.current_context()), Owner { address: owner, shape }));
         while let Some((id, context, owner)) = pending.pop() {
@@ -67,6 +63,22 @@ impl Machine<'_> {
         copying.processes.iter().for_each(|&(_, copy)| self.relocate_process(copy, &copying));
         self.statistics.clones += 1;
         Ok(self.processes.reference(copying.processes[0].1))
+    }
+
+    /// In `x := choose (n)`, a relative `x` must be the one of the context that the clone runs in.
+    fn relatives_move(&mut self, original: ProcessId) -> Option<(Address, Address, Address)> {
+        let (size, process) =
+            (self.program[self.program.relatives?].size, &self.processes[original]);
+        let outer = process.scopes.iter().find_map(|scope| match scope {
+            Scope::Context(outer) => Some(*outer),
+            Scope::Handler(handling) => Some(handling.outer_context),
+            _ => None,
+        });
+        let [from, to] =
+            [outer.unwrap_or(process.context), self.current_context()].map(|context| {
+                self.data_base.context(context).map(|own| self.data_base.relatives(own).body())
+            });
+        Some((from?, from? + size, to?))
     }
 
     fn require_cloneable(&mut self, original: ProcessId) -> Outcome<()> {
@@ -149,6 +161,7 @@ impl Machine<'_> {
             (state, top, height, obstacles, parked);
         process.scopes.append(&mut scopes);
         copying.processes.push((id, copy));
+        self.record(Happening::Process { new: copy, original: Some(id) });
         Ok(())
     }
 
@@ -203,7 +216,7 @@ impl Machine<'_> {
                 Scope::Postponed(Some(unwinding)) => {
                     unwinding.past =
                         unwinding.past.map(|(process, clause)| (copying.process(process), clause));
-                    if let super::unwinding::Cause::Goto { frame, .. } = &mut unwinding.cause {
+                    if let Cause::Goto { frame, .. } = &mut unwinding.cause {
                         *frame = copying.moved(*frame);
                     }
                 }

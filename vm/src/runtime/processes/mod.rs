@@ -3,201 +3,22 @@
 //! Continue is an ordinary call into the driver, which returns when the process suspends. So a
 //! suspended process holds no native frame, and an overseer need not be resumable itself.
 
+mod cloning;
+mod ending;
+mod table;
+
 use super::collector::Marker;
 use super::data_base::ContextRef;
 use super::frames::Frame;
 use super::memory::Address;
 use super::scopes::Scope;
+use super::trace::{Fate, Happening};
 use super::unwinding::Cause;
 use super::{Machine, Outcome, Unwind};
 use crate::bytecode::{Role, RoutineId, ShapeId, event};
 use crate::interp::Stop;
-use std::collections::BTreeSet;
-
-/// A process as the program holds it: its generation, then its number.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ProcessRef(pub u64);
-
-/// The main process has the number 0, so Nil refers to none that can be used.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ProcessId(pub u32);
-
-impl ProcessId {
-    pub const MAIN: ProcessId = ProcessId(0);
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum State {
-    #[default]
-    Free,
-    Suspended,
-    Running,
-    /// Stopped because the process that was running it has been suspended.
-    Parked,
-    Ended,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Owner {
-    /// An overseer's word, a capsule instance, or none for a generator.
-    pub address: Address,
-    /// The instance's shape. An overseer has that of Integer.
-    pub shape: ShapeId,
-}
-
-#[derive(Default)]
-pub struct Process {
-    generation: u32,
-    pub state: State,
-    pub base: Frame,
-    pub top: Frame,
-    /// How many frames lie above the base.
-    pub height: u64,
-    pub scopes: Vec<Scope>,
-    pub context: ContextRef,
-    pub owner: Owner,
-    /// Its neighbours in its overseer's list.
-    siblings: [ProcessId; 2],
-    pub resumer: Option<ProcessId>,
-    /// The process that this one was running when it was suspended.
-    pub parked: Option<ProcessId>,
-    pub pins: u32,
-    /// How many of its scopes stand in the way of simply suspending it.
-    pub obstacles: u32,
-    /// How often it has been continued.
-    steps: u64,
-}
-
-pub struct Processes {
-    table: Vec<Process>,
-    free: Vec<ProcessId>,
-    pub current: ProcessId,
-    /// The processes of capsule instances, by the instances' addresses.
-    attached: BTreeSet<(Address, ProcessId)>,
-    /// The latest suspension: its event, its arguments, and the process that it suspends.
-    suspension: (u64, Address, ProcessId),
-}
-
-impl std::ops::Index<ProcessId> for Processes {
-    type Output = Process;
-
-    fn index(&self, id: ProcessId) -> &Process {
-        &self.table[id.index()]
-    }
-}
-
-impl std::ops::IndexMut<ProcessId> for Processes {
-    fn index_mut(&mut self, id: ProcessId) -> &mut Process {
-        &mut self.table[id.index()]
-    }
-}
-
-impl Processes {
-    pub fn new(root: ContextRef) -> Processes {
-        let main = Process {
-            state: State::Running,
-            context: root,
-            generation: u32::MAX,
-            ..Process::default()
-        };
-        Processes {
-            table: vec![main],
-            free: vec![],
-            current: ProcessId::MAIN,
-            attached: BTreeSet::new(),
-            suspension: Default::default(),
-        }
-    }
-
-    pub fn current(&self) -> &Process {
-        &self[self.current]
-    }
-
-    pub fn current_mut(&mut self) -> &mut Process {
-        let current = self.current;
-        &mut self[current]
-    }
-
-    pub fn capacity(&self) -> usize {
-        self.table.len()
-    }
-
-    /// The current process, the one that continued it, and so on to the main one.
-    pub fn running(&self) -> impl Iterator<Item = ProcessId> {
-        std::iter::successors(Some(self.current), |&id| self[id].resumer)
-    }
-
-    pub fn reference(&self, id: ProcessId) -> ProcessRef {
-        ProcessRef(u64::from(self[id].generation) << 32 | u64::from(id.0))
-    }
-
-    pub fn find(&self, reference: ProcessRef) -> Option<ProcessId> {
-        let id = ProcessId(reference.0 as u32);
-        (self.reference(id) == reference).then_some(id)
-    }
-
-    pub fn add(&mut self, base: Frame, context: ContextRef, owner: Owner) -> ProcessId {
-        let id = self.free.pop().unwrap_or_else(|| {
-            self.table.push(Process::default());
-            ProcessId(self.table.len() as u32 - 1)
-        });
-        let process = &mut self[id];
-        (process.state, process.base, process.top, process.height) =
-            (State::Suspended, base, base, 0);
-        (process.context, process.owner, process.pins, process.obstacles) = (context, owner, 0, 0);
-        if owner.shape != ShapeId::INTEGER {
-            self.attached.insert((owner.address, id));
-        } else if owner.address != Address::NULL {
-            let next = ProcessId(owner.address.word() as u32);
-            self[id].siblings = [ProcessId::MAIN, next];
-            self[next].siblings[0] = id;
-            owner.address.write(u64::from(id.0));
-        }
-        id
-    }
-
-    fn disown(&mut self, id: ProcessId) {
-        let owner = std::mem::take(&mut self[id].owner);
-        if owner.shape != ShapeId::INTEGER {
-            self.attached.remove(&(owner.address, id));
-        } else if owner.address != Address::NULL {
-            // The main process stands at both ends of every list, and its own links mean nothing.
-            let [previous, next] = self[id].siblings;
-            (self[previous].siblings[1], self[next].siblings[0]) = (next, previous);
-            if previous == ProcessId::MAIN {
-                owner.address.write(u64::from(next.0));
-            }
-        }
-    }
-
-    pub fn owned_by(&self, head: Address) -> impl Iterator<Item = ProcessId> {
-        let first = ProcessId(head.word() as u32);
-        std::iter::successors(Some(first), |&id| Some(self[id].siblings[1]))
-            .take_while(|&id| id != ProcessId::MAIN)
-    }
-
-    pub fn owned_in(&self, start: Address, size: usize) -> impl Iterator<Item = ProcessId> {
-        self.attached
-            .range((start, ProcessId::MAIN)..(start + size, ProcessId::MAIN))
-            .map(|&(_, id)| id)
-    }
-
-    pub fn disown_all(&mut self, head: Address, orphans: &mut Vec<ProcessId>) {
-        let known = orphans.len();
-        orphans.extend(self.owned_by(head));
-        orphans[known..].iter().for_each(|&id| self.disown(id));
-    }
-
-    pub fn disown_in(&mut self, start: Address, size: usize, orphans: &mut Vec<ProcessId>) {
-        let known = orphans.len();
-        orphans.extend(self.owned_in(start, size));
-        orphans[known..].iter().for_each(|&id| self.disown(id));
-    }
-}
+pub use table::{Owner, ProcessId, ProcessRef, Processes};
+use table::{Process, State};
 
 impl Machine<'_> {
     pub fn process(&mut self, reference: ProcessRef) -> Outcome<ProcessId> {
@@ -218,10 +39,25 @@ impl Machine<'_> {
     ) -> Outcome<ProcessId> {
         let id = self.process(reference)?;
         let owner = self.processes[id].owner;
-        if owner.shape != shape || address != Address::NULL && owner.address != address {
+        let fits = if address == Address::NULL {
+            self.is_within_reach(owner.address)
+        } else {
+            owner.address == address
+        };
+        if owner.shape != shape || !fits {
             return self.fail("this process belongs to another overseer or capsule instance");
         }
         Ok(id)
+    }
+
+    /// Whether an instance cannot end while one of its processes is used: it is not in a suspended process.
+    #[cold]
+    fn is_within_reach(&self, instance: Address) -> bool {
+        let holds = |scope: &Scope| matches!(*scope, Scope::Instances(start, size) if (start..start + size).contains(&instance));
+        let mut scopes = self.processes.running().flat_map(|id| &self.processes[id].scopes);
+        self.globals.holds(instance)
+            || self.heap.object_around(instance).is_some()
+            || scopes.any(holds)
     }
 
     #[inline]
@@ -247,7 +83,9 @@ impl Machine<'_> {
         let base = self.new_frame(coroutine)?;
         base.memory().copy_from(arguments, size);
         self.statistics.processes += 1;
-        Ok(self.processes.add(base, self.current_context(), owner))
+        let new = self.processes.add(base, self.current_context(), owner);
+        self.record(Happening::Process { new, original: None });
+        Ok(new)
     }
 
     pub fn new_process(
@@ -363,6 +201,7 @@ impl Machine<'_> {
             }
             Stop::Returned(_) | Stop::Unwound => {
                 process.state = State::Ended;
+                self.record(Happening::Fate(id, Fate::Ended));
                 if let Stop::Unwound = stop { Err(Unwind) } else { Ok(event::EOP) }
             }
         }
@@ -373,6 +212,7 @@ impl Machine<'_> {
     pub fn suspend(&mut self, event: u64, arguments: Address) -> Outcome<()> {
         let current = self.processes.current;
         if event != event::PASSING {
+            self.record(Happening::Event { verb: "Suspend", event });
             let plain = self.processes[current].obstacles == 0 && current != ProcessId::MAIN;
             self.processes.suspension =
                 (event, arguments, if plain { current } else { self.process_to_suspend(event)? });
@@ -412,125 +252,6 @@ impl Machine<'_> {
 
     pub fn event_arguments(&self) -> Address {
         self.processes.suspension.1
-    }
-
-    /// Lets a generator whose loop is left run its Finally parts.
-    pub fn close_generator(&mut self, id: ProcessId) -> Outcome<()> {
-        let process = &self.processes[id];
-        if !self.program.finally_parts || process.state != State::Suspended || process.top.pc() == 0
-        {
-            return Ok(());
-        }
-        self.postpone();
-        let _ = self.unwind::<()>(Cause::EndOfLoop);
-        let outcome = match self.resume_unwinding(id) {
-            Ok(event::EOP) => Ok(()),
-            Ok(_) => self.fail("a generator cannot suspend once its loop has been left"),
-            Err(Unwind) => self
-                .unwinding
-                .take_if(|unwinding| matches!(unwinding.cause, Cause::EndOfLoop))
-                .map(drop)
-                .ok_or(Unwind),
-        };
-        let failure = self.unwinding.take();
-        self.proceed();
-        self.unwinding = failure.or(self.unwinding.take());
-        outcome
-    }
-
-    /// Continues a process as if its Suspend had failed.
-    fn resume_unwinding(&mut self, id: ProcessId) -> Outcome<u64> {
-        if let Some(parked) = self.processes[id].parked.take() {
-            self.abandon(parked);
-        }
-        loop {
-            let Process { top, base, .. } = self.processes[id];
-            if let Some(landing) = self.program[top.routine()].origins[top.pc() - 1].landing {
-                top.set_pc(landing.0 as usize);
-                return self.resume(id);
-            }
-            if top == base {
-                return Err(Unwind);
-            }
-            (self.processes[id].top, self.processes[id].height) =
-                (top.caller(), self.processes[id].height - 1);
-            self.frames.give_back(top);
-        }
-    }
-
-    pub fn terminate(
-        &mut self,
-        reference: ProcessRef,
-        address: Address,
-        shape: ShapeId,
-    ) -> Outcome<()> {
-        let id = self.owned(reference, address, shape)?;
-        self.require_idle(id, "terminated")?;
-        self.discard(id);
-        Ok(())
-    }
-
-    /// Terminates the processes of the capsule instances in an object that is about to end.
-    pub fn terminate_attached(&mut self, start: Address, size: usize) -> Outcome<()> {
-        let attached: Vec<_> = self.processes.owned_in(start, size).collect();
-        attached.iter().try_for_each(|&id| self.require_idle(id, "terminated"))?;
-        attached.into_iter().for_each(|id| self.discard(id));
-        Ok(())
-    }
-
-    pub fn terminate_unreached(&mut self, reached: &[bool]) {
-        let unreached: Vec<_> = self
-            .processes
-            .attached
-            .iter()
-            .map(|&(_, id)| id)
-            .filter(|id| !reached[id.index()])
-            .collect();
-        unreached.into_iter().for_each(|id| self.discard(id));
-    }
-
-    /// Removes a process, and all that it owns, without running any of them.
-    pub fn discard(&mut self, first: ProcessId) {
-        let mut orphans = Vec::new();
-        let mut next = Some(first);
-        while let Some(id) = next {
-            if self.processes[id].state != State::Free {
-                self.processes.disown(id);
-                self.unwind_silently(id, &mut orphans);
-                let process = &mut self.processes[id];
-                self.frames.give_back(process.base);
-                process.state = State::Free;
-                process.generation += 1;
-                // A number whose generations are used up is never given out again.
-                if process.generation != u32::MAX {
-                    self.processes.free.push(id);
-                }
-            }
-            next = orphans.pop();
-        }
-    }
-
-    /// Ends a parked process whose resumer will never take it up.
-    fn abandon(&mut self, id: ProcessId) {
-        let mut orphans = Vec::new();
-        self.unwind_silently(id, &mut orphans);
-        orphans.into_iter().for_each(|orphan| self.discard(orphan));
-    }
-
-    fn unwind_silently(&mut self, id: ProcessId, orphans: &mut Vec<ProcessId>) {
-        if let Some(parked) = self.processes[id]
-            .parked
-            .take()
-            .filter(|&parked| self.processes[parked].state == State::Parked)
-        {
-            self.unwind_silently(parked, orphans);
-        }
-        while let Some(scope) = self.processes[id].scopes.pop() {
-            self.undo(scope, id, orphans);
-        }
-        let process = &mut self.processes[id];
-        self.frames.give_back_until(process.top, process.base);
-        (process.top, process.height, process.state) = (process.base, 0, State::Ended);
     }
 
     pub fn process_parameters(
@@ -597,6 +318,9 @@ impl Machine<'_> {
 
     pub fn trace_frame(&self, frame: Frame, marker: &mut Marker) {
         marker.words(frame.address().words(self.frames.size(frame) / 8));
+        if self.processes.any_attached() {
+            marker.owners.push((frame.address(), self.frames.size(frame)));
+        }
     }
 
     pub fn trace_process(&self, id: ProcessId, marker: &mut Marker) {

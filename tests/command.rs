@@ -1,0 +1,146 @@
+//! The command line, as a user at a shell meets it.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Command, Output, Stdio};
+use tempfile::TempDir;
+
+const HELLO: &str = "Program hello; Begin Writeln (1, ParamCount) End.";
+
+/// A folder with one source file in it.
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(name: &str, source: impl AsRef<[u8]>) -> Folder {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(name), source).unwrap();
+        Folder(folder)
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_telos"));
+        command.current_dir(self.0.path()).args(arguments.split(' '));
+        command
+    }
+
+    /// The status, the output and the report.
+    fn run(&self, arguments: &str) -> (i32, String, String) {
+        let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        (status.code().expect("no signal ends it"), text(stdout), text(stderr))
+    }
+}
+
+#[test]
+fn a_script_gets_all_that_follows_its_name() {
+    let folder = Folder::with("a.tel", format!("#!/usr/bin/env telos\n{HELLO}"));
+    assert_eq!(folder.run("a.tel --jit -- x"), (0, "13\n".into(), String::new()));
+    assert_eq!(folder.run("run a.tel --jit off -- x").1, "11\n");
+}
+
+#[test]
+fn wrong_usage_and_unreadable_files_give_status_2() {
+    let folder = Folder::with("binary.tel", [0, 159, 146]);
+    for arguments in ["run", "run --jit soon a.tel", "run missing.tel", "check binary.tel", "chekc"]
+    {
+        let (status, _, report) = folder.run(arguments);
+        assert_eq!((status, &report[..5]), (2, "error"), "{arguments}");
+    }
+}
+
+#[test]
+fn the_dialect_follows_the_extension_or_the_flag() {
+    let folder = Folder::with("a.txt", "program a; begin writeln (1) end.");
+    assert_eq!(folder.run("run a.txt").1, "1\n");
+    assert_eq!(folder.run("run --dialect pascal a.txt").1, "          1\n");
+}
+
+#[test]
+fn check_and_disasm_do_not_run_the_program() {
+    let folder = Folder::with("a.tel", HELLO);
+    assert_eq!(folder.run("check a.tel"), (0, String::new(), String::new()));
+    assert!(folder.run("disasm a.tel").1.starts_with("routine 0: hello"));
+}
+
+#[test]
+fn a_hot_loop_of_the_main_program_is_compiled() {
+    let source =
+        "Program a; Var i, n : Integer; Begin For i := 1 To 99999 Do n := n + i; Write (n) End.";
+    let (_, output, report) = Folder::with("a.tel", source).run("run --stats a.tel");
+    assert_eq!(output, "4999950000");
+    assert_eq!(report.contains("a loop of a"), telos_jit::Jit::new().is_some(), "{report}");
+}
+
+#[test]
+fn a_prompt_shows_before_a_read_waits() {
+    let source = "Program a; Var n : Integer; Begin Write ('n? '); Read (n); Write (n + 1) End.";
+    let folder = Folder::with("a.tel", source);
+    let mut child =
+        folder.command("a.tel").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut prompt = [0; 3];
+    child.stdout.as_mut().unwrap().read_exact(&mut prompt).unwrap();
+    assert_eq!(&prompt, b"n? ");
+    child.stdin.take().unwrap().write_all(b"41").unwrap();
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"42");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let folder = Folder::with("a.tel", "Program a; Begin While True Do Writeln ('y') End.");
+    let mut child =
+        folder.command("a.tel").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+    let done = child.wait_with_output().unwrap();
+    assert_eq!((done.status.code(), done.stderr), (Some(0), vec![]));
+}
+
+#[test]
+fn a_trace_shows_the_tree_and_escapes_the_programs_text() {
+    let source = "Program a; Type note = Record text : String End; Var kept, lost : ContextRef;
+        Begin
+          kept := CreateContext (CurrentContext); lost := CreateContext (kept);
+          Incontext kept Do Store (note [! '<b>&' !]);
+          Release (lost); Finalize (CurrentContext, kept)
+        End.";
+    let folder = Folder::with("a.tel", source);
+    assert_eq!(folder.run("run --trace a.html a.tel").0, 0);
+    let page = std::fs::read_to_string(folder.0.path().join("a.html")).unwrap();
+    let wanted = [
+        "context 1<b>finalized",
+        "context 2<i>released",
+        "Store #1: note (text: '&lt;b&gt;&amp;')",
+    ];
+    assert!(wanted.iter().all(|part| page.contains(part)) && !page.contains("Cut off"), "{page}");
+    assert_eq!(folder.run("run --trace a.tel a.tel").0, 2);
+}
+
+#[test]
+fn a_long_trace_says_that_it_is_cut_off() {
+    let source = "Program a; Var i : Integer; Begin For i := 1 To 300000 Do Release (CreateContext (CurrentContext)) End.";
+    let folder = Folder::with("a.tel", source);
+    assert_eq!(folder.run("run --trace a.html a.tel").0, 0);
+    assert!(std::fs::read_to_string(folder.0.path().join("a.html")).unwrap().contains("Cut off"));
+}
+
+#[test]
+fn absurd_nesting_is_refused() {
+    let source =
+        format!("Program a; Begin Write ({}1{}) End.", "(".repeat(100_000), ")".repeat(100_000));
+    let (status, _, report) = Folder::with("a.tel", source).run("check a.tel");
+    assert_eq!(
+        (status, report.lines().next()),
+        (1, Some("error: this is nested more than 10000 deep"))
+    );
+}
+
+/// Every program that lacks one token of a real one gets an answer, and never a panic.
+#[test]
+fn damaged_programs_never_panic_the_compiler() {
+    let words: Vec<&str> = include_str!("../examples/queens.tel")
+        .split_inclusive([' ', '\n', ';', '(', ')'])
+        .collect();
+    for lost in (0..words.len()).filter(|&at| !words[at].trim().is_empty()) {
+        let source = [&words[..lost], &words[lost + 1..]].concat().concat();
+        let (status, _, report) = Folder::with("a.tel", &source).run("check a.tel");
+        assert!(status <= 1, "{source}\n{report}");
+    }
+}

@@ -1,0 +1,93 @@
+//! Searching a context that is far from the active one, as best-first search keeps doing.
+//!
+//! Once moving the active path has cost several times what listing every version would, a second
+//! index is made that does list them, whatever their contexts. A search for a rare key then tests
+//! the few versions that have it, and leaves the active path where it is.
+
+use super::{ContextId, DataBase, ObjectId, VersionId};
+use crate::bytecode::ShapeId;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// The work of testing one version, in the units of moving the active path.
+const TEST: usize = 4;
+/// The second index is not worth having below this much work, or above so many stale entries.
+const SLACK: usize = 4096;
+
+/// Entries are only ever added. The index is dropped when most of them are stale.
+#[derive(Default)]
+pub struct FarIndex {
+    handles: FxHashMap<(ShapeId, Option<u64>), SmallVec<[u64; 1]>>,
+    additions: usize,
+}
+
+impl DataBase {
+    pub(super) fn list_afar(&mut self, version: VersionId) {
+        let (shape, handle) = (self.shape(self.object_of(version)), self.versions.handle(version));
+        let Some(far) = &mut self.far else { return };
+        for key in self.versions[version].value.listing.keys.iter().copied().map(Some).chain([None])
+        {
+            let handles = far.handles.entry((shape, key)).or_default();
+            if handles.last() != Some(&handle) {
+                handles.push(handle);
+            }
+        }
+        far.additions += 1;
+        if far.additions > 2 * self.versions.len() + SLACK {
+            (self.far, self.travelled) = (None, 0);
+        }
+    }
+
+    /// How many versions a search from afar would test, if there is a second index.
+    pub(super) fn count_afar(&mut self, shape: ShapeId, key: Option<u64>) -> Option<usize> {
+        if self.far.is_none() && self.travelled > 2 * TEST * self.versions.len() + SLACK {
+            self.far = Some(FarIndex::default());
+            let all: Vec<_> = self
+                .subtree(ContextId::FIRST)
+                .flat_map(|context| self.contexts[context].versions.clone())
+                .collect();
+            all.into_iter().for_each(|version| self.list_afar(version));
+        }
+        self.far.as_ref().map(|far| far.handles.get(&(shape, key)).map_or(0, SmallVec::len))
+    }
+
+    /// Makes the context active, unless a search for this key is cheaper from afar.
+    #[inline]
+    pub(super) fn stays_afar(
+        &mut self,
+        shape: ShapeId,
+        key: Option<u64>,
+        context: ContextId,
+    ) -> bool {
+        if context != self.active {
+            match self.count_afar(shape, key) {
+                Some(count) => self.approach_after(context, TEST * count + 1),
+                None => self.activate(context),
+            }
+        }
+        context != self.active
+    }
+
+    /// The versions with a key that a context sees, the first in order last.
+    pub(super) fn visible_afar(
+        &self,
+        shape: ShapeId,
+        key: Option<u64>,
+        context: ContextId,
+    ) -> Vec<(ObjectId, VersionId)> {
+        let listed = self.far.iter().filter_map(|far| far.handles.get(&(shape, key))).flatten();
+        let has_key = |version: VersionId| {
+            key.is_none_or(|key| self.value(version).listing.keys.binary_search(&key).is_ok())
+        };
+        let mut found: Vec<_> = (listed.filter_map(|&handle| self.versions.find(handle)))
+            .filter(|&version| has_key(version) && !self.versions[version].hidden)
+            .map(|version| (self.object_of(version), version))
+            .filter(|&(object, version)| self.visible_from(object, context) == Some(version))
+            .collect();
+        found.sort_by_key(|&(object, version)| {
+            (&self.value(version).listing.rank, self.objects[object].born)
+        });
+        found.dedup();
+        found
+    }
+}
