@@ -42,9 +42,7 @@ impl Report<'_> {
             for (contestant, outcome) in self.group.contestants().zip(race.outcomes()) {
                 let (name, label) = (race.benchmark.name, contestant.label);
                 notes.extend(outcome.as_ref().err().map(|problem| match problem {
-                    Problem::Missing(package) => {
-                        format!("{label} is missing: `apt-get install {package}`")
-                    }
+                    Problem::Missing(command) => format!("{label} is missing: `{command}`"),
                     Problem::Failed(why) => format!("{name}, {label}: {why}"),
                 }));
             }

@@ -11,15 +11,15 @@ use crate::tool::Tool;
 
 /// Why a contestant has no result.
 pub enum Problem {
-    /// A peer is not installed; this Debian package has it.
+    /// A peer is not installed; this command installs it.
     Missing(&'static str),
     Failed(String),
 }
 
 impl Problem {
     fn new(tool: Tool, error: io::Error) -> Problem {
-        match tool.package() {
-            Some(package) if error.kind() == io::ErrorKind::NotFound => Problem::Missing(package),
+        match tool.installer() {
+            Some(command) if error.kind() == io::ErrorKind::NotFound => Problem::Missing(command),
             _ => Problem::Failed(error.to_string()),
         }
     }
@@ -64,6 +64,6 @@ impl Runner {
             mean.bytes += cost.bytes / runs;
             printed = output;
         }
-        Ok((mean, printed))
+        Ok((mean, self.tool.answer(printed)))
     }
 }

@@ -52,6 +52,7 @@ const LUA: Contestant = contestant("Lua 5.4", Tool::Lua, ".lua");
 const LUAJIT: Contestant = contestant("LuaJIT", Tool::LuaJit, ".lua");
 const PROLOG: Contestant = contestant("SWI-Prolog", Tool::Prolog, ".pl");
 const SQLITE: Contestant = contestant("SQLite", Tool::Sqlite, ".sql");
+const PYPERPLAN: Contestant = contestant("pyperplan, breadth first", Tool::Pyperplan, ".pddl");
 
 pub const GROUPS: &[Group] = &[
     Group {
@@ -119,6 +120,23 @@ pub const GROUPS: &[Group] = &[
         benchmarks: &[named("queens")],
         subject: TELOS,
         peers: &[PROLOG],
+    },
+    Group {
+        name: "strategies",
+        folder: "search",
+        benchmarks: &[sized("nodes", 10_000_000)],
+        subject: TELOS,
+        peers: &[],
+    },
+    Group {
+        name: "planning",
+        folder: "planning",
+        benchmarks: &[named("blocks"), named("gripper")],
+        subject: contestant("telos, A*", Tool::Planner("a_star"), ".pddl"),
+        peers: &[
+            contestant("telos, breadth first", Tool::Planner("breadth_first"), ".pddl"),
+            PYPERPLAN,
+        ],
     },
     Group {
         name: "scaling",

@@ -1,0 +1,11 @@
+; All the balls go from the hall to the yard.
+(define (problem twelve)
+  (:domain gripper)
+  (:objects hall yard - room b1 b2 b3 b4 b5 b6 b7 b8 b9 b10 b11 b12 - ball)
+  (:init (robot-in hall) (free left) (free right)
+         (lies-in b1 hall) (lies-in b2 hall) (lies-in b3 hall) (lies-in b4 hall)
+         (lies-in b5 hall) (lies-in b6 hall) (lies-in b7 hall) (lies-in b8 hall)
+         (lies-in b9 hall) (lies-in b10 hall) (lies-in b11 hall) (lies-in b12 hall))
+  (:goal (and (lies-in b1 yard) (lies-in b2 yard) (lies-in b3 yard) (lies-in b4 yard)
+              (lies-in b5 yard) (lies-in b6 yard) (lies-in b7 yard) (lies-in b8 yard)
+              (lies-in b9 yard) (lies-in b10 yard) (lies-in b11 yard) (lies-in b12 yard))))

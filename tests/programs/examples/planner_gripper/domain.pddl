@@ -1,0 +1,1 @@
+../../../../examples/pddl/gripper/domain.pddl

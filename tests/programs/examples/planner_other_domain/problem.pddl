@@ -1,0 +1,4 @@
+(define (problem p) (:domain gripper)
+  (:objects a b - block)
+  (:init (hand-empty) (clear a) (clear b) (on-table a) (on-table b))
+  (:goal (on a b)))

@@ -1,0 +1,1 @@
+../../../../examples/pddl/blocks/domain.pddl
