@@ -22,7 +22,7 @@ pub struct Loader {
 }
 
 /// The folder that the standard library seems to lie in.
-const BUILT_IN: &str = "<std>";
+pub const BUILT_IN: &str = "<std>";
 
 /// Why a file could not be read.
 pub type Unreadable = String;
@@ -152,7 +152,10 @@ impl Loader {
                 name.span,
                 format!("there is no file `{spelling}.tel`, and no standard library of that name"),
             );
-            error.help("it must lie beside this file, or in a folder given with -I");
+            match crate::library_hints::similar(self.names.text(name.name)) {
+                Some(library) => error.help(format!("did you mean `{library}`?")),
+                None => error.help("it must lie beside this file, or in a folder given with -I"),
+            };
             self.diagnostics.push(error);
             return Ok(None);
         };

@@ -3,6 +3,7 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod command_line;
+mod library_hints;
 mod loader;
 mod natives;
 mod picture;

@@ -10,25 +10,29 @@ use telos_vm::trace::{Fate, MOST_NODES, MOST_STEPS, Node, Trace};
 const GROUP: usize = 100;
 /// Browsers flatten elements that are nested more than 512 deep, so a deeper tree goes on below.
 const DEEPEST: usize = 60;
+/// A node with no more than this many lines in it is always shown whole. `details` is slow to load.
+const TWIG: usize = 8;
 /// In a trace with up to this many nodes, all are open.
 const SMALL: usize = 60;
 
 const STYLE: &str = "
 :root { color-scheme: light dark; font: 14px/1.5 system-ui, sans-serif }
-details > :not(summary) { margin-left: .4em; padding-left: 1em; border-left: 1px solid #8886 }
+details > :not(summary), div > :not(header) { margin-left: .4em; padding-left: 1em; border-left: 1px solid #8886 }
 summary { cursor: pointer }
 p { margin: 0; font-family: ui-monospace, monospace; white-space: pre-wrap }
 h1, h2, .note { margin: .6em 0; font-family: inherit }
-.process > summary { color: #38c }
+.process > :first-child { color: #38c }
 b, i { margin-left: .6em; font-size: 85%; font-style: normal }
 i { color: #888 }
 b { color: #2a5 }
 .cut { color: #d60; font-weight: bold }
-:target > summary { background: #fd04 }";
+:target > :first-child { background: #fd04 }";
 
 pub fn draw(trace: &Trace, program: &str, out: &mut impl Write) -> io::Result<()> {
     let mut children = vec![Vec::new(); trace.nodes.len()];
     trace.nodes.iter().enumerate().skip(1).for_each(|(at, node)| children[node.parent].push(at));
+    let mut lines: Vec<usize> = trace.nodes.iter().map(|node| 1 + node.steps.len()).collect();
+    (1..lines.len()).rev().for_each(|at| lines[trace.nodes[at].parent] += lines[at]);
     let processes = trace.nodes.iter().filter(|node| node.is_process).count();
     let program = escaped(program);
     writeln!(
@@ -50,7 +54,7 @@ pub fn draw(trace: &Trace, program: &str, out: &mut impl Write) -> io::Result<()
             "<p class='note cut'>Cut off: recording stops at {MOST_NODES} nodes or {MOST_STEPS} steps, and the program went on.</p>"
         )?;
     }
-    let mut page = Page { nodes: &trace.nodes, children, postponed: vec![0], out };
+    let mut page = Page { nodes: &trace.nodes, children, lines, postponed: vec![0], out };
     let mut next = 0;
     while let Some(&top) = page.postponed.get(next) {
         if top != 0 {
@@ -70,6 +74,8 @@ pub fn draw(trace: &Trace, program: &str, out: &mut impl Write) -> io::Result<()
 struct Page<'a, W> {
     nodes: &'a [Node],
     children: Vec<Vec<usize>>,
+    /// How many lines each node has, with all below it.
+    lines: Vec<usize>,
     /// The nodes that start trees of their own.
     postponed: Vec<usize>,
     out: &'a mut W,
@@ -78,17 +84,19 @@ struct Page<'a, W> {
 impl<W: Write> Page<'_, W> {
     fn node(&mut self, at: usize, depth: usize) -> io::Result<()> {
         let (node, title) = (&self.nodes[at], escaped(&self.nodes[at].title));
-        if depth > DEEPEST && !self.children[at].is_empty() {
+        if depth > DEEPEST && self.lines[at] > TWIG {
             self.postponed.push(at);
             return write!(self.out, "<p><a href=#n{at}>{title}</a> goes on below</p>");
         }
+        let (whole, head) =
+            if self.lines[at] <= TWIG { ("div", "header") } else { ("details", "summary") };
         let open =
             at == 0 || self.nodes.len() <= SMALL || node.fate == Some(Fate::Finalized) && depth > 0;
         write!(
             self.out,
-            "<details id=n{at}{}{}><summary>{title}",
+            "<{whole} id=n{at}{}{}><{head}>{title}",
             if node.is_process { " class=process" } else { "" },
-            if open { " open" } else { "" }
+            if open && whole == "details" { " open" } else { "" }
         )?;
         if let Some(original) = node.original {
             write!(
@@ -103,14 +111,14 @@ impl<W: Write> Page<'_, W> {
             Fate::Ended => "<i>ended</i>",
             Fate::Terminated => "<i>terminated</i>",
         });
-        write!(self.out, "{fate}</summary>")?;
+        write!(self.out, "{fate}</{head}>")?;
         self.folded("steps", 0..node.steps.len(), depth, &|page, step, _| {
             write!(page.out, "<p>{}</p>", escaped(&node.steps[step]))
         })?;
         self.folded("nodes", 0..self.children[at].len(), depth, &|page, child, depth| {
             page.node(page.children[at][child], depth + 1)
         })?;
-        writeln!(self.out, "</details>")
+        writeln!(self.out, "</{whole}>")
     }
 
     fn folded(

@@ -45,10 +45,17 @@ pub fn diagnostics(all: &[Diagnostic], sources: &Sources) {
 }
 
 pub fn failure(failure: &Failure, sources: &Sources) {
-    let first = failure
-        .trace
-        .iter()
-        .find_map(|line| if let TraceLine::Call { span, .. } = line { Some(*span) } else { None });
+    let mut spans = failure.trace.iter().filter_map(|line| match line {
+        TraceLine::Call { span, .. } => Some(*span),
+        TraceLine::Omitted(_) => None,
+    });
+    // When a library refuses, the mistake is in the call of it.
+    let is_users = |span: &Span| {
+        sources
+            .position(*span)
+            .is_some_and(|place| !place.path.starts_with(crate::loader::BUILT_IN))
+    };
+    let first = spans.clone().find(is_users).or_else(|| spans.next());
     let mut report = Diagnostic::error(first.unwrap_or(Span::NOWHERE), &failure.message);
     let line = |line: &TraceLine| match line {
         TraceLine::Call { routine, span, times } => {

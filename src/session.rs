@@ -95,9 +95,10 @@ impl Session {
                 || sources.files.len() > 1
                 || sources.files[0].is_dir()
         });
-        let (tree, diagnostics) = self.timed("check", |loader| {
+        let (tree, mut diagnostics) = self.timed("check", |loader| {
             telos_typeck::check(&loader.units, link, &loader.sources, &mut loader.names)
         });
+        crate::library_hints::add(&mut diagnostics, &mut self.loader.names);
         self.report(&diagnostics)?;
         let Some(tree) = tree.filter(|_| link) else { return Ok(None) };
         match self.timed("lower", |_| telos_vm::compile(&tree, &crate::natives::all())) {

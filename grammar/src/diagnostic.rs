@@ -17,6 +17,8 @@ pub struct Diagnostic {
     /// Other places involved.
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
+    /// A name that was not found, which a library may have.
+    pub undeclared: Option<crate::Name>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +30,14 @@ pub struct Label {
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
         let message = message.into();
-        Diagnostic { severity: Severity::Error, message, span, labels: vec![], notes: vec![] }
+        Diagnostic {
+            severity: Severity::Error,
+            message,
+            span,
+            labels: vec![],
+            notes: vec![],
+            undeclared: None,
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {

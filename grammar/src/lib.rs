@@ -7,6 +7,7 @@
 pub mod ast;
 mod contextual;
 mod diagnostic;
+mod ids;
 mod lexer;
 mod name;
 mod source;

@@ -73,6 +73,17 @@ impl Slip<'_> {
             {
                 error.help(format!("a field is reached through a pointer with `->.{text}`"));
             }
+            (Some(Token::Word(Word::Continue)), _) => {
+                error.help(
+                    "Continue runs a process; to skip the rest of a loop's body, use If or Goto",
+                );
+            }
+            (_, Token::Word(Word::Except | Word::Finally)) if !self.used_as_name() => {
+                error.help(format!("a block with `{text}` starts with `BeginX`"));
+            }
+            (_, Token::Word(Word::In)) if self.expects(":=") => {
+                error.help("a loop over a collection is `ForStep collection.each (x) Do`");
+            }
             (_, Token::Identifier(_) | Token::Word(_))
                 if self.expects(";") && self.on_later_line(after_previous, *span) =>
             {
@@ -82,7 +93,7 @@ impl Slip<'_> {
             (_, Token::Word(_)) if self.expects("Identifier") && self.used_as_name() => {
                 error.message = format!("`{text}` is a reserved word, and cannot be a name");
             }
-            (_, Token::Symbol(symbol)) if is_comparison(*symbol) && self.expects("And") => {
+            (_, Token::Symbol(symbol)) if is_comparison(*symbol) && self.follows_comparison() => {
                 error.message = "one comparison cannot follow another".into();
                 error.help("`And` and `Or` bind more tightly: write `(a < b) And (c < d)`");
             }
@@ -93,6 +104,23 @@ impl Slip<'_> {
 
     fn expects(&self, token: &str) -> bool {
         self.expected.iter().any(|expected| expected.trim_matches('"') == token)
+    }
+
+    /// Whether the expression so far has a comparison in it, and has just ended an operand.
+    fn follows_comparison(&self) -> bool {
+        let in_expression = |token: &&Token| match token {
+            Token::Word(word) => {
+                [Word::And, Word::Or, Word::Not, Word::Div, Word::Mod, Word::Nil].contains(word)
+            }
+            Token::Symbol(symbol) => {
+                ![Symbol::Semicolon, Symbol::Becomes, Symbol::Comma].contains(symbol)
+            }
+            _ => true,
+        };
+        let mut before =
+            self.tokens[..self.at].iter().rev().map(|(token, _)| token).take_while(in_expression);
+        !self.expects("Not")
+            && before.any(|token| matches!(token, Token::Symbol(symbol) if is_comparison(*symbol)))
     }
 
     fn on_later_line(&self, first: Span, second: Span) -> bool {

@@ -105,7 +105,7 @@ impl Translator<'_, '_> {
                 self.fail_if(failed);
                 (None, exit::CALLED)
             }
-            &Instruction::Suspend { a, .. } => (Some(self.word(a)), exit::SUSPENDED),
+            &Instruction::Suspend { a, event } => (Some(self.word(a)), exit::suspended(event)),
             _ => unreachable!("the translator sends only these here"),
         };
         let mut live: Vec<Reg> = self.flow.live_out(self.block).collect();

@@ -37,7 +37,7 @@ impl Case {
             .ok()?
             .display()
             .to_string();
-        is_source(&main).then(|| Case { name, path: path.into(), main })
+        (is_source(&main) && main.exists()).then(|| Case { name, path: path.into(), main })
     }
 
     pub fn run(&self) -> Result<(), String> {

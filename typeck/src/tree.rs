@@ -10,38 +10,11 @@ use std::rc::Rc;
 pub use telos_grammar::ast::{EventKind, Operator};
 use telos_grammar::{Dialect, Span};
 
-macro_rules! ids {
-    ($($id:ident in $table:ident: $item:ty;)*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct $id(pub(crate) u32);
-
-        impl std::ops::Index<$id> for Program {
-            type Output = $item;
-
-            fn index(&self, id: $id) -> &$item {
-                &self.$table[id.0 as usize]
-            }
-        }
-
-        impl std::ops::IndexMut<$id> for Program {
-            fn index_mut(&mut self, id: $id) -> &mut $item {
-                &mut self.$table[id.0 as usize]
-            }
-        }
-    )*};
-}
-
-ids! {
+telos_grammar::ids! {
     RoutineId in routines: Routine;
     VariableId in variables: Variable;
     EventId in events: Event;
     LabelId in labels: Label;
-}
-
-impl LabelId {
-    pub fn number(self) -> u32 {
-        self.0
-    }
 }
 
 impl EventId {
@@ -214,6 +187,8 @@ pub struct Variable {
     pub captured: bool,
     /// Whether a reference to it is made.
     pub addressed: bool,
+    /// How much it is used, counting uses in loops for more.
+    pub weight: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -59,8 +59,11 @@ pub mod exit {
     pub const UNWINDING: u64 = 1;
     /// A new frame is on top.
     pub const CALLED: u64 = 2;
-    /// The value is the address of the event's arguments; the event is the instruction's before `pc`.
+    /// With the event in the upper half. The value is the address of the event's arguments.
     pub const SUSPENDED: u64 = 3;
+    pub const fn suspended(event: u32) -> u64 {
+        (event as u64) << 32 | SUSPENDED
+    }
     /// Framed code has no entry where the frame stands.
     pub const NO_ENTRY: u64 = 4;
 }

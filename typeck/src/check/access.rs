@@ -33,6 +33,7 @@ impl Checker<'_> {
     pub fn use_variable(&mut self, id: VariableId, span: Span) -> Checked<Expr> {
         let activation = self.body.activation;
         let variable = &mut self.program[id];
+        variable.weight += 1 << (3 * self.body.breaks.len().min(6));
         variable.captured |= variable.owner != activation;
         match variable.ty {
             Type::ERROR => Err(Reported),

@@ -56,6 +56,15 @@ impl<'a> Checker<'a> {
                     self.excerpt(value.span)
                 ))
                 .fail()
+        } else if let (ExprKind::Routine((id, _)), Some(form)) =
+            (&value.kind, self.types().target(to, ReferenceKind::Routine))
+        {
+            let help = format!(
+                "forms match by name: end the heading of `{}` with `Form {}`",
+                self.program[*id].name,
+                self.types().show(form)
+            );
+            error.help(help).fail()
         } else if self.types().host(to) == Type::INTEGER && value.ty == Type::REAL {
             error.help("`Round` and `Trunc` make an Integer of a Real").fail()
         } else if self.show(to) == self.show(value.ty) {

@@ -144,6 +144,7 @@ impl<'a> Checker<'a> {
             kind,
             captured: false,
             addressed: false,
+            weight: 0,
         };
         self.program.variables.push(variable);
         self.variables.push(access::Notes::default());

@@ -59,6 +59,9 @@ impl<'a> Checker<'a> {
             kind: event.kind,
             signature,
         });
+        if !self.here().environment && (self.here().capsule.is_none() || self.here().capsule_body) {
+            self.private_events.insert(id);
+        }
         self.declare(name, Entity::Event((id, self.here().parameters)));
     }
 

@@ -358,7 +358,14 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Checked<StmtKind> {
         let Some(running) = self.body.handlers.last_mut() else {
-            return self.fail(span, format!("{} can stand only in a handler", routine.name()));
+            let error = self.error(span, format!("{} can stand only in a handler", routine.name()));
+            return match routine {
+                Standard::Yield => {
+                    error.help("a generator sets a Var parameter, and then does `Suspend Step`")
+                }
+                _ => error,
+            }
+            .fail();
         };
         running.changes |= matches!(routine, Standard::Enable | Standard::Disable);
         let (event, place) = (running.event.0, running.place);

@@ -45,8 +45,13 @@ impl Checker<'_> {
 
     /// A name that a With statement supplies.
     pub fn with_member(&mut self, subject: Expr, name: Ident) -> Checked<Meaning> {
-        let ExprKind::Variable(alias) = subject.kind else { return Err(Reported) };
-        let subject = self.use_variable(alias, name.span)?;
+        let holder = match &subject.root().kind {
+            ExprKind::Deref(pointer) => pointer.root(),
+            _ => subject.root(),
+        };
+        if let ExprKind::Variable(id) = holder.kind {
+            self.use_variable(id, name.span)?;
+        }
         self.member(subject, name, name.span)
     }
 
@@ -208,7 +213,12 @@ impl Checker<'_> {
         }
         let error = self.error(
             name.span,
-            format!("{} has no field {}", self.show(owner), self.quote(name.span)),
+            format!(
+                "{} has no {} {}",
+                self.show(owner),
+                if record.capsule { "field or routine" } else { "field" },
+                self.quote(name.span)
+            ),
         );
         self.suggest(error, name, record.fields.iter().map(|field| (field.name, field.span))).fail()
     }

@@ -88,6 +88,8 @@ struct Checker<'a> {
     /// Headings whose bodies come later.
     first_headings: FxHashMap<RoutineId, &'a ast::Heading>,
     body: statements::Surroundings,
+    /// The events that only their own module can name.
+    private_events: rustc_hash::FxHashSet<EventId>,
     attached_teams: Vec<handlers::AttachedTeam>,
     continuations: Vec<warnings::Continuation>,
     /// The statement part of the block that was checked last.
@@ -133,6 +135,7 @@ impl<'a> Checker<'a> {
             watchers: vec![],
             first_headings: FxHashMap::default(),
             body: statements::Surroundings::default(),
+            private_events: Default::default(),
             attached_teams: vec![],
             continuations: vec![],
             outermost_statement: Span::NOWHERE,

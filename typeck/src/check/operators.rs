@@ -46,6 +46,7 @@ impl<'a> Checker<'a> {
             return match operator {
                 Operator::And | Operator::Or => error.help(format!("`{symbol}` binds more tightly than a comparison: write `(a < b) {symbol} (c < d)`")),
                 Operator::Div if self.types().is_number(left.ty) => error.help("`/` divides Reals"),
+                Operator::Add if self.is_text(left.ty) != self.is_text(right.ty) && !self.pascal() => error.help("`Str (x)` makes a String of a value"),
                 _ => error,
             }
             .fail();

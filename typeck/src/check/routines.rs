@@ -114,10 +114,10 @@ impl<'a> Checker<'a> {
                 format!("expected `Begin` or `Forward`, found {}", self.quote(directive.span)),
             );
         }
-        let (id, names, heading) = match self.promised(heading.name, part) {
+        let (id, names) = match self.promised(heading.name, part) {
             Some(Entity::Routine((id, _))) if has_block => {
                 self.here_mut().upcoming.remove(&heading.name.name);
-                (id, self.complete(id, heading).ok()?, heading)
+                (id, self.complete(id, heading).ok()?)
             }
             earlier => {
                 if let Part::Routines(listed) = part
@@ -130,7 +130,7 @@ impl<'a> Checker<'a> {
                     );
                 }
                 let id = self.introduce(heading, part);
-                (id, self.program[id].signature.clone(), heading)
+                (id, self.program[id].signature.clone())
             }
         };
         if !has_block {

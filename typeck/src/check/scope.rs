@@ -220,6 +220,19 @@ impl Checker<'_> {
         if self.pascal() && self.scope(ScopeId::TELOS).entries.contains_key(&ident.name) {
             return error.help("it belongs to TELOS, not ISO Pascal: name the file `.tel`").fail();
         }
+        if !self.pascal() {
+            self.diagnostics.borrow_mut()[error.at].undeclared = Some(ident.name);
+        }
+        if let ("result" | "return", Some(routine)) =
+            (self.names.text(ident.name), self.enclosing_routine())
+        {
+            return error
+                .help(format!(
+                    "a function gives its result by assigning to its name: `{} := ...`",
+                    self.program[routine].name
+                ))
+                .fail();
+        }
         let known = self.outward(self.scope).flat_map(|scope| &scope.entries);
         self.suggest(error, ident, known.map(|(&name, &(_, span))| (name, span))).fail()
     }

@@ -278,7 +278,32 @@ impl<'a> Checker<'a> {
         rest: &'a [Subject],
         body: &'a ast::Stmt,
     ) -> Checked<StmtKind> {
-        self.open_as(record.clone(), record, tags, rest, body)
+        let span = record.span;
+        let mut record = record;
+        let Some(pointer) = self.object_pointer_in(&mut record) else {
+            return self.open_as(record.clone(), record, tags, rest, body);
+        };
+        let held =
+            self.new_variable("With", span, pointer.ty, VariableKind::Plain, self.body.activation);
+        let pointer = std::mem::replace(pointer, self.use_variable(held, span)?);
+        let steps = [
+            StmtKind::Initialize(held, pointer),
+            self.open_as(record.clone(), record, tags, rest, body)?,
+        ];
+        Ok(StmtKind::Sequence(steps.map(|kind| Stmt::new(kind, span)).into()))
+    }
+
+    /// The DBOP of `p->` or `p->.f`. Only it is fixed by With: a Change may give its object a new value.
+    pub fn object_pointer_in<'e>(&self, record: &'e mut Expr) -> Option<&'e mut Expr> {
+        match &mut record.kind {
+            ExprKind::Field(whole, _) => self.object_pointer_in(whole),
+            ExprKind::Deref(pointer)
+                if self.types().reference_kind(pointer.ty) == Some(ReferenceKind::Object) =>
+            {
+                Some(pointer)
+            }
+            _ => None,
+        }
     }
 
     /// Makes names of a record's members. What may be done with them follows from `origin`.
@@ -300,6 +325,8 @@ impl<'a> Checker<'a> {
         let subject = self.use_variable(alias, record.span)?;
         let fixed = self.body.fixed_tags.len();
         self.body.fixed_tags.extend(tags.iter().map(|&(tag, _)| (subject.clone(), tag)));
+        let is_object = self.object_pointer_in(&mut record.clone()).is_some();
+        let subject = if is_object { record.clone() } else { subject };
         let scope = self.child_scope(|scope| scope.with = Some(subject));
         let body = self.within(scope, |this| this.with(rest, body));
         self.body.fixed_tags.truncate(fixed);

@@ -122,6 +122,12 @@ impl Checker<'_> {
     pub fn warn_of_unhandled_suspends(&self) {
         let suspends = self.suspends();
         let warn = |span, (event, cause): (EventId, Span), help: &str| {
+            if self.private_events.contains(&event)
+                && self.sources.file_of(cause) != self.sources.file_of(span)
+            {
+                // Its module keeps the event to itself, so no handler could be written here.
+                return;
+            }
             let name = &self.program[event].name;
             self.warning(
                 span,

@@ -27,6 +27,8 @@ pub struct Program {
     pub faults: Vec<Fault>,
     /// The names of the events. The first few have fixed numbers: see [`event`].
     pub events: Vec<String>,
+    /// For an escape event that is raised, a record of its value parameters as its block has them.
+    pub escape_arguments: rustc_hash::FxHashMap<u64, ShapeId>,
     /// The events that have Var or ReadOnly parameters.
     pub lending_events: Vec<u64>,
     /// For each indirect call, the routines that it may reach.
@@ -149,28 +151,7 @@ pub struct Fault {
     pub shape: ShapeId,
 }
 
-macro_rules! ids {
-    ($($id:ident in $table:ident: $item:ty;)*) => {$(
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $id(pub u32);
-
-        impl std::ops::Index<$id> for Program {
-            type Output = $item;
-
-            fn index(&self, id: $id) -> &$item {
-                &self.$table[id.0 as usize]
-            }
-        }
-
-        impl std::ops::IndexMut<$id> for Program {
-            fn index_mut(&mut self, id: $id) -> &mut $item {
-                &mut self.$table[id.0 as usize]
-            }
-        }
-    )*};
-}
-
-ids! {
+telos_grammar::ids! {
     RoutineId in routines: Routine;
     ShapeId in shapes: Shape;
     SiteId in sites: Site;

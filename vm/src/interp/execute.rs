@@ -214,7 +214,7 @@ impl Machine<'_> {
                         Ok(Called::Natively(value)) => next!(set(to, value)),
                         Ok(Called::Pushed) => {
                             frame.set_pc(code.pc());
-                            if self.tiers.has_framed(routine) {
+                            if self.tiers.framed(routine).is_some() {
                                 return Reply { value: 0, status: exit::CALLED };
                             }
                             *depth -= 1;
@@ -233,7 +233,7 @@ impl Machine<'_> {
                 }
                 Return { a } => {
                     let (value, caller) = (word(a), frame.caller());
-                    if frame == floor || self.tiers.has_framed(caller.routine()) {
+                    if frame == floor || self.tiers.framed(caller.routine()).is_some() {
                         return Reply { value, status: exit::RETURNED };
                     }
                     self.pop_frame();
@@ -244,9 +244,9 @@ impl Machine<'_> {
                             (caller, Code::new(&program[caller.routine()].code, caller.pc()))
                     )
                 }
-                Suspend { a, .. } => {
+                Suspend { a, event } => {
                     frame.set_pc(code.pc());
-                    return Reply { value: word(a), status: exit::SUSPENDED };
+                    return Reply { value: word(a), status: exit::suspended(event) };
                 }
                 Mark { .. } | Assume { .. } | AssumeBetween { .. } => {
                     unreachable!("assembly removes these")

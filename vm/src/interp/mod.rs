@@ -41,6 +41,9 @@ impl Machine<'_> {
     }
 
     fn finish(&mut self, frame: Frame, mut depth: u64) -> Outcome<u64> {
+        if stack_pointer() < self.stack_limit {
+            return self.too_deep();
+        }
         match self.drive(frame, &mut depth) {
             Stop::Returned(value) => Ok(value),
             Stop::Unwound => Err(Unwind),
@@ -52,28 +55,32 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn drive(&mut self, floor: Frame, depth: &mut u64) -> Stop {
         loop {
-            let reply = match self.resumable_code(self.top.routine()) {
-                _ if stack_pointer() < self.stack_limit => self.too_deep().into(),
+            let mut reply = match self.tiers.framed(self.top.routine()) {
                 Some(code) => self.run_framed(code, *depth),
                 None => Reply { value: 0, status: exit::NO_ENTRY },
             };
-            let reply =
-                if reply.status == exit::NO_ENTRY { self.interpret(floor, depth) } else { reply };
-            if reply.status == exit::SUSPENDED {
-                let (frame, program) = (self.top, self.program);
-                let Instruction::Suspend { event, .. } =
-                    program[frame.routine()].code[frame.pc() - 1]
-                else {
-                    unreachable!("only Suspend exits so")
-                };
-                if self.suspend(event.into(), Address(reply.value)).is_ok() {
+            if reply.status == exit::NO_ENTRY {
+                reply = self.run_uncompiled(floor, depth);
+            }
+            if reply.status as u32 == exit::SUSPENDED as u32 {
+                if self.suspend(reply.status >> 32, Address(reply.value)).is_ok() {
                     return Stop::Suspended;
                 }
+                reply.status = exit::SUSPENDED;
             }
             if let Some(stop) = self.settle(reply, floor, depth) {
                 return stop;
             }
         }
+    }
+
+    #[inline(never)]
+    fn run_uncompiled(&mut self, floor: Frame, depth: &mut u64) -> Reply {
+        let routine = self.top.routine();
+        if self.tiers.framed(routine).is_none() && self.resumable_code(routine).is_some() {
+            return Reply { value: 0, status: exit::NO_ENTRY };
+        }
+        self.interpret(floor, depth)
     }
 
     /// Makes the right frame the top one, unless that would be below the floor.

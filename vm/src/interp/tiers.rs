@@ -67,8 +67,8 @@ impl<'a> Tiers<'a> {
     }
 
     #[inline(always)]
-    pub fn has_framed(&self, routine: RoutineId) -> bool {
-        self.routines[routine.0 as usize].framed.is_some()
+    pub fn framed(&self, routine: RoutineId) -> Option<Framed> {
+        self.routines[routine.0 as usize].framed
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Builder {
     pub lease: Option<Reg>,
     /// In a matchroutine, where success leads and how many scopes are open around its statements.
     pub matched: Option<(Label, usize)>,
+    /// Locals that are used no more than this stay in memory.
+    pub idle_weight: Option<u64>,
     span: Span,
     site: Option<(Span, SiteId)>,
     /// The frame's memory below this is in use, and that below `kept` is never reused.

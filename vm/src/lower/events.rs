@@ -37,6 +37,7 @@ impl Lowerer<'_> {
                     let address = self.address_of(argument);
                     self.serve(Service::RequireLasting, &[address]);
                 }
+                self.describe_arguments(id, &parameters);
                 self.serve(Service::Escape, &[event, block, size]);
                 self.emit(I::Unwind {});
             }
@@ -54,6 +55,29 @@ impl Lowerer<'_> {
                 self.mark(done);
             }
         }
+    }
+
+    /// Lets the report of an unhandled escape show its arguments.
+    fn describe_arguments(&mut self, event: u64, parameters: &[Parameter]) {
+        if parameters.iter().all(|own| self.by_reference(own))
+            || self.out.escape_arguments.contains_key(&event)
+        {
+            return;
+        }
+        let (block, mut fields) = (self.block(parameters), Vec::new());
+        for (parameter, offset) in parameters.iter().zip(block.offsets) {
+            if !self.by_reference(parameter) {
+                fields.push(bytecode::Field {
+                    name: parameter.spelling.clone(),
+                    offset,
+                    shape: self.shape(parameter.ty),
+                    ..Default::default()
+                });
+            }
+        }
+        let record = self.record_shape(String::new(), block.size, fields);
+        let record = self.add_shape(record);
+        self.out.escape_arguments.insert(event, record);
     }
 
     fn signal(&mut self, id: u64, block: Reg) {

@@ -84,7 +84,9 @@ impl Lowerer<'_> {
         let watched = variable
             .owner
             .is_some_and(|owner| self.tree[owner].entry.or(self.tree[owner].exit).is_some());
-        let in_memory = variable.captured
+        let is_idle = self.code.idle_weight.is_some_and(|idle| variable.weight <= idle);
+        let in_memory = is_idle
+            || variable.captured
             || variable.addressed
             || watched
             || variable.owner.is_none()

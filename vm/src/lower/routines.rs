@@ -176,6 +176,16 @@ impl<'a> Lowerer<'a> {
     }
 
     fn declare_locals(&mut self, routine: &tree::Routine) {
+        // The optimizer's time grows with the live registers times the code, and no processor has more.
+        const REGISTER_VARIABLES: usize = 40;
+        let candidates = routine
+            .locals
+            .iter()
+            .map(|&id| &self.tree[id])
+            .filter(|own| !own.captured && !own.addressed);
+        let mut weights: Vec<u64> = candidates.map(|own| own.weight).collect();
+        weights.sort_unstable_by(|a, b| b.cmp(a));
+        self.code.idle_weight = weights.get(REGISTER_VARIABLES).copied();
         for &id in &routine.locals {
             let place = self.declare(id);
             if !matches!(place.location, places::Location::Memory(At { base: Reg::GLOBALS, .. })) {

@@ -126,7 +126,7 @@ impl Lowerer<'_> {
     /// Names a label in one activation of its routine.
     fn destination(&mut self, label: tree::LabelId) -> [Reg; 2] {
         let frame = self.frame_of(Some(self.tree[label].owner));
-        [self.address(frame), self.constant(label.number())]
+        [self.address(frame), self.constant(label.0)]
     }
 
     fn goto(&mut self, id: tree::LabelId) {

@@ -17,6 +17,7 @@ mod processes;
 mod retrieval;
 mod scopes;
 pub mod services;
+mod showing;
 mod storage;
 mod stored;
 mod strings;

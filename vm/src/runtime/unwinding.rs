@@ -268,10 +268,16 @@ impl Machine<'_> {
         };
         let message = match unwinding.cause {
             Cause::RunError(message) => message,
-            Cause::Escape { event, .. } => format!(
-                "nothing handles the escape event `{}`",
-                self.program.events[event as usize]
-            ),
+            Cause::Escape { event, ref arguments } => {
+                let show = |&shape| {
+                    format!(" {}", self.show_value(shape, Address::of(arguments.as_ptr()), 0))
+                };
+                let shown = self.program.escape_arguments.get(&event).map(show).unwrap_or_default();
+                format!(
+                    "nothing handles the escape event `{}`{shown}",
+                    self.program.events[event as usize]
+                )
+            }
             Cause::Halt(status) => return Ending::Finished(status),
             Cause::OutputClosed => return Ending::OutputClosed,
             Cause::Goto { .. } | Cause::EndOfClause | Cause::EndOfLoop => {

@@ -228,6 +228,9 @@ impl<'a> Checker<'a> {
             return error.label(declared, "declared here").fail();
         }
         let form = self.as_form(Entity::Routine(routine), name.span)?;
+        if form == Type::ERROR {
+            return Err(Reported);
+        }
         Ok(Expr::new(
             ExprKind::Routine(routine),
             self.types().reference(ReferenceKind::Routine, &[form]),

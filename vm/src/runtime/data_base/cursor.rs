@@ -213,8 +213,9 @@ impl DataBase {
         let Some(bucket) = self.tables[cursor.shape.0 as usize].bucket(cursor.key) else { return };
         let following = bucket
             .following(&self.objects, cursor.place.as_ref().map(|(rank, born)| (rank, *born)));
+        let following = &following[following.len().saturating_sub(BATCH)..];
         // Taken together, the objects and their values wait for memory once and not in turn.
-        cursor.batch.extend(following[following.len().saturating_sub(BATCH)..].iter().map(|&id| {
+        cursor.batch.extend(following.iter().map(|&id| {
             let object = &self.objects[id];
             object.value.body().prefetch();
             Candidate {

@@ -10,7 +10,7 @@ mod table;
 use super::collector::Marker;
 use super::data_base::ContextRef;
 use super::frames::Frame;
-use super::memory::Address;
+use super::memory::{Address, stack_pointer};
 use super::scopes::Scope;
 use super::trace::{Fate, Happening};
 use super::unwinding::Cause;
@@ -174,7 +174,8 @@ impl Machine<'_> {
     #[inline(always)]
     fn resume(&mut self, id: ProcessId) -> Outcome<u64> {
         let (outer, depth) = (self.processes.current, self.depth);
-        let Some(mut left) = depth.checked_sub(self.processes[id].height + 1) else {
+        let room = depth.checked_sub(self.processes[id].height + 1);
+        let Some(mut left) = room.filter(|_| stack_pointer() >= self.stack_limit) else {
             return self.too_deep();
         };
         self.processes[outer].top = self.top;
