@@ -1,4 +1,6 @@
-//! Asks Linux for huge pages under large allocations. A big heap or data base is read at random,
+//! Tunes the allocator on Linux, above all by asking for huge pages under large allocations.
+//!
+//! A big heap or data base is read at random,
 //! and with small pages much of its time goes to translating addresses.
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -10,6 +12,13 @@ struct HugePages;
 
 const LARGE: usize = 4 << 20;
 const PAGE: usize = 4096;
+
+/// Only one thread allocates at a time, and an arena of its own would grow by system calls.
+#[cfg(target_env = "gnu")]
+pub fn share_one_arena() {
+    // SAFETY: this only sets a limit of the system's allocator.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+}
 
 fn advised(start: *mut u8, size: usize) -> *mut u8 {
     if size >= LARGE && !start.is_null() {

@@ -17,20 +17,18 @@ use std::process::ExitCode;
 const STACKS: [usize; 4] = [8 << 30, 2 << 30, 256 << 20, 32 << 20];
 
 fn main() -> ExitCode {
-    let command = command_line::parse();
-    let command = &command;
-    let status = std::thread::scope(|scope| {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    allocator::share_one_arena();
+    let command = &command_line::parse();
+    std::thread::scope(|scope| {
+        // The thread exits by itself, which spares a short run the work of taking it down.
         let start = |&stack: &usize| {
-            std::thread::Builder::new()
-                .stack_size(stack)
-                .spawn_scoped(scope, move || session::perform(command, stack))
-                .ok()
+            let perform = move || std::process::exit(session::perform(command, stack).into());
+            std::thread::Builder::new().stack_size(stack).spawn_scoped::<_, ()>(scope, perform).ok()
         };
-        STACKS.iter().find_map(start).map(|thread| thread.join())
-    });
-    match status {
-        Some(Ok(status)) => ExitCode::from(status),
-        Some(Err(panic)) => std::panic::resume_unwind(panic),
-        None => ExitCode::from(report::refuse("there is not enough memory to start")),
-    }
+        match STACKS.iter().find_map(start).map(|thread| thread.join()) {
+            Some(Err(panic)) => std::panic::resume_unwind(panic),
+            _ => ExitCode::from(report::refuse("there is not enough memory to start")),
+        }
+    })
 }

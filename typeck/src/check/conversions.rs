@@ -58,6 +58,10 @@ impl<'a> Checker<'a> {
                 .fail()
         } else if let (ExprKind::Routine((id, _)), Some(form)) =
             (&value.kind, self.types().target(to, ReferenceKind::Routine))
+            && self
+                .types()
+                .declaration(self.program[*id].form)
+                .is_some_and(|own| own.span == self.program[*id].span)
         {
             let help = format!(
                 "forms match by name: end the heading of `{}` with `Form {}`",

@@ -192,12 +192,12 @@ impl<'a> Checker<'a> {
                         routines::describe(signature.kind)
                     ),
                 );
-                error
-                    .help(format!(
-                        "call it with its arguments, or refer to it with `Ref ({})`",
-                        self.text(span)
-                    ))
-                    .fail()
+                let call = if signature.kind == RoutineKind::Function {
+                    "call it with its arguments, or "
+                } else {
+                    ""
+                };
+                error.help(format!("{call}refer to it with `Ref ({})`", self.text(span))).fail()
             }
             callable => self.apply(callable, None, span, span),
         }

@@ -221,7 +221,11 @@ impl<'a> Checker<'a> {
         let described =
             record.and_then(|form| self.types().signature(form)).map(|form| form.result);
         let Some(matched) = matched.or(own).or(described) else {
-            return self.expected("a pattern of a known type", &value);
+            let error = self.error(
+                value.span,
+                format!("expected a pattern of a known type, found {}", self.show(value.ty)),
+            );
+            return error.help("a pattern is written `some_type [? ... ?]`").fail();
         };
         Ok((self.pattern_of(value, matched)?, matched))
     }

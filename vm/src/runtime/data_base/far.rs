@@ -9,8 +9,6 @@ use crate::bytecode::ShapeId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-/// The work of testing one version, in the units of moving the active path.
-const TEST: usize = 4;
 /// The second index is not worth having below this much work, or above so many stale entries.
 const SLACK: usize = 4096;
 
@@ -40,7 +38,7 @@ impl DataBase {
 
     /// How many versions a search from afar would test, if there is a second index.
     pub(super) fn count_afar(&mut self, shape: ShapeId, key: Option<u64>) -> Option<usize> {
-        if self.far.is_none() && self.travelled > 2 * TEST * self.versions.len() + SLACK {
+        if self.far.is_none() && self.travelled > 4 * self.versions.len() + SLACK {
             self.far = Some(FarIndex::default());
             let all: Vec<_> = self
                 .subtree(ContextId::FIRST)
@@ -61,7 +59,7 @@ impl DataBase {
     ) -> bool {
         if context != self.active {
             match self.count_afar(shape, key) {
-                Some(count) => self.approach_after(context, TEST * count + 1),
+                Some(count) => self.approach_after(context, count + 1),
                 None => self.activate(context),
             }
         }
