@@ -3,7 +3,7 @@
 //! A cursor remembers its place in the order, not in a list, so any change leaves it valid. What
 //! has changed since its last step and now lies before that place is offered first.
 
-use super::index::order;
+use super::bucket::order;
 use super::{ContextId, DataBase, ObjectId, Pointer, Rank};
 use crate::bytecode::ShapeId;
 use rustc_hash::FxHashSet;
@@ -210,14 +210,15 @@ impl DataBase {
             cursor.exhausted = true;
             return;
         }
-        let Some(bucket) = self.tables[cursor.shape.0 as usize].bucket(cursor.key) else { return };
+        let table = &self.tables[cursor.shape.0 as usize];
+        let Some(bucket) = table.bucket(cursor.key) else { return };
         let following = bucket
             .following(&self.objects, cursor.place.as_ref().map(|(rank, born)| (rank, *born)));
         let following = &following[following.len().saturating_sub(BATCH)..];
         // Taken together, the objects and their values wait for memory once and not in turn.
-        cursor.batch.extend(following.iter().map(|&id| {
-            let object = &self.objects[id];
-            object.value.body().prefetch();
+        following.iter().for_each(|&entry| table.prefetch(entry));
+        cursor.batch.extend(following.iter().map(|entry| {
+            let (id, object) = (entry.object, &self.objects[entry.object]);
             Candidate {
                 rank: object.rank.clone(),
                 born: object.born,
@@ -241,8 +242,8 @@ impl DataBase {
             for bucket in keys.iter().filter_map(|&key| table.bucket(Some(key))) {
                 let mut place = None;
                 while let page @ [first, ..] = bucket.following(&self.objects, place) {
-                    found.extend_from_slice(page);
-                    place = Some(order(&self.objects, *first));
+                    found.extend(page.iter().map(|entry| entry.object));
+                    place = Some(order(&self.objects, first.object));
                 }
             }
         }

@@ -14,10 +14,12 @@
 //! Nothing here touches the heap. A value is a few pointers, with the keys and rank that it has.
 
 mod arena;
+mod bucket;
 mod contexts;
 mod cursor;
 mod far;
 mod index;
+mod key_map;
 mod versions;
 
 use super::heap::Pointer;
