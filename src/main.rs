@@ -7,8 +7,8 @@ mod library_hints;
 mod loader;
 mod natives;
 mod picture;
+mod pipeline;
 mod report;
-mod session;
 
 use std::process::ExitCode;
 
@@ -23,7 +23,7 @@ fn main() -> ExitCode {
     std::thread::scope(|scope| {
         // The thread exits by itself, which spares a short run the work of taking it down.
         let start = |&stack: &usize| {
-            let perform = move || std::process::exit(session::perform(command, stack).into());
+            let perform = move || std::process::exit(pipeline::perform(command, stack).into());
             std::thread::Builder::new().stack_size(stack).spawn_scoped::<_, ()>(scope, perform).ok()
         };
         match STACKS.iter().find_map(start).map(|thread| thread.join()) {

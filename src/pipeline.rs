@@ -21,24 +21,24 @@ pub fn perform(command: &Command, stack: usize) -> u8 {
         command_line::Dialect::Telos => Dialect::Telos,
         command_line::Dialect::Pascal => Dialect::Pascal,
     });
-    let mut session = Session {
+    let mut pipeline = Pipeline {
         loader: Loader::new(sources.include.clone(), dialect),
         phases: vec![],
         statistics: None,
     };
-    let status = match (session.compile(sources, !matches!(command, Command::Check(_))), command) {
+    let status = match (pipeline.compile(sources, !matches!(command, Command::Check(_))), command) {
         (Err(status), _) => status,
         (Ok(_), Command::Check(_)) => 0,
         (Ok(None), _) => report::refuse("none of these files holds a Program"),
-        (Ok(Some(program)), Command::Run(run)) => session.run(&program, run, stack),
+        (Ok(Some(program)), Command::Run(run)) => pipeline.run(&program, run, stack),
         (Ok(Some(program)), Command::Disasm(_)) => {
             let _ = std::io::stdout()
-                .write_all(program.disassemble(&session.loader.sources).as_bytes());
+                .write_all(program.disassemble(&pipeline.loader.sources).as_bytes());
             0
         }
     };
     if sources.stats {
-        session.show_statistics();
+        pipeline.show_statistics();
     }
     status
 }
@@ -55,13 +55,13 @@ fn create_page(path: &Path, loader: &Loader) -> Result<BufWriter<File>, String> 
         .map_err(|error| format!("cannot write {}: {}", path.display(), report::reason(&error)))
 }
 
-struct Session {
+struct Pipeline {
     loader: Loader,
     phases: Vec<(&'static str, Duration)>,
     statistics: Option<Statistics>,
 }
 
-impl Session {
+impl Pipeline {
     fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce(&mut Loader) -> T) -> T {
         let started = Instant::now();
         let result = work(&mut self.loader);
