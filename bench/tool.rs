@@ -16,7 +16,7 @@ pub enum Tool {
     LuaJit,
     Prolog,
     Sqlite,
-    /// `examples/planner.tel` with this strategy. Its source is a PDDL problem.
+    /// `examples/planner/main.tel` with this strategy. Its source is a PDDL problem.
     Planner(&'static str),
     Pyperplan,
 }
@@ -52,7 +52,8 @@ impl Tool {
             }
             Tool::Sqlite => interpret("sqlite3", &["-batch", "-bail", ":memory:", "-init"], source),
             Tool::Planner(strategy) => {
-                let planner = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/planner.tel");
+                let planner =
+                    Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/planner/main.tel");
                 let mut telos = Tool::Telos(&[]).prepare(&planner, scratch)?;
                 telos.arg(domain_of(source)?).arg(source).arg(strategy);
                 telos
