@@ -53,7 +53,12 @@ local function connect()
 end
 
 --- The first member of a set that is not below v.
----@type fun(v: integer, s1: integer, s2: integer, s3: integer, s4: integer): integer
+---@param v integer
+---@param s1 integer
+---@param s2 integer
+---@param s3 integer
+---@param s4 integer
+---@return integer
 local function next_member(v, s1, s2, s3, s4)
   while band(v < 32 and s1 or v < 64 and s2 or v < 96 and s3 or s4, lshift(1, v % 32)) == 0 do
     v = v + 1
