@@ -1,20 +1,19 @@
 //! Reads source files, and finds the environments and libraries that they name.
 
+use crate::{Compiler, encoding};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use telos_grammar::ast::{Module, ModuleKind};
-use telos_grammar::{Diagnostic, Dialect, Ident, Name, Names, Sources};
+use telos_grammar::{Code, Diagnostic, Dialect, Findings, Ident, Name, Names, Sources, Span};
 use telos_typeck::Unit;
 
-#[derive(Default)]
-pub struct Loader {
+pub struct Loader<'a> {
     pub sources: Sources,
     pub names: Names,
-    pub diagnostics: Vec<Diagnostic>,
+    pub findings: Findings,
     /// Each module after those that it names.
     pub units: Vec<Unit>,
-    include: Vec<PathBuf>,
-    dialect: Option<Dialect>,
+    compiler: &'a Compiler,
     /// The files that have been read, with the units of their declarations modules so far.
     files: HashMap<PathBuf, Vec<(Name, usize)>>,
     /// The files that are being read, each for the sake of the one before.
@@ -27,9 +26,10 @@ pub const BUILT_IN: &str = "<std>";
 /// Why a file could not be read.
 pub type Unreadable = String;
 
-impl Loader {
-    pub fn new(include: Vec<PathBuf>, dialect: Option<Dialect>) -> Loader {
-        Loader { include, dialect, ..Loader::default() }
+impl<'a> Loader<'a> {
+    pub fn new(compiler: &'a Compiler) -> Loader<'a> {
+        let (sources, names, findings, files) = Default::default();
+        Loader { sources, names, findings, units: vec![], compiler, files, reading: vec![] }
     }
 
     /// Loads the files that are named, and the modules in the folders that are.
@@ -38,11 +38,10 @@ impl Loader {
         files.iter().try_for_each(|file| self.load(file))?;
         for folder in folders {
             let entries = std::fs::read_dir(folder).map_err(|error| unreadable(folder, &error))?;
-            let is_source = |path: &PathBuf| {
-                path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tel"))
-            };
-            let mut found: Vec<PathBuf> =
-                entries.filter_map(|entry| Some(entry.ok()?.path())).filter(is_source).collect();
+            let mut found: Vec<PathBuf> = entries
+                .filter_map(|entry| Some(entry.ok()?.path()))
+                .filter(|path| is_telos(path))
+                .collect();
             if found.is_empty() {
                 return Err(format!("the folder {} holds no .tel files", folder.display()));
             }
@@ -55,10 +54,6 @@ impl Loader {
             }
         }
         Ok(())
-    }
-
-    pub fn has_read(&self, path: &Path) -> bool {
-        self.files.contains_key(&identity(path))
     }
 
     fn serves_loaded_environment(&mut self, path: &Path) -> bool {
@@ -81,15 +76,17 @@ impl Loader {
         if self.files.contains_key(&identity) {
             return Ok(());
         }
-        let dialect = self.dialect.unwrap_or_else(|| Dialect::of(path));
+        let chosen = self.compiler.dialect.filter(|_| !path.starts_with(BUILT_IN));
+        let dialect = chosen.unwrap_or_else(|| Dialect::of(path));
+        let given = self.compiler.texts.get(&identity).cloned().map(encoding::mend_line_ends);
         let file = self
             .sources
-            .add(path.into(), read(path)?, dialect)
+            .add(path.into(), given.map_or_else(|| read(path), Ok)?, dialect)
             .ok_or("the sources are larger than 4 GiB")?;
         self.files.insert(identity.clone(), Vec::new());
         self.reading.push(identity.clone());
         for module in
-            telos_grammar::parse(self.sources.file(file), &mut self.names, &mut self.diagnostics)
+            telos_grammar::parse(self.sources.file(file), &mut self.names, &mut self.findings)
         {
             self.add(module, dialect, path, &identity)?;
         }
@@ -108,9 +105,8 @@ impl Loader {
         let uses = module
             .uses
             .iter()
-            .map(|&name| self.resolve(name, path))
-            .collect::<Result<Vec<_>, _>>()?;
-        // With one of them missing there is an error already, and nothing will be checked.
+            .map(|&name| Ok(self.resolve(name, path)?.map(|unit| (name, unit))))
+            .collect::<Result<Vec<_>, Unreadable>>()?;
         if let (ModuleKind::Declarations { name }, Some(declared)) =
             (&module.kind, self.files.get_mut(identity))
         {
@@ -141,62 +137,81 @@ impl Loader {
         let spelling = self.sources.text(name.span).to_owned();
         let file_names = [format!("{spelling}.tel"), format!("{}.tel", self.names.text(name.name))];
         let folders =
-            importer.parent().into_iter().chain(self.include.iter().map(PathBuf::as_path));
+            importer.parent().into_iter().chain(self.compiler.include.iter().map(PathBuf::as_path));
         let found = folders
             .flat_map(|folder| file_names.iter().map(|file| folder.join(file)))
-            .find(|path| path.is_file());
+            .find(|path| path.is_file() || self.compiler.texts.contains_key(&identity(path)));
         let built_in = Path::new(BUILT_IN).join(&file_names[1]);
         let Some(path) = found.or(telos_std::library(self.names.text(name.name)).map(|_| built_in))
         else {
-            let mut error = Diagnostic::error(
-                name.span,
-                format!("there is no file `{spelling}.tel`, and no standard library of that name"),
-            );
-            match crate::library_hints::similar(self.names.text(name.name)) {
-                Some(library) => error.help(format!("did you mean `{library}`?")),
+            let message =
+                format!("there is no file `{spelling}.tel`, and no standard library of that name");
+            let error = Diagnostic::new(Code::MissingModule, name.span, message);
+            self.missing(match crate::library_hints::similar(self.names.text(name.name)) {
+                Some(library) => {
+                    error.fix(format!("did you mean `{library}`?"), name.span, library)
+                }
                 None => error.help("it must lie beside this file, or in a folder given with -I"),
-            };
-            self.diagnostics.push(error);
+            });
             return Ok(None);
         };
+        // A program may have the name of a standard library that it uses.
+        let is_itself = identity(&path) == identity(importer)
+            && telos_std::library(self.names.text(name.name)).is_some();
+        let path = if is_itself { Path::new(BUILT_IN).join(&file_names[1]) } else { path };
         self.load(&path)?;
         let unit = declared(self, &path);
-        if unit.is_none() && self.diagnostics.is_empty() {
-            self.diagnostics.push(Diagnostic::error(
-                name.span,
-                match self.reading.contains(&identity(&path)) {
-                    true => format!("`{spelling}` depends on itself"),
-                    false => {
-                        format!("{} holds no declarations module `{spelling}`", path.display())
-                    }
-                },
-            ));
+        if unit.is_none() {
+            let (code, message) = match self.reading.contains(&identity(&path)) {
+                true => (Code::ModulesDisagree, format!("`{spelling}` depends on itself")),
+                false => (
+                    Code::MissingModule,
+                    format!("{} holds no declarations module `{spelling}`", path.display()),
+                ),
+            };
+            self.missing(Diagnostic::new(code, name.span, message));
         }
         Ok(unit)
     }
+
+    /// Without the module, any name might be one of its own.
+    fn missing(&mut self, error: Diagnostic) {
+        let everywhere = Span::new(0, u32::MAX);
+        if !self
+            .findings
+            .doubtful
+            .iter()
+            .any(|doubt| doubt.contains(error.span) && *doubt != everywhere)
+        {
+            self.findings.diagnostics.push(error);
+        }
+        self.findings.doubtful.push(everywhere);
+    }
 }
 
-fn identity(path: &Path) -> PathBuf {
+/// The one name of a file that may go by several.
+pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
-/// Text that is not UTF-8 is taken to be Latin-1, as old programs are.
-fn read(path: &Path) -> Result<String, Unreadable> {
-    let library = path
-        .strip_prefix(BUILT_IN)
-        .ok()
-        .and_then(|file| telos_std::library(file.file_stem()?.to_str()?));
-    if let Some(text) = library {
+pub fn is_telos(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tel"))
+}
+
+pub fn is_built_in(span: Span, sources: &Sources) -> bool {
+    sources.file_of(span).is_some_and(|file| sources.file(file).path.starts_with(BUILT_IN))
+}
+
+pub fn read(path: &Path) -> Result<String, Unreadable> {
+    let library = path.strip_prefix(BUILT_IN).ok().and_then(Path::file_stem);
+    if let Some(text) = library.and_then(|name| telos_std::library(name.to_str()?)) {
         return Ok(text.into());
     }
     let bytes = std::fs::read(path).map_err(|error| unreadable(path, &error))?;
-    if bytes.contains(&0) {
-        return Err(format!("{} is not a text file", path.display()));
-    }
-    Ok(String::from_utf8(bytes)
-        .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()))
+    let text = encoding::decode(&bytes).map(encoding::mend_line_ends);
+    text.ok_or_else(|| format!("{} is not a text file", path.display()))
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Unreadable {
-    format!("cannot read {}: {}", path.display(), crate::report::reason(error))
+    format!("cannot read {}: {}", path.display(), crate::render::reason(error))
 }

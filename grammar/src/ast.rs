@@ -141,6 +141,7 @@ pub enum Requirement {
 pub struct Export {
     pub name: Ident,
     pub parts: Vec<Export>,
+    pub end: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -192,14 +193,22 @@ pub enum Parameter {
 }
 
 pub struct Heading {
+    pub span: Span,
     pub name: Ident,
     pub signature: Signature,
     pub form: Option<Path>,
 }
 
 pub struct Routine {
+    pub span: Span,
     pub heading: Heading,
     pub body: Body,
+}
+
+impl Routine {
+    pub(crate) fn new(heading: Heading, body: Body, end: u32) -> Routine {
+        Routine { span: Span::new(heading.span.start, end), heading, body }
+    }
 }
 
 #[expect(
@@ -209,7 +218,8 @@ pub struct Routine {
 pub enum Body {
     /// A heading in a capsule's specification or in a declarations module.
     Elsewhere,
-    Directive(Ident),
+    /// Forward, Native, or External with its strings.
+    Directive(Ident, Vec<Expr>),
     Block {
         declarations: Vec<Declaration>,
         indexing: Option<Stmt>,
@@ -299,6 +309,8 @@ pub enum ExprKind {
     Range(Box<Expr>, Box<Expr>),
     /// An argument of Write: the value, its width, and perhaps its fraction digits.
     Formatted(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
+    /// A pointer or reference type, as an argument of a capsule.
+    Type(Box<TypeKind>),
     Parenthesized(Box<Expr>),
     Not(Box<Expr>),
     Signed(Operator, Box<Expr>),

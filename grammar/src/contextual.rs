@@ -1,10 +1,20 @@
 //! Tells contextual words such as `Header` and `Index` from identifiers, by their neighbours.
 
-use crate::token::{CONTEXTUAL, Symbol, Token, Word};
-use crate::{Names, Span};
+use crate::token::{CONTEXTUAL, Lexed, Symbol, Token, Word};
+use crate::{Dialect, Names};
 use rustc_hash::FxHashMap;
 
-pub fn retag(tokens: &mut [(Token, Span)], names: &mut Names) {
+pub fn settle(tokens: &mut Vec<Lexed>, dialect: Dialect, names: &mut Names) {
+    if dialect == Dialect::Telos {
+        retag(tokens, names);
+        drop_empty_items(tokens);
+    } else {
+        retag_otherwise(tokens, names);
+    }
+    retag_periods(tokens);
+}
+
+fn retag(tokens: &mut [Lexed], names: &mut Names) {
     let words: FxHashMap<_, _> =
         CONTEXTUAL.iter().map(|&(text, word)| (names.intern(text), word)).collect();
     // How many `End`s the statements around this token still await. Declarations have none.
@@ -14,6 +24,10 @@ pub fn retag(tokens: &mut [(Token, Span)], names: &mut Names) {
             Token::Word(Word::Begin | Word::BeginX) => open += 1,
             Token::Word(Word::Case | Word::Typecase | Word::Continue) if open > 0 => open += 1,
             Token::Word(Word::End) => open = open.saturating_sub(1),
+            // Only a declaration can start so, even if an End is missing before it.
+            Token::Word(Word::Procedure | Word::Function | Word::Coroutine | Word::Type) => {
+                open = 0
+            }
             Token::Identifier(name) if open == 0 => {
                 if let Some(&word) = words.get(&name)
                     && (Around { tokens, at, names }).makes_keyword(word)
@@ -27,7 +41,7 @@ pub fn retag(tokens: &mut [(Token, Span)], names: &mut Names) {
 }
 
 /// TELOS allows empty record sections, variants and case elements anywhere in their lists.
-pub fn drop_empty_items(tokens: &mut Vec<(Token, Span)>) {
+fn drop_empty_items(tokens: &mut Vec<Lexed>) {
     tokens.dedup_by(|(token, _), (before, _)| {
         *token == Token::Symbol(Symbol::Semicolon)
             && matches!(
@@ -38,7 +52,7 @@ pub fn drop_empty_items(tokens: &mut Vec<(Token, Span)>) {
 }
 
 /// The `.` that ends a module is the one before the next module, or the last token of all.
-pub fn retag_periods(tokens: &mut [(Token, Span)]) {
+fn retag_periods(tokens: &mut [Lexed]) {
     for at in 0..tokens.len() {
         let ends = matches!(
             tokens.get(at + 1),
@@ -51,7 +65,7 @@ pub fn retag_periods(tokens: &mut [(Token, Span)]) {
 }
 
 /// Pascal does not reserve `otherwise`: it is the keyword where no arm or name could stand.
-pub fn retag_otherwise(tokens: &mut [(Token, Span)], names: &mut Names) {
+fn retag_otherwise(tokens: &mut [Lexed], names: &mut Names) {
     let otherwise = Token::Identifier(names.intern("otherwise"));
     let mut blocks = Vec::new();
     for at in 0..tokens.len() {
@@ -76,7 +90,7 @@ pub fn retag_otherwise(tokens: &mut [(Token, Span)], names: &mut Names) {
 }
 
 struct Around<'a> {
-    tokens: &'a [(Token, Span)],
+    tokens: &'a [Lexed],
     at: usize,
     names: &'a Names,
 }

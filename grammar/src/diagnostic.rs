@@ -1,24 +1,18 @@
-//! Errors and warnings as plain data. Only the command line renders them.
+//! Errors and warnings as plain data. Only the `telos` package renders them.
 
-use crate::Span;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Severity {
-    Error,
-    Warning,
-}
+use crate::{Code, Name, Span};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
-    pub severity: Severity,
+    pub code: Code,
     pub message: String,
     /// The faulty place.
     pub span: Span,
     /// Other places involved.
     pub labels: Vec<Label>,
-    pub notes: Vec<String>,
+    pub helps: Vec<Help>,
     /// A name that was not found, which a library may have.
-    pub undeclared: Option<crate::Name>,
+    pub undeclared: Option<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,37 +21,54 @@ pub struct Label {
     pub message: String,
 }
 
-impl Diagnostic {
-    pub fn error(span: Span, message: impl Into<String>) -> Diagnostic {
-        let message = message.into();
-        Diagnostic {
-            severity: Severity::Error,
-            message,
-            span,
-            labels: vec![],
-            notes: vec![],
-            undeclared: None,
-        }
-    }
+/// Advice, and the edits that follow it if they are known.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Help {
+    pub message: String,
+    pub edits: Vec<Edit>,
+}
 
-    pub fn warning(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
+/// What to write in place of a stretch of source, which may be empty.
+pub type Edit = (Span, String);
+
+impl Diagnostic {
+    pub fn new(code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
+        let message = message.into();
+        Diagnostic { code, message, span, labels: vec![], helps: vec![], undeclared: None }
     }
 
     pub fn is_error(&self) -> bool {
-        self.severity == Severity::Error
+        !self.code.is_warning()
     }
 
     /// Points at another place, unless that is predeclared.
-    pub fn label(&mut self, span: Span, message: impl Into<String>) -> &mut Self {
+    pub fn label(mut self, span: Span, message: impl Into<String>) -> Self {
         if span != Span::NOWHERE {
             self.labels.push(Label { span, message: message.into() });
         }
         self
     }
 
-    pub fn help(&mut self, help: impl std::fmt::Display) -> &mut Self {
-        self.notes.push(format!("help: {help}"));
+    pub fn help(self, help: impl Into<String>) -> Self {
+        self.fix_all(help, vec![])
+    }
+
+    pub fn fix(self, help: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
+        self.fix_all(help, vec![(span, text.into())])
+    }
+
+    pub fn fix_all(mut self, help: impl Into<String>, edits: Vec<Edit>) -> Self {
+        self.helps.push(Help { message: help.into(), edits });
         self
     }
+}
+
+/// Whether `written` may be a slip of the hand for `meant`, and how large a one.
+pub fn misspelling(written: &str, meant: &str) -> Option<usize> {
+    let allowed = written.len().max(meant.len()) / 3;
+    if written.len().abs_diff(meant.len()) > allowed {
+        return None;
+    }
+    let distance = strsim::osa_distance(&written.to_lowercase(), &meant.to_lowercase());
+    (1..=allowed).contains(&distance).then_some(distance)
 }

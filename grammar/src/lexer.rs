@@ -1,7 +1,8 @@
-//! From text to tokens.
+//! From text to tokens. A faulty token is reported, and then stands for what was probably meant.
 
-use crate::token::{self, Symbol, Token, Word};
-use crate::{Diagnostic, Dialect, Name, Names, SourceFile, Span, contextual};
+use crate::token::{self, Lexed, Symbol, Token, Word};
+use crate::{Code, Diagnostic, Dialect, Findings, Name, Names, SourceFile, Span};
+use crate::{comments, contextual};
 use logos::Logos;
 use rustc_hash::FxHashMap;
 
@@ -52,35 +53,36 @@ enum Lexeme {
     #[token("[*", |_| Symbol::OpenHandlers)]
     #[token("*]", |_| Symbol::CloseHandlers)]
     TelosSymbol(Symbol),
+    #[regex(r#"["“”„‘’´`]"#)]
+    WrongQuote,
+    #[regex(r"==|!=|=<|=>|&&?|\|\|?|%|!|≠|≤|≥|–|−|×")]
+    ForeignOperator,
+    #[regex(r"[-+*/]=")]
+    Update,
+    #[regex("#[0-9]+")]
+    CharacterCode,
 }
 
+/// `left_open` is the start of a comment that is known to lack its closer.
 pub fn tokenize(
     file: &SourceFile,
     names: &mut Names,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<(Token, Span)> {
+    left_open: Option<u32>,
+    findings: &mut Findings,
+) -> Vec<Lexed> {
     let reserved =
         token::reserved(file.dialect).map(|&(text, word)| (names.intern(text), word)).collect();
-    let mut lexer = Lexer { file, text: Lexeme::lexer(&file.text), names, reserved };
-    let mut tokens: Vec<(Token, Span)> = Vec::new();
-    while let Some(lexeme) = lexer.text.next() {
-        match lexeme.map_err(|()| lexer.stray()).and_then(|lexeme| lexer.token(lexeme)) {
-            Ok(Some(token)) => tokens.push((token, lexer.span())),
-            Ok(None) => {}
-            Err(error) => diagnostics.push(error),
-        }
-        // Old programs carry notes or data after their final period.
-        let ended = matches!(
-            tokens.as_slice(),
-            [.., (Token::Word(Word::End), _), (Token::Symbol(Symbol::Dot), _)]
-        );
-        if ended && file.dialect == Dialect::Pascal {
-            break;
+    let (text, tokens) = (Lexeme::lexer(&file.text), Vec::with_capacity(file.text.len() / 4));
+    let mut lexer = Lexer { file, text, names, reserved, left_open, findings, tokens };
+    while !lexer.program_has_ended()
+        && let Some(lexeme) = lexer.text.next()
+    {
+        if let Some(token) = lexer.token(lexeme.ok()) {
+            lexer.tokens.push((token, lexer.span()));
         }
     }
-    if file.dialect == Dialect::Pascal {
-        contextual::retag_otherwise(&mut tokens, lexer.names);
-    }
+    let mut tokens = lexer.tokens;
+    contextual::settle(&mut tokens, file.dialect, names);
     tokens
 }
 
@@ -89,58 +91,91 @@ struct Lexer<'a> {
     text: logos::Lexer<'a, Lexeme>,
     names: &'a mut Names,
     reserved: FxHashMap<Name, Word>,
+    left_open: Option<u32>,
+    findings: &'a mut Findings,
+    tokens: Vec<Lexed>,
 }
 
 impl Lexer<'_> {
-    fn token(&mut self, lexeme: Lexeme) -> Result<Option<Token>, Diagnostic> {
-        let telos = self.file.dialect == Dialect::Telos;
-        Ok(Some(match lexeme {
-            Lexeme::Word => {
-                let name = self.names.intern(self.text.slice());
+    /// Old programs carry notes or data after their final period.
+    fn program_has_ended(&self) -> bool {
+        self.file.dialect == Dialect::Pascal
+            && matches!(
+                self.tokens[..],
+                [.., (Token::Word(Word::End), _), (Token::Symbol(Symbol::Dot), _)]
+            )
+    }
+
+    fn token(&mut self, lexeme: Option<Lexeme>) -> Option<Token> {
+        let (text, telos) = (self.text.slice(), self.file.dialect == Dialect::Telos);
+        Some(match lexeme {
+            Some(Lexeme::Word) => {
+                let name = self.names.intern(text);
                 match self.reserved.get(&name) {
                     Some(Word::ContextRef) => Token::ContextRef(name),
                     Some(&word) => Token::Word(word),
                     None => Token::Identifier(name),
                 }
             }
-            Lexeme::Integer => match self.number()?.parse() {
-                Ok(value) => Token::Integer(value),
-                Err(_) => return Err(self.error("this number is above Maxint")),
-            },
-            Lexeme::Real => match self.number()?.parse::<f64>() {
-                Ok(value) if value.is_finite() => Token::Real(value),
-                _ => return Err(self.error("this number is too large for a Real")),
-            },
-            Lexeme::Quote => Token::String(self.string()?),
-            Lexeme::Symbol(symbol) => Token::Symbol(symbol),
-            Lexeme::TelosSymbol(symbol) if telos => Token::Symbol(symbol),
-            Lexeme::TelosSymbol(_) => {
-                return Err(self.error(format!("`{}` is not Pascal", self.text.slice())));
+            Some(Lexeme::Integer) => Token::Integer(self.number(text.parse().ok(), "an Integer")),
+            Some(Lexeme::Real) => {
+                let value = text.parse().ok().filter(|value: &f64| value.is_finite());
+                Token::Real(self.number(value, "a Real"))
             }
-            Lexeme::Comment => return self.comment().map(|()| None),
-            Lexeme::LineComment => {
-                let allowed = if self.text.slice() == "//" { telos } else { self.at_start() };
-                let mut error =
-                    self.error(format!("`{}` starts no comment here", self.text.slice()));
-                error.help("write comments between `{` and `}`");
-                self.skip_until(&['\n']);
-                return if allowed { Ok(None) } else { Err(error) };
+            Some(Lexeme::Quote) => self.string(),
+            Some(Lexeme::WrongQuote) => self.wrongly_quoted(),
+            Some(Lexeme::Symbol(symbol)) => Token::Symbol(symbol),
+            Some(Lexeme::TelosSymbol(symbol)) if telos => Token::Symbol(symbol),
+            Some(Lexeme::TelosSymbol(symbol)) => self.hexadecimal().unwrap_or_else(|| {
+                let error = self.error(Code::NotPascal, format!("ISO Pascal has no `{text}`"));
+                self.report(error.help("TELOS has: name the file `.tel`"));
+                Token::Symbol(symbol)
+            }),
+            Some(Lexeme::ForeignOperator) => self.foreign_operator(),
+            Some(Lexeme::Update) => self.update(),
+            Some(Lexeme::CharacterCode) => {
+                let error = self.error(Code::ForeignSyntax, "`#` makes no character here");
+                self.report(error.fix("use `Chr`", self.span(), format!("Chr ({})", &text[1..])));
+                Token::String([b' '].into())
             }
-        }))
+            Some(Lexeme::Comment) => return self.comment(),
+            Some(Lexeme::LineComment) => return self.line_comment(),
+            None => {
+                let shown = text.chars().next().unwrap_or_default().escape_debug();
+                let error =
+                    self.error(Code::UnknownCharacter, format!("`{shown}` has no meaning here"));
+                self.report(match text.starts_with(char::is_alphabetic) {
+                    true => error.help("a name is made of A to Z, digits and `_`"),
+                    false if text.trim().is_empty() => error.fix("use a space", self.span(), " "),
+                    false => error.fix("remove it", self.span(), ""),
+                });
+                return None;
+            }
+        })
     }
 
-    fn at_start(&self) -> bool {
-        self.text.span().start == 0
-    }
-
-    fn number(&mut self) -> Result<&str, Diagnostic> {
-        if self.text.remainder().starts_with(|c: char| c.is_ascii_alphabetic()) {
-            return Err(self.error("a space must stand between a number and the word after it"));
+    fn number<T: Default>(&mut self, value: Option<T>, kind: &str) -> T {
+        if value.is_none() {
+            self.report(self.error(Code::BadNumber, format!("this is too large for {kind}")));
+        } else if self.text.remainder().starts_with(|next: char| next.is_ascii_alphabetic()) {
+            let error = self.error(Code::BadNumber, "a word cannot follow a number directly");
+            self.report(error.fix("put a space between them", self.span().after(), " "));
         }
-        Ok(self.text.slice())
+        value.unwrap_or_default()
     }
 
-    fn string(&mut self) -> Result<Box<[u8]>, Diagnostic> {
+    /// Turbo Pascal's `$FF`.
+    fn hexadecimal(&mut self) -> Option<Token> {
+        let rest = self.text.remainder();
+        let digits = rest.split(|next: char| !next.is_ascii_alphanumeric()).next()?;
+        let value = i64::from_str_radix(digits, 16).ok().filter(|_| self.text.slice() == "$")?;
+        self.text.bump(digits.len());
+        let error = self.error(Code::ForeignSyntax, "ISO Pascal has no hexadecimal numbers");
+        self.report(error.fix("write it in decimal", self.span(), value.to_string()));
+        Some(Token::Integer(value))
+    }
+
+    fn string(&mut self) -> Token {
         loop {
             self.skip_until(&['\'', '\n']);
             if self.text.remainder().starts_with("''") {
@@ -148,40 +183,91 @@ impl Lexer<'_> {
             } else if self.text.remainder().starts_with('\'') {
                 self.text.bump(1);
                 let quoted = self.text.slice();
-                return Ok(quoted[1..quoted.len() - 1].replace("''", "'").into_bytes().into());
+                let text = quoted[1..quoted.len() - 1].replace("''", "'");
+                return Token::String(text.into_bytes().into());
             } else {
-                let mut error = self.error("this string is not closed on its line");
-                error.help("end it with `'`; a quote inside a string is written `''`");
-                return Err(error);
+                let inside = self.text.slice().trim_end().trim_end_matches([';', ')']);
+                let end = Span::at(self.span().start + inside.len() as u32);
+                let error = self.error(Code::OpenString, "this string is not closed on its line");
+                let help = "close it; a quote inside a string is written `''`";
+                self.report(error.fix(help, end, "'"));
+                return Token::String([].into());
             }
         }
     }
 
-    fn comment(&mut self) -> Result<(), Diagnostic> {
-        let closer = if self.text.slice() == "{" { "}" } else { "*)" };
-        // In ISO 7185 either closer ends either kind of comment.
-        let closers = if self.file.dialect == Dialect::Pascal { ["}", "*)"] } else { [closer; 2] };
-        let rest = self.text.remainder();
-        let end = rest.match_indices(['}', '*']).find_map(|(at, _)| {
-            closers.iter().find(|&closer| rest[at..].starts_with(closer)).map(|c| at + c.len())
-        });
-        let result = end.map(|_| ()).ok_or_else(|| self.error("this comment is never closed"));
-        self.text.bump(end.unwrap_or(rest.len()));
-        result
+    fn wrongly_quoted(&mut self) -> Token {
+        let opener = self.text.slice();
+        let closers: &[char] = if "\"“”„".contains(opener) {
+            &['"', '“', '”']
+        } else {
+            &['‘', '’', '´', '`', '\'']
+        };
+        let line = self.text.remainder().lines().next().unwrap_or_default();
+        let (inside, closer) = line.match_indices(closers).next().unwrap_or((line.len(), ""));
+        self.text.bump(inside + closer.len());
+        let error = self.error(Code::WrongQuotes, "a string stands between plain single quotes");
+        let mended = format!("'{}'", line[..inside].replace('\'', "''"));
+        self.report(error.fix("use `'`", self.span(), mended));
+        Token::String(line[..inside].as_bytes().into())
     }
 
-    fn stray(&mut self) -> Diagnostic {
-        const QUOTES: [char; 5] = ['"', '“', '”', '‘', '’'];
-        let first = self.text.slice().chars().next().unwrap_or_default();
-        let mut error = self.error(format!("`{}` has no meaning here", first.escape_debug()));
-        if QUOTES.contains(&first) {
-            error = self.error("strings stand between plain single quotes");
-            error.help("write 'like this'");
-            self.skip_until(&['\n']);
-        } else if first == '!' && self.text.remainder().starts_with('=') {
-            error.help("\"not equal\" is written `<>`");
+    fn foreign_operator(&mut self) -> Token {
+        let text = self.text.slice();
+        let token = match text {
+            "==" => Token::Symbol(Symbol::Equal),
+            "!=" | "≠" => Token::Symbol(Symbol::NotEqual),
+            "=<" | "≤" => Token::Symbol(Symbol::LessEqual),
+            "=>" | "≥" => Token::Symbol(Symbol::GreaterEqual),
+            "–" | "−" => Token::Symbol(Symbol::Minus),
+            "×" => Token::Symbol(Symbol::Star),
+            "&" | "&&" => Token::Word(Word::And),
+            "|" | "||" => Token::Word(Word::Or),
+            "%" => Token::Word(Word::Mod),
+            _ => Token::Word(Word::Not),
+        };
+        let meant = token.text();
+        let error = self.error(Code::ForeignOperator, format!("`{text}` is written `{meant}`"));
+        let mended = self.file.spaced(self.span(), &meant);
+        self.report(error.fix(format!("use `{meant}`"), self.span(), mended));
+        token
+    }
+
+    fn update(&mut self) -> Token {
+        let text = self.text.slice();
+        let error = self.error(Code::ForeignOperator, format!("there is no operator `{text}`"));
+        self.report(match self.tokens[..] {
+            [.., (Token::Symbol(Symbol::Dot), _), _] => error.help("write `x := x + 1`"),
+            [.., (Token::Identifier(_), name)] => {
+                let mended = format!(":= {} {}", self.file.slice(name), &text[..1]);
+                error.fix("write the assignment out", self.span(), mended)
+            }
+            _ => error.help("write `x := x + 1`"),
+        });
+        Token::Symbol(Symbol::Becomes)
+    }
+
+    fn comment(&mut self) -> Option<Token> {
+        let (opener, last) = (self.span(), self.tokens.last().map(|&(_, span)| span));
+        let left_open = self.left_open == Some(opener.start);
+        self.text.bump(comments::skip(self.file, opener, left_open, self.findings));
+        comments::note_allowed(self.file, self.span(), last, self.findings);
+        None
+    }
+
+    fn line_comment(&mut self) -> Option<Token> {
+        let opener = self.text.slice();
+        let error = self.error(Code::ForeignSyntax, format!("`{opener}` starts no comment here"));
+        self.skip_until(&['\r', '\n']);
+        let allowed = match opener {
+            "//" => self.file.dialect == Dialect::Telos,
+            _ => self.text.span().start == 0,
+        };
+        if !allowed {
+            let mended = format!("{{ {} }}", self.text.slice()[2..].trim());
+            self.findings.diagnostics.push(error.fix("use braces", self.span(), mended));
         }
-        error
+        None
     }
 
     fn skip_until(&mut self, stops: &[char]) {
@@ -194,7 +280,17 @@ impl Lexer<'_> {
         Span::new(self.file.start + range.start as u32, self.file.start + range.end as u32)
     }
 
-    fn error(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(self.span(), message)
+    fn error(&self, code: Code, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(code, self.span(), message)
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        let line = self.file.lines(error.span);
+        // The same slip twice on a line, or the rest of a word in another alphabet, says nothing new.
+        let last = self.findings.diagnostics.last();
+        if !last.is_some_and(|last| last.code == error.code && line.contains(last.span)) {
+            self.findings.diagnostics.push(error);
+            self.findings.doubtful.push(line);
+        }
     }
 }

@@ -5,59 +5,73 @@
 #![forbid(unsafe_code)]
 
 pub mod ast;
+mod code;
+mod comments;
 mod contextual;
 mod diagnostic;
 mod ids;
 mod lexer;
 mod name;
+mod repair;
 mod source;
-mod syntax_error;
 mod token;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused)]
-    parser
+    parser,
+    "/open_parser.rs"
 );
 
-pub use diagnostic::{Diagnostic, Label, Severity};
+pub use code::Code;
+pub use diagnostic::{Diagnostic, Edit, Help, Label, misspelling};
 pub use name::{Ident, Name, Names};
 pub use source::{Dialect, FileId, Position, SourceFile, Sources, Span};
+pub use token::keywords;
+use token::{Lexed, Token, Word};
 
-/// Parses the modules of one file. The result is complete only if no diagnostic was added.
-pub fn parse(
-    file: &SourceFile,
-    names: &mut Names,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<ast::Module> {
-    let before = diagnostics.len();
-    let mut tokens = lexer::tokenize(file, names, diagnostics);
-    if diagnostics.len() > before {
-        // After a bad token the parser would only repeat the complaint.
-        return Vec::new();
-    }
-    if file.dialect == Dialect::Telos {
-        contextual::retag(&mut tokens, names);
-        contextual::drop_empty_items(&mut tokens);
-    }
-    contextual::retag_periods(&mut tokens);
+/// What reading found, besides the modules.
+#[derive(Default)]
+pub struct Findings {
+    pub diagnostics: Vec<Diagnostic>,
+    /// Where the tree rests on a guess, so that the checker's errors may only echo a syntax error.
+    pub doubtful: Vec<Span>,
+    /// The warnings that `{$allow ...}` comments silence, and where.
+    pub allowed: Vec<(Code, Span)>,
+}
+
+/// Parses the modules of one file. Syntax errors are repaired, so the tree is whole in spite of them.
+pub fn parse(file: &SourceFile, names: &mut Names, findings: &mut Findings) -> Vec<ast::Module> {
+    let mut own = Findings::default();
+    let mut tokens = lexer::tokenize(file, names, None, &mut own);
+    let modules = parse_tokens(&tokens).or_else(|| {
+        // A comment that was left open ends with the next one, and swallows the code between.
+        let nested = own.diagnostics.iter().find(|own| own.code == Code::CommentInComment);
+        if let Some(opener) = nested.map(|warning| warning.span.start) {
+            let mut closed = Findings::default();
+            if let Some(modules) =
+                parse_tokens(&lexer::tokenize(file, names, Some(opener), &mut closed))
+            {
+                own = closed;
+                return Some(modules);
+            }
+        }
+        repair::repair(&mut tokens, file, names, &mut own);
+        parse_tokens(&tokens)
+    });
+    findings.diagnostics.append(&mut own.diagnostics);
+    findings.doubtful.append(&mut own.doubtful);
+    findings.allowed.append(&mut own.allowed);
+    modules.unwrap_or_default()
+}
+
+fn parse_tokens(tokens: &[Lexed]) -> Option<Vec<ast::Module>> {
     let stream = tokens.iter().map(|(token, span)| (span.start, token.clone(), span.end));
-    let mut recovered = Vec::new();
-    let parsed = parser::FileParser::new().parse(&mut recovered, stream);
-    let (modules, fatal) = match parsed {
-        Ok(modules) => (modules, None),
-        Err(error) => (Vec::new(), Some(error)),
-    };
-    let errors = recovered.into_iter().map(|recovery| recovery.error).chain(fatal);
-    diagnostics.extend(syntax_error::describe_all(errors, &tokens, file));
-    modules
+    parser::FileParser::new().parse(stream).ok()
 }
 
 /// The environment that a file names, if it begins as a routine module. The rest of it may be wrong.
 pub fn routine_module_environment(file: &SourceFile, names: &mut Names) -> Option<Name> {
-    use token::{Token, Word};
-    let mut tokens = lexer::tokenize(file, names, &mut Vec::new());
-    contextual::retag(&mut tokens, names);
-    match tokens.get(..6)? {
+    match lexer::tokenize(file, names, None, &mut Findings::default()).get(..6)? {
         [
             (Token::Word(Word::Environment), _),
             _,
@@ -68,4 +82,10 @@ pub fn routine_module_environment(file: &SourceFile, names: &mut Names) -> Optio
         ] => Some(*name),
         _ => None,
     }
+}
+
+/// The spans of a file's tokens, for tools that edit source.
+pub fn token_spans(file: &SourceFile) -> Vec<Span> {
+    let tokens = lexer::tokenize(file, &mut Names::default(), None, &mut Findings::default());
+    tokens.into_iter().map(|(_, span)| span).collect()
 }

@@ -21,6 +21,11 @@ pub struct Names {
 }
 
 impl Names {
+    /// The name that a repair puts where one is missing.
+    pub fn missing(&mut self) -> Name {
+        self.intern("")
+    }
+
     pub fn intern(&mut self, text: &str) -> Name {
         if let Some(&name) = self.by_text.get(text) {
             return name;
@@ -32,6 +37,11 @@ impl Names {
         });
         self.by_text.insert(text.into(), name);
         name
+    }
+
+    /// The name with this spelling, if some source has it.
+    pub fn find(&self, text: &str) -> Option<Name> {
+        self.by_text.get(text).copied()
     }
 
     /// The name in lower case.

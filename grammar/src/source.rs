@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// A stretch of source. All files share one range of offsets, so a span also names its file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
     pub start: u32,
     pub end: u32,
@@ -14,7 +14,26 @@ impl Span {
     pub const NOWHERE: Span = Span { start: 0, end: 0 };
 
     pub fn new(start: u32, end: u32) -> Span {
-        Span { start, end }
+        // Tokens that a repair has swapped can give the ends in the wrong order.
+        Span { start, end: end.max(start) }
+    }
+
+    /// The empty span at an offset.
+    pub fn at(offset: u32) -> Span {
+        Span::new(offset, offset)
+    }
+
+    pub fn before(self) -> Span {
+        Span::at(self.start)
+    }
+
+    pub fn after(self) -> Span {
+        Span::at(self.end)
+    }
+
+    /// Whether `inner` starts in this span, or at its end.
+    pub fn contains(self, inner: Span) -> bool {
+        (self.start..=self.end).contains(&inner.start)
     }
 
     pub fn to(self, last: Span) -> Span {
@@ -59,6 +78,33 @@ impl SourceFile {
         (span.start - self.start) as usize..(span.end - self.start) as usize
     }
 
+    pub fn end(&self) -> u32 {
+        self.start + self.text.len() as u32
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[self.range(span)]
+    }
+
+    /// The whole lines that a span touches, without the last one's line end.
+    pub fn lines(&self, span: Span) -> Span {
+        let range = self.range(span);
+        let next = self.line_starts.get(self.line_of(range.end) + 1);
+        let start = self.start + self.line_starts[self.line_of(range.start)] as u32;
+        Span::new(start, next.map_or(self.end(), |&next| self.start + next as u32 - 1))
+    }
+
+    /// `text` as it must be written in place of `span`, so as not to merge with its neighbours.
+    pub fn spaced(&self, span: Span, text: &str) -> String {
+        let range = self.range(span);
+        let word = |letter: char| letter.is_alphanumeric() || "_')".contains(letter);
+        let gap = |needed| if needed { " " } else { "" };
+        let left =
+            self.text[..range.start].ends_with(word) && text.starts_with(char::is_alphabetic);
+        let right = self.text[range.end..].starts_with(word) && text.ends_with(char::is_alphabetic);
+        format!("{}{text}{}", gap(left), gap(right))
+    }
+
     /// The line of a byte of `text`, from 0.
     pub fn line_of(&self, byte: usize) -> usize {
         self.line_starts.partition_point(|&start| start <= byte) - 1
@@ -98,12 +144,16 @@ impl Sources {
         &self.files[id.0]
     }
 
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
     pub fn file_of(&self, span: Span) -> Option<FileId> {
         self.files.partition_point(|file| file.start <= span.start).checked_sub(1).map(FileId)
     }
 
     pub fn text(&self, span: Span) -> &str {
-        self.file_of(span).map(|id| self.file(id)).map_or("", |file| &file.text[file.range(span)])
+        self.file_of(span).map(|id| self.file(id)).map_or("", |file| file.slice(span))
     }
 
     pub fn position(&self, span: Span) -> Option<Position<'_>> {

@@ -1,6 +1,8 @@
 //! The tokens, and the words that each dialect reserves.
 
-use crate::{Dialect, Name};
+use crate::{Dialect, Name, Span};
+
+pub type Lexed = (Token, Span);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
@@ -14,14 +16,42 @@ pub enum Token {
     Symbol(Symbol),
 }
 
-#[rustfmt::skip]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Symbol {
-    Plus, Minus, Star, Slash,
-    Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual,
-    Becomes, Period, Dot, DotDot, Comma, Semicolon, Colon, Arrow, Dollar,
-    OpenParen, CloseParen, OpenBracket, CloseBracket,
-    OpenObject, CloseObject, OpenPattern, ClosePattern, OpenHandlers, CloseHandlers,
+impl Token {
+    /// How a word or a symbol is written.
+    pub fn text(&self) -> String {
+        match self {
+            Token::Word(word @ (Word::Db | Word::Dbc)) => format!("{word:?}").to_uppercase(),
+            Token::Word(word) => format!("{word:?}"),
+            Token::Symbol(symbol) => SYMBOLS[*symbol as usize].0.into(),
+            _ => String::new(),
+        }
+    }
+
+    pub fn is_symbol(&self, symbols: &[Symbol]) -> bool {
+        matches!(self, Token::Symbol(symbol) if symbols.contains(symbol))
+    }
+
+    pub fn is_word(&self, words: &[Word]) -> bool {
+        matches!(self, Token::Word(word) if words.contains(word))
+    }
+}
+
+macro_rules! symbols {
+    ($($symbol:ident $text:literal)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Symbol { $($symbol,)* }
+
+        pub const SYMBOLS: &[(&str, Symbol)] = &[$(($text, Symbol::$symbol)),*];
+    };
+}
+
+symbols! {
+    Plus "+" Minus "-" Star "*" Slash "/"
+    Equal "=" NotEqual "<>" Less "<" LessEqual "<=" Greater ">" GreaterEqual ">="
+    Becomes ":=" Period "." Dot "." DotDot ".." Comma "," Semicolon ";" Colon ":" Arrow "->"
+    OpenParen "(" CloseParen ")" OpenBracket "[" CloseBracket "]" Dollar "$"
+    OpenObject "[!" CloseObject "!]" OpenPattern "[?" ClosePattern "?]"
+    OpenHandlers "[*" CloseHandlers "*]"
 }
 
 macro_rules! words {
@@ -49,4 +79,14 @@ words! {
 
 pub fn reserved(dialect: Dialect) -> impl Iterator<Item = &'static (&'static str, Word)> {
     PASCAL.iter().chain(if dialect == Dialect::Telos { TELOS } else { &[] })
+}
+
+/// The reserved words, and the contextual ones.
+pub fn words(dialect: Dialect) -> impl Iterator<Item = &'static (&'static str, Word)> {
+    reserved(dialect).chain(if dialect == Dialect::Telos { CONTEXTUAL } else { &[] })
+}
+
+/// The words that cannot be names.
+pub fn keywords(dialect: Dialect) -> impl Iterator<Item = &'static str> {
+    reserved(dialect).map(|&(text, _)| text)
 }

@@ -1,10 +1,22 @@
 //! The standard library. It is written in TELOS, and compiled with the programs that use it.
 #![forbid(unsafe_code)]
 
-/// Each library's name, with its source.
-pub const LIBRARIES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
+#[derive(Hash)]
+pub struct File {
+    pub name: &'static str,
+    pub text: &'static str,
+    /// A file of `parts/` serves the libraries, and programs have no need to name it.
+    pub is_part: bool,
+}
 
-/// The source of the library with this name in lower case.
+pub const FILES: &[File] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
+
+/// The source of the library or the part with this name in lower case.
 pub fn library(name: &str) -> Option<&'static str> {
-    LIBRARIES.iter().find(|(own, _)| *own == name).map(|(_, source)| *source)
+    FILES.iter().find(|file| file.name == name).map(|file| file.text)
+}
+
+/// The names of the libraries that are meant for programs.
+pub fn libraries() -> impl Iterator<Item = &'static str> {
+    FILES.iter().filter(|file| !file.is_part).map(|file| file.name)
 }

@@ -14,11 +14,16 @@ const MODES: [&[&str]; 4] = [
     &["--jit", "always", "--gc-stress"],
 ];
 
+/// A small test often declares what it does not use, or goes wrong on purpose.
+const ADVICE: &str = "unused,unreachable,unhandled-escape,idle-handler,missing-alternative";
+
 pub struct Case {
     pub name: String,
     /// The source file, or the folder that holds `main.tel`.
     path: PathBuf,
     main: PathBuf,
+    /// Not so for an example, or a program in the docs.
+    is_test: bool,
 }
 
 #[derive(PartialEq)]
@@ -37,7 +42,8 @@ impl Case {
             .ok()?
             .display()
             .to_string();
-        (is_source(&main) && main.exists()).then(|| Case { name, path: path.into(), main })
+        let is_test = path.starts_with(root.join("tests"));
+        (is_source(&main) && main.exists()).then(|| Case { name, path: path.into(), main, is_test })
     }
 
     pub fn run(&self) -> Result<(), String> {
@@ -86,6 +92,9 @@ impl Case {
             .arg("run")
             .args(mode)
             .args(self.main.file_name());
+        if self.is_test && !self.name.starts_with("warnings") {
+            command.args(["--allow", ADVICE]);
+        }
         let done = command
             .args(&marks.flags)
             .arg("--")

@@ -41,7 +41,9 @@ pub fn trials(root: &Path) -> Vec<Trial> {
 
 fn collect_pages(folder: &Path, pages: &mut Vec<PathBuf>) {
     for path in entries(folder) {
-        if path.is_dir() {
+        if path.ends_with("diagnostics") {
+            // Those programs are wrong on purpose, and have a runner of their own.
+        } else if path.is_dir() {
             collect_pages(&path, pages);
         } else if path.extension().is_some_and(|extension| extension == "md") {
             pages.push(path);

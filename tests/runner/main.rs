@@ -4,6 +4,7 @@
 
 mod case;
 mod documents;
+mod explanations;
 mod marks;
 
 use case::Case;
@@ -22,6 +23,7 @@ fn main() {
         .map(|case| Trial::test(case.name.clone(), move || Ok(case.run()?)))
         .collect();
     trials.extend(documents::trials(root));
+    trials.extend(explanations::trials(root));
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 

@@ -5,9 +5,10 @@
 #![forbid(unsafe_code)]
 
 mod check;
+pub mod index;
 mod standard;
 pub mod tree;
 pub mod types;
 
-pub use check::{Unit, check};
+pub use check::{Outcome, Task, Unit, check};
 pub use standard::Standard;

@@ -13,14 +13,6 @@ pub mod native;
 mod optimize;
 mod runtime;
 
+pub use lower::lower;
+pub use optimize::optimize;
 pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};
-
-/// Translates a checked program, which must have a main module.
-pub fn compile(
-    program: &telos_typeck::tree::Program,
-    host: &[host::HostRoutine],
-) -> Result<bytecode::Program, Vec<telos_grammar::Diagnostic>> {
-    let mut program = lower::lower(program, host)?;
-    optimize::optimize(&mut program);
-    Ok(program)
-}

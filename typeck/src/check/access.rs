@@ -10,6 +10,8 @@ pub struct Notes {
     pub threatened: Option<Span>,
     /// Whether the statements checked so far may have given it a value.
     pub written: bool,
+    /// Where it was first read without one.
+    pub read: Option<Span>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -127,7 +129,11 @@ impl Checker<'_> {
         let refusal = format!("{} cannot be {verb}", self.quote(expr.span));
         self.require_not_read_only(expr, &refusal, expr.span)?;
         if let Some(string) = self.string_around(expr) {
-            let error = self.error(expr.span, format!("{refusal}: a String never changes"));
+            let error = self.error(
+                Code::NotAVariable,
+                expr.span,
+                format!("{refusal}: a String never changes"),
+            );
             return error
                 .help(format!(
                     "build a new one for {} with `Copy` and `+`",
@@ -136,16 +142,24 @@ impl Checker<'_> {
                 .fail();
         }
         if !self.is_variable(expr) {
-            return self.fail(expr.span, format!("{refusal}: it is not a variable"));
+            return self.fail(
+                Code::NotAVariable,
+                expr.span,
+                format!("{refusal}: it is not a variable"),
+            );
         }
         let in_header = |part: &&Expr| matches!(&part.kind, ExprKind::Field(whole, _) if self.types().is_capsule(whole.ty) && !self.is_inside(whole.ty));
         if self.holders(expr).any(|part| in_header(&part)) {
-            let error = self
-                .error(expr.span, format!("{refusal}: a header is read-only outside its capsule"));
+            let error = self.error(
+                Code::ReadOnlyHeader,
+                expr.span,
+                format!("{refusal}: a header is read-only outside its capsule"),
+            );
             return error.help("give the capsule a routine that makes the change").fail();
         }
         if let Some(with) = self.fixed_tag(expr) {
             let error = self.error(
+                Code::ReadOnly,
                 expr.span,
                 format!("{refusal}: that would change a tag that a With statement has fixed"),
             );
@@ -172,7 +186,7 @@ impl Checker<'_> {
         if let Some(&(_, control)) = self.body.controls.iter().find(|&&(control, _)| control == id)
         {
             return self
-                .error(span, format!("{refusal} inside its For loop"))
+                .error(Code::ControlVariable, span, format!("{refusal} inside its For loop"))
                 .label(control, "the loop")
                 .fail();
         }
@@ -188,7 +202,11 @@ impl Checker<'_> {
         let mut part = expr;
         loop {
             if self.is_stored(part) {
-                let error = self.error(span, format!("{refusal}: it is in the data base"));
+                let error = self.error(
+                    Code::StoredValue,
+                    span,
+                    format!("{refusal}: it is in the data base"),
+                );
                 return error
                     .help(format!(
                         "stored values change with `Change ({}, ...)` or `Replace`",
@@ -218,8 +236,11 @@ impl Checker<'_> {
                 _ => (self.binding_mode(root) == Some(Mode::ReadOnly)).then_some(Span::NOWHERE),
             };
             if let Some(declared) = declared {
-                let error =
-                    self.error(span, format!("{refusal}: {} is ReadOnly", self.quote(root.span)));
+                let error = self.error(
+                    Code::ReadOnly,
+                    span,
+                    format!("{refusal}: {} is ReadOnly", self.quote(root.span)),
+                );
                 return error.label(declared, "nothing reached through this may change").fail();
             }
             match &root.kind {
@@ -236,8 +257,11 @@ impl Checker<'_> {
             _ => self.types().array(whole.ty).is_some_and(|array| array.packed),
         };
         if self.holders(expr).filter_map(Expr::whole).any(packed) {
-            return self
-                .fail(expr.span, "a component of a packed variable cannot be passed by reference");
+            return self.fail(
+                Code::VarArgument,
+                expr.span,
+                "a component of a packed variable cannot be passed by reference",
+            );
         }
         self.take_address(expr);
         Ok(())
@@ -246,8 +270,11 @@ impl Checker<'_> {
     /// Bind's rule: what a lasting reference may refer to. A reference parameter is checked at run time.
     pub fn require_bindable(&self, expr: &Expr, holder: &str) -> Checked<()> {
         if matches!(self.lifetime(expr), Lifetime::Local(_) | Lifetime::Passing) {
-            let error =
-                self.error(expr.span, format!("{holder} could outlive {}", self.quote(expr.span)));
+            let error = self.error(
+                Code::CouldOutlive,
+                expr.span,
+                format!("{holder} could outlive {}", self.quote(expr.span)),
+            );
             return error.help("use a global variable, or one made by New").fail();
         }
         self.require_outside_variants(expr)
@@ -262,7 +289,11 @@ impl Checker<'_> {
             _ => false,
         };
         if self.holders(expr).any(in_variant) {
-            return self.fail(expr.span, "a lasting reference cannot point into a variant");
+            return self.fail(
+                Code::CouldOutlive,
+                expr.span,
+                "a lasting reference cannot point into a variant",
+            );
         }
         Ok(())
     }

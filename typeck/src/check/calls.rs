@@ -55,6 +55,7 @@ impl<'a> Checker<'a> {
             }
             RoutineKind::Coroutine => {
                 let error = self.error(
+                    Code::CannotCall,
                     name,
                     format!("{} is a coroutine, which cannot be called", self.quote(name)),
                 );
@@ -65,8 +66,11 @@ impl<'a> Checker<'a> {
                     .fail();
             }
             RoutineKind::Team => {
-                let error = self
-                    .error(name, format!("{} is a team, which cannot be called", self.quote(name)));
+                let error = self.error(
+                    Code::CannotCall,
+                    name,
+                    format!("{} is a team, which cannot be called", self.quote(name)),
+                );
                 return error.help("name it in a handler clause, between `[*` and `*]`").fail();
             }
             _ => {}
@@ -190,17 +194,18 @@ impl<'a> Checker<'a> {
         if !fits {
             let error = match (gatherer, semicolon) {
                 (None, Some(_)) => self.error(
+                    Code::ArgumentCount,
                     span,
                     "this routine takes no variable number of arguments: separate them with `,`",
                 ),
-                _ => self.error(
-                    span,
-                    format!(
-                        "expected {}, found {}",
-                        plural(parameters.len(), "argument"),
-                        list.len()
-                    ),
-                ),
+                _ => {
+                    let callee = self.text(span).split('(').next().unwrap_or_default().trim();
+                    let wanted = plural(parameters.len(), "argument");
+                    let message = format!("`{callee}` takes {wanted}, not {}", list.len());
+                    let extra = list.get(parameters.len()).zip(list.last());
+                    let span = extra.map_or(span, |(first, last)| first.span.to(last.span));
+                    self.error(Code::ArgumentCount, span, message)
+                }
             };
             let error = error.label(declared, "declared here");
             return match gatherer {
@@ -209,6 +214,13 @@ impl<'a> Checker<'a> {
                     plural(fixed.len(), "argument"),
                     last.spelling
                 )),
+                None if list.len() < parameters.len() => {
+                    let show = |own: &Parameter| {
+                        format!("`{} : {}`", own.spelling, self.types().show(own.ty))
+                    };
+                    let missing: Vec<_> = parameters[list.len()..].iter().map(show).collect();
+                    error.help(format!("add a value for {}", listing(&missing)))
+                }
                 None => error,
             }
             .fail();
@@ -232,7 +244,11 @@ impl<'a> Checker<'a> {
             Kind::Pattern(matched) => self.pattern_operand(written, *matched)?,
             _ => self.expr(written)?,
         };
-        self.pass(value, parameter)
+        let passed = self.pass(value, parameter);
+        passed.inspect_err(|_| match self.last_report(Code::NotAVariable, written.span) {
+            Some(error) => _ = error.label(parameter.span, "this parameter is Var"),
+            None => self.note_wanted_by(written.span, parameter.span, parameter.ty),
+        })
     }
 
     pub fn pass(&mut self, value: Expr, parameter: &Parameter) -> Checked<Expr> {
@@ -270,6 +286,7 @@ impl<'a> Checker<'a> {
         if !(self.same_type(value.ty, ty) || types.is_open(ty) || sized_alike) {
             let (wanted, found) = (self.show(ty), self.show(value.ty));
             return self.fail(
+                Code::VarArgument,
                 value.span,
                 format!(
                     "a Var parameter needs a variable of exactly its type {wanted}, not {found}"
@@ -279,7 +296,7 @@ impl<'a> Checker<'a> {
         if let ExprKind::Field(whole, field) = &value.kind
             && types.record(whole.ty).is_some_and(|record| record.is_tag(*field))
         {
-            return self.fail(value.span, "a tag field cannot be passed as Var");
+            return self.fail(Code::VarArgument, value.span, "a tag field cannot be passed as Var");
         }
         self.require_addressable(&value)?;
         Ok(value)
@@ -344,6 +361,7 @@ impl<'a> Checker<'a> {
                 .is_some_and(|n| self.types().string_length(before) == Some(n));
             if conformant && before != own && !same_strings {
                 return self.fail(
+                    Code::BadArgument,
                     arguments[at].span,
                     "arrays passed for one conformant section must have one type",
                 );
@@ -392,12 +410,17 @@ impl<'a> Checker<'a> {
                 (value, signature)
             }
             Meaning::Other(Entity::Standard(_)) => {
-                return self.fail(span, "a standard routine cannot be passed as a parameter");
+                return self.fail(
+                    Code::BadArgument,
+                    span,
+                    "a standard routine cannot be passed as a parameter",
+                );
             }
-            _ => return self.fail(span, "expected the name of a routine"),
+            _ => return self.fail(Code::BadArgument, span, "expected the name of a routine"),
         };
         if !self.same_signature(&signature, wanted) {
             return self.fail(
+                Code::WrongForm,
                 span,
                 format!(
                     "the heading of {} is not that of the parameter {}",

@@ -12,6 +12,8 @@ pub struct Capsule {
     pub parameters: Vec<Type>,
     pub specification: ScopeId,
     body: Option<Span>,
+    /// The names after Exports.
+    exports: Option<Span>,
     /// Whether the specification has been read to its end.
     pub complete: bool,
     /// Instances made before then, whose arguments remain to be checked.
@@ -56,10 +58,21 @@ impl<'a> Checker<'a> {
             parameters: parameters.clone(),
             specification,
             body: None,
+            exports: capsule
+                .exports
+                .first()
+                .zip(capsule.exports.last())
+                .map(|(first, last)| first.name.span.to(last.end)),
             complete: false,
             unchecked: vec![],
         };
         self.capsules.insert(id, notes);
+        // Only now are its parameters known, for an editor to show.
+        self.repeat(
+            name.span,
+            &if generic { Entity::Generic(id, outer) } else { Entity::Type(ty) },
+            name.span,
+        );
         self.within(specification, |this| {
             for (&(name, _), &ty) in capsule.parameters.iter().zip(&parameters) {
                 this.declare(name, Entity::Type(ty));
@@ -95,23 +108,35 @@ impl<'a> Checker<'a> {
         let (Some(id), Some(record)) =
             (self.types().declaration_id(owner), self.types().record(owner))
         else {
-            self.error(name.span, format!("{} has no parts to export", self.show(owner)));
+            self.error(
+                Code::BadExport,
+                name.span,
+                format!("{} has no parts to export", self.show(owner)),
+            );
             return;
         };
         let member = self
             .capsules
             .get(&id)
             .and_then(|inner| self.scope(inner.specification).entries.get(&name.name));
+        if let Some((entity, declared)) = member {
+            self.refer_to(name, entity, *declared);
+        }
         let inner = match (record.position(name.name), member) {
             (Some(field), _) => {
                 let ty = record.fields[field].ty;
+                self.refer_typed(name.span, record.fields[field].span, ty);
                 let is_process =
                     |ty| self.types().reference_kind(ty) == Some(ReferenceKind::Process);
                 if record.capsule
                     && is_process(self.types().levels(ty).last().map_or(ty, |array| array.element))
                 {
-                    self.error(name.span, "a process reference cannot be exported")
-                        .help("only the capsule's own routines may use its processes");
+                    self.error(
+                        Code::BadExport,
+                        name.span,
+                        "a process reference cannot be exported",
+                    )
+                    .help("only the capsule's own routines may use its processes");
                 }
                 ty
             }
@@ -121,7 +146,9 @@ impl<'a> Checker<'a> {
             (None, None) => {
                 let message =
                     format!("{} has no {} to export", self.show(owner), self.quote(name.span));
-                self.error(name.span, message);
+                let error = self.error(Code::NoSuchMember, name.span, message);
+                let known = || [self.fields_of(owner), self.capsule_names(owner)].concat();
+                let _ = self.suggest::<()>(error, name, known);
                 return;
             }
         };
@@ -132,7 +159,11 @@ impl<'a> Checker<'a> {
     pub fn header(&mut self, fields: &'a ast::Fields) {
         let capsule = self.here().capsule.expect("a header is allowed only in a capsule");
         if let Some(variants) = &fields.variants {
-            self.error(variants.tag_type[0].span, "a capsule's header cannot have variants");
+            self.error(
+                Code::BadHeader,
+                variants.tag_type[0].span,
+                "a capsule's header cannot have variants",
+            );
         }
         let mut record = self.types().record(capsule).expect("a capsule is a record").clone();
         let known = record.fields.len();
@@ -142,7 +173,7 @@ impl<'a> Checker<'a> {
                 |part| self.types().declaration_id(part) == self.types().declaration_id(capsule);
             let direct = |ty| if itself(ty) { vec![] } else { self.types().components(ty) };
             if self.types().search(field.ty, direct, itself).is_some() {
-                self.error(field.span, "a capsule cannot hold itself")
+                self.error(Code::BadHeader, field.span, "a capsule cannot hold itself")
                     .help("hold a pointer to it instead");
                 field.ty = Type::ERROR;
             }
@@ -170,16 +201,21 @@ impl<'a> Checker<'a> {
         };
         let Some(id) = specified.filter(named) else {
             let error = self.error(
+                Code::StrayBody,
                 name.span,
                 format!("no capsule {} is specified here", self.quote(name.span)),
             );
             return error.help("its specification belongs in a Type part of the same block").fail();
         };
+        self.repeat(name.span, &Entity::Type(self.capsules[&id].ty), Span::NOWHERE);
         if let Some(first) =
             self.capsules.get_mut(&id).and_then(|capsule| capsule.body.replace(name.span))
         {
-            let error = self
-                .error(name.span, format!("the capsule {} has two bodies", self.quote(name.span)));
+            let error = self.error(
+                Code::StrayBody,
+                name.span,
+                format!("the capsule {} has two bodies", self.quote(name.span)),
+            );
             return error.label(first, "this is the other").fail();
         }
         if let Some(routine) = self.enclosing_routine() {
@@ -238,7 +274,11 @@ impl<'a> Checker<'a> {
         let wanted = self.capsules[&id].parameters.len();
         if written.len() != wanted {
             let (name, wanted) = (self.quote(capsule.span), plural(wanted, "type argument"));
-            return self.fail(span, format!("{name} takes {wanted}, not {}", written.len()));
+            return self.fail(
+                Code::TypeArguments,
+                span,
+                format!("{name} takes {wanted}, not {}", written.len()),
+            );
         }
         let own = self.each(written, |this, argument| this.type_name(argument))?;
         let instance = self.types().instance(id, self.types().list(&[outer, own].concat()));
@@ -302,11 +342,46 @@ impl<'a> Checker<'a> {
     pub fn require_visible(&self, owner: Type, name: Ident) -> Checked<()> {
         let Some(capsule) = self.hidden_by(owner, name.name) else { return Ok(()) };
         let declared = self.types().declaration(capsule).expect("a capsule is declared");
-        self.error(
-            name.span,
-            format!("the capsule `{}` does not export {}", declared.name, self.quote(name.span)),
-        )
-        .label(declared.span, "only what this capsule lists after Exports can be used outside it")
+        let message =
+            format!("the capsule `{}` does not export {}", declared.name, self.quote(name.span));
+        let error = self.error(Code::NotExported, name.span, message);
+        let notes = self.types().declaration_id(capsule).and_then(|id| self.capsules.get(&id));
+        let field = self
+            .types()
+            .record(owner)
+            .and_then(|own| Some(own.fields[own.position(name.name)?].span));
+        let in_body =
+            field.zip(notes.and_then(|own| own.body)).is_some_and(|(field, body)| field > body);
+        let item = match self.types().declaration(owner) {
+            Some(inner) if owner != capsule => format!("{} ({})", inner.name, self.text(name.span)),
+            _ => self.text(name.span).into(),
+        };
+        match notes.and_then(|own| own.exports) {
+            _ if in_body => error
+                .label(field.unwrap_or_default(), "Exports cannot list what the body declares")
+                .help("give the capsule a function that reads it"),
+            Some(list) => error
+                .label(list, "only what Exports lists can be used outside the capsule")
+                .fix("add it to the list", list.after(), format!(", {item}")),
+            None => error
+                .label(declared.span, "this capsule has no Exports list")
+                .help(format!("begin its specification with `Exports {item};`")),
+        }
         .fail()
+    }
+
+    /// The names that a capsule's specification lets this place use.
+    pub fn capsule_names(&self, capsule: Type) -> Vec<crate::index::Candidate> {
+        let notes = self.types().declaration_id(capsule).and_then(|id| self.capsules.get(&id));
+        let entries = notes.into_iter().flat_map(|own| &self.scope(own.specification).entries);
+        let visible = entries.filter(|&(&name, _)| self.hidden_by(capsule, name).is_none());
+        visible.map(|(&name, entry)| self.candidate(name, entry)).collect()
+    }
+
+    /// Where a capsule declares a name.
+    pub fn member_span(&self, capsule: Type, name: Name) -> Span {
+        let notes = self.types().declaration_id(capsule).and_then(|id| self.capsules.get(&id));
+        let entry = notes.and_then(|own| self.scope(own.specification).entries.get(&name));
+        entry.map_or(Span::NOWHERE, |&(_, span)| span)
     }
 }

@@ -25,6 +25,7 @@ impl<'a> Checker<'a> {
             (_, found) => {
                 let wanted = self.show(self.types().host(ty));
                 self.fail(
+                    Code::TypeMismatch,
                     expr.span,
                     format!("expected a constant of type {wanted}, found {}", self.show(found)),
                 )
@@ -34,8 +35,13 @@ impl<'a> Checker<'a> {
 
     pub fn evaluate(&self, expr: &Expr) -> Checked<Constant> {
         use Constant::{Ordinal, Real, Text};
-        let not_constant =
-            || self.fail(expr.span, format!("{} is not a constant", self.quote(expr.span)));
+        let not_constant = || {
+            self.fail(
+                Code::NotConstant,
+                expr.span,
+                format!("{} is not a constant", self.quote(expr.span)),
+            )
+        };
         let value = match &expr.kind {
             ExprKind::Constant(constant) => Some(constant.clone()),
             ExprKind::Convert(inner) => Some(match self.evaluate(inner)? {
@@ -67,7 +73,11 @@ impl<'a> Checker<'a> {
         };
         match value.filter(in_range) {
             Some(value) => Ok(value),
-            None => self.fail(expr.span, "this constant is out of range, or divides by zero"),
+            None => self.fail(
+                Code::OutOfRange,
+                expr.span,
+                "this constant is out of range, or divides by zero",
+            ),
         }
     }
 }

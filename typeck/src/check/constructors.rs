@@ -17,12 +17,19 @@ impl<'a> Checker<'a> {
             (Kind::Array(_), _) => {
                 self.array_constructor(ty, lower_bound.as_ref(), values, span)?
             }
-            (_, Some(bound)) => return self.fail(bound.span, "only an array has a lower bound"),
+            (_, Some(bound)) => {
+                return self.fail(
+                    Code::BadConstructor,
+                    bound.span,
+                    "only an array has a lower bound",
+                );
+            }
             (Kind::Record(record), _) => self.record_constructor(ty, record, values, span)?,
             _ => match &values[..] {
                 [(None, value)] if *on_heap => self.copy_as(value, ty, "copied")?,
                 _ => {
                     return self.fail(
+                        Code::BadConstructor,
                         constructor.ty.span,
                         format!("{} is neither a record nor an array", self.show(ty)),
                     );
@@ -41,7 +48,11 @@ impl<'a> Checker<'a> {
     ) -> Checked<Expr> {
         let array = self.types().array(ty).ok_or(Reported)?;
         if let Some(label) = values.iter().find_map(|(label, _)| *label) {
-            return self.fail(label.span, "the elements of an array have no names");
+            return self.fail(
+                Code::BadConstructor,
+                label.span,
+                "the elements of an array have no names",
+            );
         }
         let lower_bound = lower_bound
             .map(|bound| self.expr_as(bound, self.types().host(array.index)))
@@ -68,6 +79,7 @@ impl<'a> Checker<'a> {
         if low < first || low as i128 + count as i128 - 1 > last as i128 {
             let (values, low) = (plural(count, "value"), self.types().show_ordinal(index, low));
             return self.fail(
+                Code::OutOfRange,
                 span,
                 format!("{values} from index {low} on do not fit in {}", self.show(index)),
             );
@@ -84,6 +96,7 @@ impl<'a> Checker<'a> {
     ) -> Checked<Expr> {
         if record.capsule && !self.is_inside(ty) {
             let error = self.error(
+                Code::NotExported,
                 span,
                 format!("only the capsule {} can construct its values", self.show(ty)),
             );
@@ -92,8 +105,11 @@ impl<'a> Checker<'a> {
         if let (Some(_), Some((Some(label), _))) = (record.form, values.first())
             && record.position(label.name) != Some(0)
         {
-            return self
-                .fail(label.span, "a parameter record's constructor must give `Routine` first");
+            return self.fail(
+                Code::BadConstructor,
+                label.span,
+                "a parameter record's constructor must give `Routine` first",
+            );
         }
         let mut fields: Vec<(usize, Expr)> = Vec::new();
         for (label, value) in values {
@@ -115,23 +131,23 @@ impl<'a> Checker<'a> {
     ) -> Checked<usize> {
         let record = self.types().record(ty).ok_or(Reported)?;
         if labelled != label.is_some() {
-            return self.fail(span, "a constructor names all of its fields, or none");
+            return self.fail(
+                Code::BadConstructor,
+                span,
+                "a constructor names all of its fields, or none",
+            );
         }
+        label.inspect(|&label| self.offer(label, || self.fields_of(ty)));
         let at = match label {
             Some(label) => match record.position(label.name) {
                 Some(at) => at,
                 None => {
                     let error = self.error(
+                        Code::NoSuchMember,
                         label.span,
                         format!("{} has no field {}", self.show(ty), self.quote(label.span)),
                     );
-                    return self
-                        .suggest(
-                            error,
-                            label,
-                            record.fields.iter().map(|field| (field.name, field.span)),
-                        )
-                        .fail();
+                    return self.suggest(error, label, || self.fields_of(ty));
                 }
             },
             None => {
@@ -141,6 +157,7 @@ impl<'a> Checker<'a> {
                     Some(at) => at,
                     None => {
                         return self.fail(
+                            Code::BadConstructor,
                             span,
                             format!("{} has no field left for this value", self.show(ty)),
                         );
@@ -150,20 +167,30 @@ impl<'a> Checker<'a> {
         };
         let field = &record.fields[at];
         let span = label.map_or(span, |label| label.span);
-        if self.hidden_by(ty, field.name).is_some() {
-            return self.fail(
-                span,
-                format!("the field `{}` of {} is not exported", field.spelling, self.show(ty)),
-            );
+        if let Some(label) = label {
+            self.refer_typed(label.span, field.span, field.ty);
+            self.require_visible(ty, label)?;
+        } else if self.hidden_by(ty, field.name).is_some() {
+            let message =
+                format!("the field `{}` of {} is not exported", field.spelling, self.show(ty));
+            return self
+                .error(Code::NotExported, span, message)
+                .label(field.span, "this one")
+                .fail();
         }
         if let Some((_, first)) = given.iter().find(|&&(earlier, _)| earlier == at) {
             return self
-                .error(span, format!("the field `{}` is given twice", field.spelling))
+                .error(
+                    Code::ListedTwice,
+                    span,
+                    format!("the field `{}` is given twice", field.spelling),
+                )
                 .label(first.span, "first here")
                 .fail();
         }
         if is_selected(&record, at, given) == Some(false) {
             return self.fail(
+                Code::BadVariant,
                 span,
                 format!(
                     "the field `{}` is not in the variant that the tag selects",
@@ -175,7 +202,10 @@ impl<'a> Checker<'a> {
     }
 
     fn field_value(&mut self, field: &Field, value: &'a ast::Expr) -> Checked<Expr> {
-        let Some(mode) = field.binding else { return self.copy_as(value, field.ty, "copied") };
+        let Some(mode) = field.binding else {
+            let copied = self.copy_as(value, field.ty, "copied");
+            return copied.inspect_err(|_| self.note_wanted_by(value.span, field.span, field.ty));
+        };
         let Field { name, span, ty, .. } = *field;
         let parameter =
             Parameter { name, spelling: field.spelling.clone(), span, mode, ty, grouped: false };
@@ -228,6 +258,7 @@ impl<'a> Checker<'a> {
         if let ExprKind::Narrowed(_) = value.kind {
             return self
                 .error(
+                    Code::MultiType,
                     value.span,
                     "this multi-type variable could change its type while the reference is in use",
                 )

@@ -45,38 +45,70 @@ impl<'a> Checker<'a> {
             let called = self.called(value)?;
             return self.convert(called, to);
         }
-        let error = self.error(
-            value.span,
-            format!("expected {}, found {}", self.show(to), self.show(value.ty)),
-        );
-        if self.types().refers_within(to, value.ty) && !self.pascal() {
-            error
-                .help(format!(
-                    "establish its type first, with `Typecase {} Of ...`",
-                    self.excerpt(value.span)
-                ))
-                .fail()
-        } else if let (ExprKind::Routine((id, _)), Some(form)) =
-            (&value.kind, self.types().target(to, ReferenceKind::Routine))
-            && self
-                .types()
-                .declaration(self.program[*id].form)
-                .is_some_and(|own| own.span == self.program[*id].span)
+        self.mismatch(&value, to).fail()
+    }
+
+    fn mismatch(&self, value: &Expr, to: Type) -> Report<'_> {
+        let (types, span) = (self.types(), value.span);
+        if let (ExprKind::Routine((id, _)), Some(form)) =
+            (&value.kind, types.target(to, ReferenceKind::Routine))
         {
-            let help = format!(
-                "forms match by name: end the heading of `{}` with `Form {}`",
-                self.program[*id].name,
-                self.types().show(form)
-            );
-            error.help(help).fail()
-        } else if self.types().host(to) == Type::INTEGER && value.ty == Type::REAL {
-            error.help("`Round` and `Trunc` make an Integer of a Real").fail()
+            return self.wrong_form(*id, form, span);
+        }
+        let message = format!("expected {}, found {}", self.show(to), self.show(value.ty));
+        let error = self.error(Code::TypeMismatch, span, message);
+        let pointee = types.targets(value.ty).map(|(_, targets)| targets);
+        if types.refers_within(to, value.ty) && !self.pascal() {
+            let name = self.excerpt(span);
+            error.help(format!("establish its type first, with `Typecase {name} Of ...`"))
+        } else if types.host(to) == Type::INTEGER && value.ty == Type::REAL {
+            error.wrap("`Round` and `Trunc` make an Integer of a Real", "Round (", span, ")")
+        } else if to == Type::STRING && (types.is_ordinal(value.ty) || value.ty == Type::REAL) {
+            error.wrap("`Str` makes a String of it", "Str (", span, ")")
+        } else if to == Type::BOOLEAN && types.is_number(value.ty) {
+            error.fix("compare it", span.after(), " <> 0")
+        } else if pointee.as_deref() == Some(&[to]) && self.is_variable(value) {
+            error.fix("follow the pointer", span.after(), if self.pascal() { "^" } else { "->" })
+        } else if to == Type::BOOLEAN && pointee.is_some() {
+            error.fix("compare it", span.after(), " <> Nil")
+        } else if types.target(to, ReferenceKind::Object) == Some(value.ty) {
+            error.wrap(
+                "`Store` puts it in the data base, and gives its pointer",
+                "Store (",
+                span,
+                ")",
+            )
         } else if self.show(to) == self.show(value.ty) {
+            let place = |ty| types.declaration(ty).map_or(Span::NOWHERE, |own| own.span);
             error
+                .label(place(to), "one type is written here")
+                .label(place(value.ty), "and the other here")
                 .help("types written in different places are different: give the type a name")
-                .fail()
         } else {
-            error.fail()
+            error
+        }
+    }
+
+    fn wrong_form(&self, id: RoutineId, form: Type, span: Span) -> Report<'_> {
+        let (types, routine) = (self.types(), &self.program[id]);
+        let message = format!("`{}` does not have the form {}", routine.name, self.show(form));
+        let error = self.error(Code::WrongForm, span, message).label(routine.span, "declared here");
+        let has_none = types.declaration(routine.form).is_some_and(|own| own.span == routine.span);
+        let clause = format!(" Form {}", types.show(form));
+        match types.signature(form) {
+            Some(wanted) if has_none && self.same_signature(&wanted, &routine.signature) => {
+                let heading = self.routines[id.0 as usize].heading;
+                error.fix(
+                    "forms match by name, so its heading must name it",
+                    heading.after(),
+                    clause,
+                )
+            }
+            Some(wanted) => {
+                let heading = types.show_heading(&routine.name, &wanted);
+                error.help(format!("its heading must read `{heading}{clause}`"))
+            }
+            None => error,
         }
     }
 

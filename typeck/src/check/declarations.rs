@@ -22,15 +22,16 @@ impl<'a> Checker<'a> {
             self.require_iso_order(declarations);
         }
         let upcoming = declarations.iter().flat_map(|declaration| match declaration {
-            Declaration::Types(_, types) => types.iter().map(|(ident, _)| ident.name).collect(),
-            Declaration::Routine(routine) if !self.pascal() => vec![routine.heading.name.name],
+            Declaration::Types(_, types) => types.iter().map(|(ident, _)| *ident).collect(),
+            Declaration::Routine(routine) if !self.pascal() => vec![routine.heading.name],
             _ => vec![],
         });
-        self.here_mut().upcoming = upcoming.collect();
+        self.here_mut().upcoming = upcoming.map(|ident| (ident.name, ident.span)).collect();
         let mut bodies = Vec::new();
         for declaration in declarations {
             if self.require_allowed(declaration, part).is_ok() {
                 self.declaration(declaration, part, &mut bodies);
+                self.expect_uses(declaration, part);
                 self.resolve_forward_targets();
             }
         }
@@ -77,6 +78,26 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn expect_uses(&mut self, declaration: &Declaration, part: &Part) {
+        let (names, noun): (Vec<Ident>, _) = match declaration {
+            Declaration::Constants(_, all) => (all.iter().map(|own| own.0).collect(), "constant"),
+            Declaration::Types(_, all) => (all.iter().map(|own| own.0).collect(), "type"),
+            Declaration::Variables(_, groups) | Declaration::Relative(groups) => {
+                (groups.iter().flat_map(|group| group.names.clone()).collect(), "variable")
+            }
+            Declaration::Event(event) if event.name.len() == 1 => (event.name.clone(), "event"),
+            _ => return,
+        };
+        for name in names {
+            // An enumeration serves through its values, too.
+            let is_enumeration = matches!(self.here().entries.get(&name.name),
+                Some(&(Entity::Type(ty), _)) if matches!(*self.types().kind(ty), Kind::Enumeration(_)));
+            if !is_enumeration {
+                self.expect_use(name.span, noun, part);
+            }
+        }
+    }
+
     fn definition(&mut self, name: Ident, definition: &'a ast::Definition) {
         let ty = match definition {
             ast::Definition::Type(ty) => self.denoter(ty, Some(name)),
@@ -95,6 +116,10 @@ impl<'a> Checker<'a> {
             }
         };
         self.declare(name, ty.map_or(Entity::Error, Entity::Type));
+        if let (Ok(ty), None, Some(_)) = (ty, self.here().capsule, self.here().routine) {
+            let text = self.text(name.span);
+            self.program.types.note_alias(ty, text);
+        }
     }
 
     fn variable_groups(&mut self, groups: &'a [ast::Variables], kind: VariableKind) {
@@ -114,15 +139,21 @@ impl<'a> Checker<'a> {
 
     fn require_relative(&self, ty: Type, span: Span) -> Checked<()> {
         if self.types().reference_kind(ty) == Some(ReferenceKind::Object) {
-            let error =
-                self.error(span, "a data base object pointer cannot be a relative variable");
+            let error = self.error(
+                Code::BadRelative,
+                span,
+                "a data base object pointer cannot be a relative variable",
+            );
             return error
                 .help("its object already has a value for each context: declare it with `Var`")
                 .fail();
         }
         if self.types().holds_file(ty) {
-            return self
-                .fail(span, "a file cannot be a relative variable, since contexts copy them");
+            return self.fail(
+                Code::BadRelative,
+                span,
+                "a file cannot be a relative variable, since contexts copy them",
+            );
         }
         Ok(())
     }
@@ -159,24 +190,35 @@ impl<'a> Checker<'a> {
     fn require_allowed(&self, declaration: &Declaration, part: &Part) -> Checked<()> {
         let capsule = matches!(part, Part::CapsuleSpecification | Part::CapsuleBody);
         match declaration {
-            Declaration::Labels(span, _) if !matches!(part, Part::Program | Part::Routine) => {
-                self.fail(*span, "labels belong to a routine or to the program")
-            }
+            Declaration::Labels(span, _) if !matches!(part, Part::Program | Part::Routine) => self
+                .fail(
+                    Code::MisplacedDeclaration,
+                    *span,
+                    "labels belong to a routine or to the program",
+                ),
             Declaration::Variables(span, _) if capsule => {
-                let error = self.error(*span, "a capsule has no variables of its own");
+                let error = self.error(
+                    Code::MisplacedDeclaration,
+                    *span,
+                    "a capsule has no variables of its own",
+                );
                 error.help("put them in its `Header`, which each instance has").fail()
             }
             Declaration::Relative(groups) if !matches!(part, Part::Program | Part::Environment) => {
                 let place = "relative variables belong to the program or to a declarations module";
-                self.fail(groups[0].names[0].span, place)
+                self.fail(Code::MisplacedDeclaration, groups[0].names[0].span, place)
             }
             Declaration::Header(span, _) if !capsule => {
-                self.fail(*span, "only a capsule has a Header")
+                self.fail(Code::MisplacedDeclaration, *span, "only a capsule has a Header")
             }
             Declaration::CapsuleBody(name, _)
                 if matches!(part, Part::Environment | Part::CapsuleSpecification) =>
             {
-                self.fail(name.span, "a capsule's body cannot stand among headings")
+                self.fail(
+                    Code::MisplacedDeclaration,
+                    name.span,
+                    "a capsule's body cannot stand among headings",
+                )
             }
             _ => Ok(()),
         }
@@ -194,7 +236,7 @@ impl<'a> Checker<'a> {
                 _ => (ROUTINES, Span::NOWHERE),
             };
             if rank <= reached && rank != ROUTINES {
-                self.error(span, format!("this {} part is out of order", self.quote(span))).help(
+                self.error(Code::MisplacedDeclaration, span, format!("this {} part is out of order", self.quote(span))).help(
                     "ISO Pascal has at most one each of Label, Const, Type and Var, in that order, and then the routines",
                 );
             }

@@ -37,7 +37,11 @@ impl<'a> Checker<'a> {
                     return Ok(this.array_type(&indexes?, model, name, span));
                 }
                 TypeKind::Conformant { .. } => {
-                    return this.fail(span, "only a parameter can be a conformant array");
+                    return this.fail(
+                        Code::BadType,
+                        span,
+                        "only a parameter can be a conformant array",
+                    );
                 }
                 TypeKind::Record { packed, fields } => Kind::Record(this.record(fields, *packed)?),
                 TypeKind::Set { packed, element } => {
@@ -71,7 +75,11 @@ impl<'a> Checker<'a> {
     pub fn as_type(&self, entity: Entity, span: Span) -> Checked<Type> {
         match entity {
             Entity::Type(ty) if self.types().signature(ty).is_some() => {
-                let error = self.error(span, format!("{} is a form, not a type", self.quote(span)));
+                let error = self.error(
+                    Code::WrongKindOfName,
+                    span,
+                    format!("{} is a form, not a type", self.quote(span)),
+                );
                 error
                     .help(format!(
                         "a variable for such routines is a `RoutineRef {}`",
@@ -81,8 +89,11 @@ impl<'a> Checker<'a> {
             }
             Entity::Type(ty) => Ok(ty),
             Entity::Generic(..) => {
-                let error = self
-                    .error(span, format!("the capsule {} needs type arguments", self.quote(span)));
+                let error = self.error(
+                    Code::TypeArguments,
+                    span,
+                    format!("the capsule {} needs type arguments", self.quote(span)),
+                );
                 error
                     .help(format!("define an instance, such as `{} (Integer)`", self.text(span)))
                     .fail()
@@ -126,11 +137,28 @@ impl<'a> Checker<'a> {
     }
 
     pub fn type_name(&mut self, expr: &ast::Expr) -> Checked<Type> {
+        if let ast::ExprKind::Type(kind) = &expr.kind {
+            return match &**kind {
+                TypeKind::Reference(kind, targets) => {
+                    let targets = self.each(targets, |this, path| {
+                        let entity = this.path(path)?;
+                        this.reference_target(*kind, entity, path_span(path))
+                    })?;
+                    Ok(self.types().reference(*kind, &targets))
+                }
+                TypeKind::Pattern(path) => {
+                    self.named_type(path).map(|own| self.types().pattern(own))
+                }
+                _ => unreachable!("the grammar allows no other type as an argument"),
+            };
+        }
         match as_path(expr) {
             Some(path) => self.named_type(&path),
-            None => {
-                self.fail(expr.span, format!("expected a type, found {}", self.quote(expr.span)))
-            }
+            None => self.fail(
+                Code::BadType,
+                expr.span,
+                format!("expected a type, found {}", self.quote(expr.span)),
+            ),
         }
     }
 
@@ -144,12 +172,19 @@ impl<'a> Checker<'a> {
         let (first, ty) = self.constant(low)?;
         let host = self.types().host(ty);
         let Constant::Ordinal(first) = first else {
-            return self
-                .fail(low.span, format!("a subrange needs ordinal bounds, not {}", self.show(ty)));
+            return self.fail(
+                Code::BadType,
+                low.span,
+                format!("a subrange needs ordinal bounds, not {}", self.show(ty)),
+            );
         };
         let last = self.ordinal_constant(high, host)?;
         if first > last {
-            return self.fail(span, "the lower bound of this subrange is above its upper bound");
+            return self.fail(
+                Code::OutOfRange,
+                span,
+                "the lower bound of this subrange is above its upper bound",
+            );
         }
         Ok(self.new_type(name, span, Kind::Subrange { host, low: first, high: last }))
     }
@@ -170,7 +205,11 @@ impl<'a> Checker<'a> {
 
     pub fn require_ordinal_type(&self, ty: Type, span: Span) -> Checked<Type> {
         if !self.types().is_ordinal(ty) {
-            return self.fail(span, format!("expected an ordinal type, found {}", self.show(ty)));
+            return self.fail(
+                Code::BadType,
+                span,
+                format!("expected an ordinal type, found {}", self.show(ty)),
+            );
         }
         Ok(ty)
     }
@@ -179,14 +218,14 @@ impl<'a> Checker<'a> {
         let base = self.ordinal_type(denoter)?;
         match self.types().range(base) {
             Some((0.., ..=255)) => Ok(base),
-            _ => self.fail(denoter.span, "the members of a set must lie in 0..255"),
+            _ => self.fail(Code::BadType, denoter.span, "the members of a set must lie in 0..255"),
         }
     }
 
     fn file_element(&mut self, denoter: &'a ast::Type) -> Checked<Type> {
         let element = self.denoter(denoter, None)?;
         if self.types().holds_file(element) {
-            return self.fail(denoter.span, "a file cannot hold files");
+            return self.fail(Code::BadType, denoter.span, "a file cannot hold files");
         }
         Ok(element)
     }
@@ -233,7 +272,11 @@ impl<'a> Checker<'a> {
             let index = this.simple_type(written, None)?;
             if !this.range_within(index, level.index) {
                 let (index, allowed) = (this.show(index), this.show(level.index));
-                return this.fail(written.span, format!("{index} does not lie within {allowed}"));
+                return this.fail(
+                    Code::OutOfRange,
+                    written.span,
+                    format!("{index} does not lie within {allowed}"),
+                );
             }
             Ok(index)
         })?;
@@ -244,10 +287,18 @@ impl<'a> Checker<'a> {
     /// The dimensions of an array type for which `count` ranges were written.
     pub fn dimensions(&self, ty: Type, count: usize, span: Span) -> Checked<Vec<Array>> {
         match self.types().array(ty) {
-            None => self.fail(span, format!("{} is not an array type", self.show(ty))),
+            None => self.fail(
+                Code::BadDimensions,
+                span,
+                format!("{} is not an array type", self.show(ty)),
+            ),
             Some(array) if array.dimensions != count => {
                 let dimensions = plural(array.dimensions, "dimension");
-                self.fail(span, format!("{} has {dimensions}, not {count}", self.show(ty)))
+                self.fail(
+                    Code::BadDimensions,
+                    span,
+                    format!("{} has {dimensions}, not {count}", self.show(ty)),
+                )
             }
             Some(_) => Ok(self.types().levels(ty).take(count).collect()),
         }
@@ -283,8 +334,9 @@ impl<'a> Checker<'a> {
         forward.targets.iter().any(|path| {
             let name = path[0].name;
             let mut scopes = self.outward(forward.scope);
-            let nearest = scopes
-                .find(|scope| scope.entries.contains_key(&name) || scope.upcoming.contains(&name));
+            let nearest = scopes.find(|scope| {
+                scope.entries.contains_key(&name) || scope.upcoming.contains_key(&name)
+            });
             nearest.is_some_and(|scope| !scope.entries.contains_key(&name))
         })
     }
@@ -307,7 +359,11 @@ impl<'a> Checker<'a> {
         })?;
         if let Some(at) = (1..targets.len()).find(|&at| targets[..at].contains(&targets[at])) {
             let span = path_span(&forward.targets[at]);
-            return self.fail(span, format!("{} is listed twice", self.quote(span)));
+            return self.fail(
+                Code::ListedTwice,
+                span,
+                format!("{} is listed twice", self.quote(span)),
+            );
         }
         self.program.types.define(forward.ty, Kind::Reference(forward.kind, targets));
         Ok(())
@@ -325,8 +381,11 @@ impl<'a> Checker<'a> {
                 let form = self.as_form(entity, span)?;
                 match self.types().signature(form) {
                     Some(signature) if signature.kind == RoutineKind::Coroutine => Ok(form),
-                    _ => self
-                        .fail(span, format!("{} is not the form of a coroutine", self.quote(span))),
+                    _ => self.fail(
+                        Code::NotACoroutine,
+                        span,
+                        format!("{} is not the form of a coroutine", self.quote(span)),
+                    ),
                 }
             }
             _ => self.as_type(entity, span),

@@ -33,9 +33,11 @@ impl<'a> Checker<'a> {
     pub fn operand(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
         let value = self.nested(expr.span, |this| this.any_expr(expr))?;
         match value.ty {
-            Type::NOTHING => {
-                self.fail(expr.span, format!("{} gives no value", self.quote(expr.span)))
-            }
+            Type::NOTHING => self.fail(
+                Code::NotAValue,
+                expr.span,
+                format!("{} gives no value", self.quote(expr.span)),
+            ),
             Type::ERROR => Err(Reported),
             _ if matches!(*self.types().kind(value.ty), Kind::Error) => Err(Reported),
             _ => Ok(value),
@@ -51,7 +53,9 @@ impl<'a> Checker<'a> {
             Syntax::Nil => constant(Constant::Nil, Type::NIL),
             Syntax::String(text) => match **text {
                 [only] => constant(Constant::Ordinal(only.into()), Type::CHAR),
-                [] if self.pascal() => self.fail(span, "ISO Pascal has no empty string"),
+                [] if self.pascal() => {
+                    self.fail(Code::NotPascal, span, "ISO Pascal has no empty string")
+                }
                 _ => constant(Constant::Text(text[..].into()), self.types().literal(text.len())),
             },
             Syntax::Any => Ok(self.match_any(Type::NOTHING, span)),
@@ -86,10 +90,15 @@ impl<'a> Checker<'a> {
             Syntax::Binary(operator, left, right) => self.binary(*operator, left, right, span),
             Syntax::NewProcess(call) => self.new_process(call, span),
             Syntax::Clone(process) => self.clone_process(process, span),
-            Syntax::Range(..) => self.fail(span, "expected one value, found a range"),
-            Syntax::Formatted(..) => {
-                self.fail(span, "only Write, Writeln and Str take a width after `:`")
+            Syntax::Type(_) => self.fail(Code::NotAValue, span, "expected a value, found a type"),
+            Syntax::Range(..) => {
+                self.fail(Code::NotAValue, span, "expected one value, found a range")
             }
+            Syntax::Formatted(..) => self.fail(
+                Code::NotAValue,
+                span,
+                "only Write, Writeln and Str take a width after `:`",
+            ),
         }
     }
 
@@ -103,12 +112,16 @@ impl<'a> Checker<'a> {
                 Some(path) => self.path(&path)?,
                 None => {
                     return self.fail(
+                        Code::WrongKindOfName,
                         outer.span,
                         "expected the name of a capsule type or a library before `$`",
                     );
                 }
             },
             Syntax::Field(subject, name) => {
+                if let Syntax::Parenthesized(_) = subject.kind {
+                    self.only_in_telos(expr.span, "fields of expressions")?;
+                }
                 let subject = match self.nested(subject.span, |this| this.meaning(subject))? {
                     Meaning::Other(Entity::Event(event)) => {
                         return self.event_parameter(event, *name, expr.span);
@@ -129,8 +142,11 @@ impl<'a> Checker<'a> {
             }
             Entity::Variable(id) => {
                 if self.body.indexing && self.program[id].kind == VariableKind::Matched {
-                    return self
-                        .fail(span, "the Indexing part runs before there is an object to match");
+                    return self.fail(
+                        Code::BadIndexing,
+                        span,
+                        "the Indexing part runs before there is an object to match",
+                    );
                 }
                 let variable = self.use_variable(id, span)?;
                 Meaning::Value(self.narrowed(variable))
@@ -185,6 +201,7 @@ impl<'a> Checker<'a> {
                 && signature.kind != RoutineKind::MatchRoutine =>
             {
                 let error = self.error(
+                    Code::NotAValue,
                     span,
                     format!(
                         "{} is {}, not a value",
@@ -197,7 +214,7 @@ impl<'a> Checker<'a> {
                 } else {
                     ""
                 };
-                error.help(format!("{call}refer to it with `Ref ({})`", self.text(span))).fail()
+                error.wrap(format!("{call}refer to it with `Ref`"), "Ref (", span, ")").fail()
             }
             callable => self.apply(callable, None, span, span),
         }
@@ -209,6 +226,7 @@ impl<'a> Checker<'a> {
         let first = match self.library(path[0].name).filter(|_| path.len() > 1) {
             // A library often has a type of its own name, and then offers the members of both.
             Some(library) if self.offered(library, path[1].name).is_some() => {
+                self.refer_to(path[0], &Entity::Library(library), Span::NOWHERE);
                 Entity::Library(library)
             }
             Some(library) => {
@@ -232,30 +250,38 @@ impl<'a> Checker<'a> {
 
     pub fn qualify(&self, outer: Entity, name: Ident, span: Span) -> Checked<Entity> {
         let text: Rc<str> = self.names.text(name.name).into();
+        let known = || match outer {
+            Entity::Library(library) => self.library_names(library),
+            Entity::Type(ty) => [self.capsule_names(ty), self.required_names(ty)].concat(),
+            _ => vec![],
+        };
+        self.offer(name, known);
         let member = match outer {
-            Entity::Library(library) => {
-                self.offered(library, name.name).map(|(entity, _)| entity.clone())
-            }
+            Entity::Library(library) => self.offered(library, name.name).cloned(),
             Entity::Type(ty) if self.types().is_parameter(ty) => {
-                self.requirement(ty, &text).is_some().then_some(Entity::Required(ty, text))
+                let declared = self.requirement(ty, &text).map(|own| own.span);
+                declared.map(|declared| (Entity::Required(ty, text), declared))
             }
             Entity::Type(ty) if self.types().is_capsule(ty) => {
                 let member = self.capsule_member(ty, name.name);
                 if member.is_some() {
                     self.require_visible(ty, name)?;
                 }
-                member
+                member.map(|member| (member, self.member_span(ty, name.name)))
             }
             Entity::Generic(..) => return self.as_type(outer, span).map(Entity::Type),
-            other => return self.is_not(span, &other, "a capsule type or a library"),
+            _ => return self.is_not(span, &outer, "a capsule type or a library"),
         };
         match member {
-            Some(Entity::Error) => Err(Reported),
-            Some(member) => Ok(member),
-            None => self.fail(
-                name.span,
-                format!("{} offers no {}", self.quote(span), self.quote(name.span)),
-            ),
+            Some((Entity::Error, _)) => Err(Reported),
+            Some((member, declared)) => {
+                self.refer_to(name, &member, declared);
+                Ok(member)
+            }
+            None => {
+                let message = format!("{} offers no {}", self.quote(span), self.quote(name.span));
+                self.suggest(self.error(Code::NoSuchMember, name.span, message), name, known)
+            }
         }
     }
 
@@ -318,15 +344,18 @@ impl<'a> Checker<'a> {
             [Type::ERROR] => Err(Reported),
             [only] => Ok(only),
             _ => {
-                let (name, example) = (
-                    self.excerpt(reference.span),
-                    targets.first().map(|&ty| self.types().show(ty)),
-                );
-                self.error(reference.span, format!("`{name}` may refer to more than one type"))
-                    .help(format!(
-                        "find out which: `Typecase {name} Of {} : ... End`",
-                        example.as_deref().unwrap_or("some_type")
-                    ))
+                let name = self.excerpt(reference.span);
+                let mut arms: Vec<String> =
+                    targets.iter().map(|&ty| self.types().show(ty)).collect();
+                arms.extend(targets.is_empty().then(|| "some_type".into()));
+                let arms = arms.join(" : ...;\n  ");
+                let message = format!("`{name}` may refer to more than one type");
+                self.error(Code::MultiType, reference.span, message)
+                    .label(
+                        self.declaration_of(reference),
+                        format!("this is a {}", self.show(reference.ty)),
+                    )
+                    .help(format!("find out which first:\nTypecase {name} Of\n  {arms} : ...\nEnd"))
                     .fail()
             }
         }

@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
         let [name] = event.name[..] else {
             if event.kind != EventKind::Signal || !event.parameters.is_empty() {
                 self.error(
+                    Code::BadEntryEvent,
                     path_span(&event.name),
                     "an Entry or Exit event is a Signal event with no parameter list",
                 )
@@ -104,6 +105,7 @@ impl<'a> Checker<'a> {
             Some(event) => Ok(Entity::Event(event)),
             None => {
                 let error = self.error(
+                    Code::BadEntryEvent,
                     span,
                     format!("the event {} occurs only if it is declared", self.quote(span)),
                 );
@@ -128,6 +130,7 @@ impl<'a> Checker<'a> {
             }
             if at + 1 == path.len() {
                 return self.fail(
+                    Code::BadEntryEvent,
                     span,
                     "expected `routine$Entry`, `routine$Exit` or the like of `type$Store$Exit`",
                 );
@@ -174,7 +177,9 @@ impl<'a> Checker<'a> {
             parameter.mode = Mode::Var;
         }
         match kind {
-            RoutineKind::Team => return self.fail(span, "a team is never entered or left"),
+            RoutineKind::Team => {
+                return self.fail(Code::BadEntryEvent, span, "a team is never entered or left");
+            }
             RoutineKind::Function if moment == Moment::Exit => {
                 parameters.push(self.implicit_parameter("ExitResult", Mode::Var, result))
             }
@@ -198,6 +203,7 @@ impl<'a> Checker<'a> {
         use Standard::*;
         if BY_TYPE.contains(&routine) && ty.is_none() {
             let error = self.error(
+                Code::BadEntryEvent,
                 span,
                 format!("the events of {} are declared for one type at a time", routine.name()),
             );
@@ -220,7 +226,11 @@ impl<'a> Checker<'a> {
             Resume | Yield | Enable | Disable | Break | Exit | Ref | Terminate | Execute | Eval
             | Subcontexts | FindEach | FindContext | PatternGet | MatchAny | MatchValue
             | MatchObject | CurrentContext => {
-                return self.fail(span, format!("{} has no Entry or Exit event", routine.name()));
+                return self.fail(
+                    Code::BadEntryEvent,
+                    span,
+                    format!("{} has no Entry or Exit event", routine.name()),
+                );
             }
             _ => (&[], None),
         };
@@ -242,28 +252,50 @@ impl<'a> Checker<'a> {
         match self.meaning(name)? {
             Meaning::Other(Entity::Event(event)) => Ok(event),
             Meaning::Other(other) => self.is_not(name.span, &other, "an event"),
-            _ => self.fail(name.span, format!("{} is not an event", self.quote(name.span))),
+            _ => self.fail(
+                Code::WrongKindOfName,
+                name.span,
+                format!("{} is not an event", self.quote(name.span)),
+            ),
         }
     }
 
     pub fn raise(&mut self, kind: EventKind, call: &'a ast::Expr) -> Checked<StmtKind> {
         let (name, written) = calls::split_call(call);
-        let event = self.event(name)?;
+        let word = keyword(kind);
+        let event = self.event(name).inspect_err(|_| {
+            if let Some(error) = self.last_report(Code::Undeclared, name.span) {
+                error.help(format!(
+                    "an event is declared as `{word} Event {};`",
+                    self.text(name.span)
+                ));
+            }
+        })?;
         let Event { kind: own, span: declared, .. } = self.program[event.0];
         if own != kind {
             let (name_text, own) = (self.text(name.span), keyword(own));
-            let error =
-                self.error(name.span, format!("`{name_text}` is not a {} event", keyword(kind)));
+            let error = self.error(
+                Code::WrongEventKind,
+                name.span,
+                format!("`{name_text}` is caused by `{own}`, not by `{word}`"),
+            );
             return error
                 .label(declared, "declared here")
-                .help(format!("write `{own} {name_text}`"))
+                .fix(
+                    format!("use `{own}`"),
+                    self.body.statement.before().to(name.span.before()),
+                    format!("{own} "),
+                )
                 .fail();
         }
         if [EventId::EOP, EventId::CONFLICT].contains(&event.0)
             || self.program[event.0].name.contains('$')
         {
-            return self
-                .fail(name.span, format!("only the system causes {}", self.quote(name.span)));
+            return self.fail(
+                Code::SystemEvent,
+                name.span,
+                format!("only the system causes {}", self.quote(name.span)),
+            );
         }
         let kinds = self
             .lineage(self.here().routine)
@@ -271,6 +303,7 @@ impl<'a> Checker<'a> {
             .collect::<Vec<_>>();
         if event.0 == EventId::MATCHED && !kinds.contains(&RoutineKind::MatchRoutine) {
             return self.fail(
+                Code::SystemEvent,
                 name.span,
                 "only a matchroutine, or a routine inside one, can escape with Matched",
             );
@@ -278,16 +311,15 @@ impl<'a> Checker<'a> {
         let suspender = kinds
             .into_iter()
             .find(|kind| matches!(kind, RoutineKind::Coroutine | RoutineKind::Overseer));
-        if kind == EventKind::Suspend {
-            if suspender.is_none() {
-                let error = self.error(
-                    name.span,
-                    "only a coroutine, an overseer or a routine inside one can Suspend",
-                );
-                return error.help("move this routine into one, or make it an overseer").fail();
-            }
-            self.note_suspend(event.0, name.span);
+        if kind == EventKind::Suspend && suspender.is_none() {
+            let message = "only a coroutine, an overseer or a routine inside one can Suspend";
+            let error = self.error(Code::MisplacedSuspend, self.body.statement, message);
+            let error = error
+                .help("move this into a `Coroutine`, and run that with `ForStep` or `Continue`");
+            let help = "or make this an overseer, which a coroutine can call to suspend it";
+            return self.offer_kind(error, "Overseer", help).fail();
         }
+        self.note_raise(event.0, self.body.statement);
         let signature = self.event_signature(event);
         let mut arguments = self.arguments(&signature.parameters, written, call.span, declared)?;
         self.require_none_narrowed(&arguments, &signature.parameters)?;

@@ -138,10 +138,14 @@ impl<'a> Checker<'a> {
                 Ok(team)
             }
             Meaning::Other(Entity::Event(_)) => self
-                .error(name.span, "this event has no handler")
+                .error(Code::BadHandler, name.span, "this event has no handler")
                 .help(format!("write `{} : statement`", self.text(name.span)))
                 .fail(),
-            _ => self.fail(name.span, format!("{} is not a team", self.quote(name.span))),
+            _ => self.fail(
+                Code::BadHandler,
+                name.span,
+                format!("{} is not a team", self.quote(name.span)),
+            ),
         }
     }
 
@@ -156,10 +160,16 @@ impl<'a> Checker<'a> {
         let span = subject.span;
         let event = self.event(subject)?;
         if let Some(&(_, first)) = handled.iter().find(|(earlier, _)| *earlier == event) {
-            self.error(span, format!("{} has two handlers here", self.quote(span)))
-                .label(first, "the other one");
+            self.error(
+                Code::BadHandler,
+                span,
+                format!("{} has two handlers here", self.quote(span)),
+            )
+            .label(first, "the other one");
         }
         handled.push((event, span));
+        let statement = matches!(place, Place::Clause(..)).then_some(self.body.statement);
+        self.guards.push(warnings::Guard { event: event.0, handler: span, statement });
         let kind = self.program[event.0].kind;
         let inline = match (kind, place) {
             (_, Place::Team(_))
@@ -184,7 +194,7 @@ impl<'a> Checker<'a> {
         match place {
             _ if !self.can_complete(&body) => {}
             Place::Team(team) => self.notes(team).open_end = Some(span),
-            Place::Clause(ClausePlace::FunctionCall(_), _) => _ = self.open_end(span, kind),
+            Place::Clause(ClausePlace::FunctionCall(_), _) => self.open_end(span, body.span, kind),
             Place::Clause(..) => {}
         }
         let parameters = running.parameters.into_iter().map(|(_, variable)| variable).collect();
@@ -236,16 +246,24 @@ impl<'a> Checker<'a> {
 
     fn misplaced_suspend_handler<T>(&self, span: Span) -> Checked<T> {
         self.fail(
+            Code::MisplacedSuspendHandler,
             span,
             "a suspend event can be handled only in a Continue statement or on an overseer call",
         )
     }
 
-    fn open_end(&self, span: Span, kind: EventKind) -> Report<'_> {
-        let ways =
-            if kind == EventKind::Escape { "`Yield (value)`" } else { "`Resume`, `Yield (value)`" };
-        self.error(span, "this handler can end without a value for the function call")
-            .help(format!("end every path with {ways} or an Escape"))
+    fn open_end(&self, span: Span, body: Span, kind: EventKind) {
+        let message = "this handler can end without a value for the function call";
+        let error = self.error(Code::OpenEndedHandler, span, message);
+        let error = match kind {
+            EventKind::Escape => error,
+            _ => {
+                error.wrap("let the function go on, with `Resume`", "Begin ", body, "; Resume End")
+            }
+        };
+        error.help(
+            "end every path with `Yield (value)`, to give the call's value, or with an Escape",
+        );
     }
 
     pub fn team_body(&mut self, team: RoutineId, handlers: &'a [ast::Handler]) {
@@ -298,6 +316,7 @@ impl<'a> Checker<'a> {
                 ClausePlace::FunctionCall(result) => {
                     if let Some(handler) = notes.open_end {
                         self.error(
+                            Code::OpenEndedHandler,
                             span,
                             "a handler of this team can end without a value for the function call",
                         )
@@ -307,6 +326,7 @@ impl<'a> Checker<'a> {
                     {
                         let wanted = self.show(self.program[result].ty);
                         self.error(
+                            Code::BadYield,
                             span,
                             format!(
                                 "this team yields {}, but the function gives {wanted}",
@@ -316,7 +336,11 @@ impl<'a> Checker<'a> {
                     }
                 }
                 _ if yields.is_some() => {
-                    self.error(span, "this team uses Yield, so it belongs on a function call");
+                    self.error(
+                        Code::BadYield,
+                        span,
+                        "this team uses Yield, so it belongs on a function call",
+                    );
                 }
                 _ => {}
             }
@@ -341,13 +365,21 @@ impl<'a> Checker<'a> {
     ) -> Checked<Meaning> {
         let Some(running) = self.body.handlers.iter().rev().find(|running| running.event == event)
         else {
-            return self.fail(span, "an event's parameters exist only in its handler");
+            return self.fail(
+                Code::OutsideHandler,
+                span,
+                "an event's parameters exist only in its handler",
+            );
         };
-        match running.parameters.iter().find(|(own, _)| *own == name.name) {
-            Some(&(_, variable)) => self.entity_meaning(Entity::Variable(variable), span),
-            None => self
-                .fail(name.span, format!("this event has no parameter {}", self.quote(name.span))),
-        }
+        let known = || self.parameter_candidates(&self.event_signature(event));
+        self.offer(name, known);
+        let Some(&(_, variable)) = running.parameters.iter().find(|(own, _)| *own == name.name)
+        else {
+            let message = format!("this event has no parameter {}", self.quote(name.span));
+            return self.suggest(self.error(Code::NoSuchMember, name.span, message), name, known);
+        };
+        self.refer_to(name, &Entity::Variable(variable), Span::NOWHERE);
+        self.entity_meaning(Entity::Variable(variable), span)
     }
 
     /// Resume, Yield, Enable and Disable.
@@ -358,7 +390,11 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Checked<StmtKind> {
         let Some(running) = self.body.handlers.last_mut() else {
-            let error = self.error(span, format!("{} can stand only in a handler", routine.name()));
+            let error = self.error(
+                Code::OutsideHandler,
+                span,
+                format!("{} can stand only in a handler", routine.name()),
+            );
             return match routine {
                 Standard::Yield => {
                     error.help("a generator sets a Var parameter, and then does `Suspend Step`")
@@ -371,7 +407,7 @@ impl<'a> Checker<'a> {
         let (event, place) = (running.event.0, running.place);
         match (routine, arguments) {
             (Standard::Resume, []) if self.program[event].kind == EventKind::Escape => self
-                .error(span, "the handler of an escape event cannot Resume")
+                .error(Code::CannotResume, span, "the handler of an escape event cannot Resume")
                 .help("an escape ends what caused it; a Signal can be resumed")
                 .fail(),
             (Standard::Resume, []) => Ok(StmtKind::Resume),
@@ -404,7 +440,7 @@ impl<'a> Checker<'a> {
             let of_event = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if own.iter().any(|&(_, own)| own == id));
             let passing = matches!(this.lifetime(&value), access::Lifetime::Passing | access::Lifetime::Bound) || this.holders(&value).any(of_event);
             match parameter.mode {
-                Mode::Var if passing => this.fail(value.span, format!("the team would outlive {}", this.quote(value.span))),
+                Mode::Var if passing => this.fail(Code::CouldOutlive, value.span, format!("the team would outlive {}", this.quote(value.span))),
                 Mode::ReadOnly if passing => this.kept(value),
                 _ => Ok(value),
             }
@@ -434,7 +470,11 @@ impl<'a> Checker<'a> {
                 let ty = *self.notes(team).yields.get_or_insert(own);
                 self.convert(value, ty).map(StmtKind::Yield)
             }
-            _ => self.fail(span, "Yield can stand only in a handler on a function call"),
+            _ => self.fail(
+                Code::BadYield,
+                span,
+                "Yield can stand only in a handler on a function call",
+            ),
         }
     }
 }

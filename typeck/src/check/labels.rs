@@ -40,6 +40,7 @@ impl Checker<'_> {
             ast::Label::Number(number, span) => {
                 if self.pascal() && number > GREATEST_ISO_LABEL {
                     self.error(
+                        Code::BadLabel,
                         span,
                         format!("in ISO Pascal a label is at most {GREATEST_ISO_LABEL}"),
                     );
@@ -62,7 +63,7 @@ impl Checker<'_> {
                 {
                     Some(&id) => Ok(id),
                     None => self
-                        .error(span, format!("the label {number} is not declared"))
+                        .error(Code::BadLabel, span, format!("the label {number} is not declared"))
                         .help(format!("add `Label {number};` to the block"))
                         .fail(),
                 }
@@ -75,13 +76,13 @@ impl Checker<'_> {
         let notes = &self.labels[id.0 as usize];
         if notes.block != self.here().routine {
             return self
-                .error(label.span(), "this label belongs to another block")
+                .error(Code::BadLabel, label.span(), "this label belongs to another block")
                 .label(notes.declared, "declared here")
                 .fail();
         }
         if let Some((first, _)) = notes.placed {
             return self
-                .error(label.span(), "this label marks two statements")
+                .error(Code::BadLabel, label.span(), "this label marks two statements")
                 .label(first, "the other one")
                 .fail();
         }
@@ -93,7 +94,11 @@ impl Checker<'_> {
     pub fn goto(&mut self, label: ast::Label) -> Checked<StmtKind> {
         let id = self.label(label)?;
         if self.labels[id.0 as usize].block != self.here().routine && !self.pascal() {
-            let error = self.error(label.span(), "in TELOS, a Goto cannot leave its routine");
+            let error = self.error(
+                Code::BadGoto,
+                label.span(),
+                "in TELOS, a Goto cannot leave its routine",
+            );
             return error.help("declare an escape event, and handle it where the label is").fail();
         }
         Ok(self.jump(id, label.span()))
@@ -118,13 +123,17 @@ impl Checker<'_> {
                 let message =
                     format!("the label {} marks no statement", self.quote(notes.declared));
                 match notes.gotos.first() {
-                    Some(&(goto, _)) => {
-                        self.error(goto, message).label(notes.declared, "declared here")
-                    }
-                    None => self.error(notes.declared, message),
+                    Some(&(goto, _)) => self
+                        .error(Code::BadLabel, goto, message)
+                        .label(notes.declared, "declared here"),
+                    None => self.error(Code::BadLabel, notes.declared, message),
                 };
                 continue;
             };
+            if !notes.is_used() {
+                let message = format!("no Goto leads to the label {}", self.quote(place));
+                self.warning(Code::Unused, place, message).help("remove it, and its declaration");
+            }
             for &(goto, inner) in &notes.gotos {
                 let reaches = if inner {
                     reach == self.outermost_statement
@@ -132,7 +141,7 @@ impl Checker<'_> {
                     (reach.start..reach.end).contains(&goto.start)
                 };
                 if !reaches {
-                    self.error(goto, "a Goto cannot jump into a statement")
+                    self.error(Code::BadGoto, goto, "a Goto cannot jump into a statement")
                         .label(place, "the label is in here");
                 }
             }

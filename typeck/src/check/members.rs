@@ -2,6 +2,7 @@
 
 use super::designators::{Callable, Meaning};
 use super::*;
+use crate::index::{Candidate, Sort};
 
 /// The Transparent fields that lead to a member, and the type that has it.
 struct Route {
@@ -11,16 +12,14 @@ struct Route {
 
 impl Checker<'_> {
     pub fn member(&mut self, subject: Expr, name: Ident, span: Span) -> Checked<Meaning> {
+        self.offer(name, || self.members(&subject));
         if subject.ty == Type::CONTEXT {
             return self.in_context(subject, name, span).map(Meaning::Value);
         }
         if self.types().reference_kind(subject.ty) == Some(ReferenceKind::Process) {
             return self.process_parameter(subject, name, span).map(Meaning::Value);
         }
-        let pointee = self.pointee(subject.ty);
-        let owner = pointee
-            .filter(|&ty| self.types().is_capsule(ty) || self.types().is_parameter(ty))
-            .unwrap_or(subject.ty);
+        let owner = self.owner_of_members(subject.ty);
         match &self.routes(owner, name.name)[..] {
             [] => self.no_member(&subject, owner, name),
             [route] => {
@@ -33,6 +32,7 @@ impl Checker<'_> {
             [first, second, ..] => {
                 let (first, second) = (self.show(first.owner), self.show(second.owner));
                 let error = self.error(
+                    Code::AmbiguousName,
                     name.span,
                     format!("two Transparent fields have {}", self.quote(name.span)),
                 );
@@ -41,6 +41,63 @@ impl Checker<'_> {
                     .fail()
             }
         }
+    }
+
+    /// A capsule's members are also reached through a pointer to it.
+    fn owner_of_members(&self, ty: Type) -> Type {
+        let is_opaque =
+            |&own: &Type| self.types().is_capsule(own) || self.types().is_parameter(own);
+        self.pointee(ty).filter(is_opaque).unwrap_or(ty)
+    }
+
+    /// The names that may follow a value and a `.`.
+    pub fn members(&self, subject: &Expr) -> Vec<Candidate> {
+        if subject.ty == Type::CONTEXT {
+            let is_relative = |own: &&Variable| {
+                own.kind == VariableKind::Relative
+                    || self.types().reference_kind(own.ty) == Some(ReferenceKind::Object)
+            };
+            let variables = self.program.variables.iter().filter(is_relative);
+            let spans: Vec<Span> = variables.map(|own| own.span).collect();
+            return self
+                .visible_names()
+                .into_iter()
+                .filter(|own| spans.contains(&own.declared))
+                .collect();
+        }
+        let form = self.types().target(subject.ty, ReferenceKind::Process);
+        if let Some(signature) = form.and_then(|form| self.types().signature(form)) {
+            return self.parameter_candidates(&signature);
+        }
+        let (mut owners, mut found) = (vec![self.owner_of_members(subject.ty)], Vec::new());
+        for at in 0.. {
+            let Some(&owner) = owners.get(at).filter(|_| at < 100) else { break };
+            let takes_it = |own: &Candidate| {
+                self.names
+                    .find(&own.spelling)
+                    .is_some_and(|name| self.method(owner, name).is_some())
+            };
+            found.extend(self.fields_of(owner));
+            found.extend(self.capsule_names(owner).into_iter().filter(takes_it));
+            let fields =
+                self.types().record(owner).map(|own| own.fields.clone()).unwrap_or_default();
+            let transparent = fields.iter().filter(|field| field.attributes.transparent);
+            owners.extend(transparent.map(|field| self.pointee(field.ty).unwrap_or(field.ty)));
+        }
+        found
+    }
+
+    /// The fields of a record or a capsule that can be seen from here.
+    pub fn fields_of(&self, owner: Type) -> Vec<Candidate> {
+        let Some(record) = self.types().record(owner) else { return vec![] };
+        let visible = record.fields.iter().filter(|own| self.hidden_by(owner, own.name).is_none());
+        visible
+            .map(|own| Candidate {
+                spelling: own.spelling.to_string(),
+                declared: own.span,
+                sort: Sort::Field,
+            })
+            .collect()
     }
 
     /// A name that a With statement supplies.
@@ -155,9 +212,17 @@ impl Checker<'_> {
         span: Span,
     ) -> Checked<Meaning> {
         if let Some(field) = self.visible_field(owner, name.name) {
+            let declared = &self.types().record(owner).ok_or(Reported)?.fields[field];
+            self.refer_typed(name.span, declared.span, declared.ty);
             return self.field(subject, field, span).map(Meaning::Value);
         }
         let method = self.method(owner, name.name).ok_or(Reported)?;
+        let declared = match method.callee {
+            Callee::Routine((id, _)) => self.program[id].span,
+            _ => self.requirement(owner, self.names.text(name.name)).ok_or(Reported)?.span,
+        };
+        let heading = || self.types().show_heading(self.text(name.span), &method.signature);
+        self.refer(name.span, declared, heading);
         let wants_pointer = method.signature.parameters[0].ty != owner;
         let receiver = match (wants_pointer, subject.ty == owner) {
             (false, false) => {
@@ -177,8 +242,11 @@ impl Checker<'_> {
         let record = self.types().record(whole.ty).ok_or(Reported)?;
         let field = &record.fields[at];
         if field.attributes.unstored && self.is_stored(&whole) {
-            let error = self
-                .error(span, format!("the data base does not keep the field `{}`", field.spelling));
+            let error = self.error(
+                Code::NotStored,
+                span,
+                format!("the data base does not keep the field `{}`", field.spelling),
+            );
             return error.label(field.span, "it is Unstored").fail();
         }
         if field.ty == Type::ERROR {
@@ -193,18 +261,13 @@ impl Checker<'_> {
                 self.only_target(subject)?;
             }
             let error = self.error(
+                Code::NoSuchMember,
                 name.span,
                 format!("a value of type {} has no {}", self.show(owner), self.quote(name.span)),
             );
             if self.pointee(owner).is_some() {
                 let arrow = if self.pascal() { "^" } else { "->" };
-                return error
-                    .help(format!(
-                        "follow the pointer first: `{}{arrow}.{}`",
-                        self.excerpt(subject.span),
-                        self.text(name.span)
-                    ))
-                    .fail();
+                return error.fix("follow the pointer first", subject.span.after(), arrow).fail();
             }
             return error.fail();
         };
@@ -212,6 +275,7 @@ impl Checker<'_> {
             self.require_visible(owner, name)?;
         }
         let error = self.error(
+            Code::NoSuchMember,
             name.span,
             format!(
                 "{} has no {} {}",
@@ -220,7 +284,7 @@ impl Checker<'_> {
                 self.quote(name.span)
             ),
         );
-        self.suggest(error, name, record.fields.iter().map(|field| (field.name, field.span))).fail()
+        self.suggest(error, name, || self.members(subject))
     }
 
     fn in_context(&mut self, context: Expr, name: Ident, span: Span) -> Checked<Expr> {
@@ -247,6 +311,8 @@ impl Checker<'_> {
             "{} is neither a relative variable nor a data base object pointer",
             self.quote(name.span)
         );
-        self.error(name.span, message).help("only those have a value for each context").fail()
+        self.error(Code::BadContextPrefix, name.span, message)
+            .help("only those have a value for each context")
+            .fail()
     }
 }

@@ -21,8 +21,11 @@ mod modules;
 mod operators;
 mod patterns;
 mod predeclared;
+mod probe;
 mod processes;
 mod records;
+mod references;
+mod report;
 mod requirements;
 mod routines;
 mod scope;
@@ -30,34 +33,51 @@ mod selection;
 mod signatures;
 mod standard;
 mod statements;
+mod unknown;
 mod warnings;
 
+use crate::index::Index;
 use crate::tree::*;
 use crate::types::{DeclarationId, Kind, Mode, ReferenceKind, RoutineKind, Type, Types};
 pub use modules::Unit;
+use report::{Report, listing, plural};
 use rustc_hash::FxHashMap;
 use scope::{Entity, Scope, ScopeId};
 use std::cell::RefCell;
 use std::rc::Rc;
-use telos_grammar::{Diagnostic, Dialect, Ident, Name, Names, Sources, Span, ast};
+use telos_grammar::{Code, Diagnostic, Dialect, Ident, Name, Names, Sources, Span, ast};
 
-/// Checks modules that come in an order in which each follows those that it names.
-/// With `link`, the program must have a body for every heading.
-pub fn check(
-    units: &[Unit],
-    link: bool,
-    sources: &Sources,
-    names: &mut Names,
-) -> (Option<Program>, Vec<Diagnostic>) {
-    let mut checker = Checker::new(sources, names);
-    checker.modules(units, link);
+/// What to check, and how.
+pub struct Task<'a> {
+    /// Each follows those that it names.
+    pub units: &'a [Unit],
+    /// Whether the program must have a body for every heading.
+    pub link: bool,
+    /// The offset of the name that an editor asks about.
+    pub cursor: Option<u32>,
+}
+
+pub struct Outcome {
+    /// The typed tree, if there was no error.
+    pub program: Option<Program>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub index: Index,
+}
+
+pub fn check(task: &Task, sources: &Sources, names: &mut Names) -> Outcome {
+    let mut checker = Checker::new(sources, names, task.cursor);
+    checker.modules(task.units, task.link);
     checker.check_attached_teams();
     checker.warn_of_unhandled_suspends();
+    checker.merge_misses();
+    let sound = !checker.diagnostics.get_mut().iter().any(Diagnostic::is_error);
+    if sound {
+        checker.warn_of_program(task.units, task.link);
+    }
     let mut diagnostics = checker.diagnostics.into_inner();
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics.dedup();
-    let sound = !diagnostics.iter().any(Diagnostic::is_error);
-    (sound.then_some(checker.program), diagnostics)
+    Outcome { program: sound.then_some(checker.program), diagnostics, index: checker.index.take() }
 }
 
 /// Proof that a diagnostic has been given.
@@ -71,6 +91,12 @@ struct Checker<'a> {
     sources: &'a Sources,
     names: &'a mut Names,
     diagnostics: RefCell<Vec<Diagnostic>>,
+    misses: RefCell<Vec<unknown::Miss>>,
+    index: RefCell<Index>,
+    cursor: Option<u32>,
+    /// The declarations that should have a use, each with what it is.
+    private_names: Vec<(Span, &'static str)>,
+    guards: Vec<warnings::Guard>,
     dialect: Dialect,
     scopes: Vec<Scope>,
     scope: ScopeId,
@@ -101,7 +127,7 @@ struct Checker<'a> {
 const NESTING_LIMIT: usize = 10_000;
 
 impl<'a> Checker<'a> {
-    fn new(sources: &'a Sources, names: &'a mut Names) -> Checker<'a> {
+    fn new(sources: &'a Sources, names: &'a mut Names, cursor: Option<u32>) -> Checker<'a> {
         let program = Program {
             types: Types::new(names.intern("routine")),
             dialect: Dialect::Telos,
@@ -122,6 +148,11 @@ impl<'a> Checker<'a> {
             sources,
             names,
             diagnostics: RefCell::default(),
+            misses: RefCell::default(),
+            index: RefCell::default(),
+            cursor,
+            private_names: vec![],
+            guards: vec![],
             dialect: Dialect::Telos,
             scopes: vec![],
             scope: ScopeId::PASCAL,
@@ -153,65 +184,13 @@ impl<'a> Checker<'a> {
         self.dialect == Dialect::Pascal
     }
 
-    fn text(&self, span: Span) -> &'a str {
-        self.sources.text(span)
-    }
-
-    /// A piece of source short enough for a message.
-    fn excerpt(&self, span: Span) -> String {
-        const LONGEST: usize = 40;
-        let words = self.text(span).split_whitespace().take(LONGEST).collect::<Vec<_>>().join(" ");
-        match words.char_indices().nth(LONGEST) {
-            Some((cut, _)) => format!("{}...", &words[..cut]),
-            None => words,
-        }
-    }
-
-    fn quote(&self, span: Span) -> String {
-        format!("`{}`", self.excerpt(span))
-    }
-
-    fn show(&self, ty: Type) -> String {
-        match *self.types().kind(ty) {
-            Kind::Literal(_) => self.types().show(ty),
-            _ => format!("`{}`", self.types().show(ty)),
-        }
-    }
-
-    fn error(&self, span: Span, message: impl Into<String>) -> Report<'_> {
-        Report { diagnostics: &self.diagnostics, at: self.push(Diagnostic::error(span, message)) }
-    }
-
-    fn warning(&self, span: Span, message: impl Into<String>) -> Report<'_> {
-        Report { diagnostics: &self.diagnostics, at: self.push(Diagnostic::warning(span, message)) }
-    }
-
-    fn push(&self, diagnostic: Diagnostic) -> usize {
-        let mut diagnostics = self.diagnostics.borrow_mut();
-        diagnostics.push(diagnostic);
-        diagnostics.len() - 1
-    }
-
-    fn fail<T>(&self, span: Span, message: impl Into<String>) -> Checked<T> {
-        self.error(span, message).fail()
-    }
-
-    /// Refuses an expression whose type is not the `wanted` sort.
-    fn expected<T>(&self, wanted: &str, found: &Expr) -> Checked<T> {
-        self.fail(found.span, format!("expected {wanted}, found {}", self.show(found.ty)))
-    }
-
-    fn only_in_telos(&self, span: Span, what: &str) -> Checked<()> {
-        if self.pascal() {
-            let error = self.error(span, format!("ISO Pascal has no {what}"));
-            return error.help("TELOS has: name the file `.tel`").fail();
-        }
-        Ok(())
-    }
-
     fn nested<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         if self.nesting == NESTING_LIMIT {
-            return self.fail(span, format!("this is nested more than {NESTING_LIMIT} deep"));
+            return self.fail(
+                Code::TooDeep,
+                span,
+                format!("this is nested more than {NESTING_LIMIT} deep"),
+            );
         }
         self.nesting += 1;
         let result = check(self);
@@ -230,32 +209,6 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// A diagnostic that has been given, and can still be added to.
-struct Report<'a> {
-    diagnostics: &'a RefCell<Vec<Diagnostic>>,
-    at: usize,
-}
-
-impl Report<'_> {
-    fn label(self, span: Span, message: impl Into<String>) -> Self {
-        self.diagnostics.borrow_mut()[self.at].label(span, message);
-        self
-    }
-
-    fn help(self, help: impl std::fmt::Display) -> Self {
-        self.diagnostics.borrow_mut()[self.at].help(help);
-        self
-    }
-
-    fn fail<T>(self) -> Checked<T> {
-        Err(Reported)
-    }
-}
-
 fn or_error(expr: Checked<Expr>) -> Expr {
     expr.unwrap_or(Expr::new(ExprKind::Error, Type::ERROR, Span::NOWHERE))
-}
-
-fn plural(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

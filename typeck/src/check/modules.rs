@@ -9,8 +9,7 @@ pub struct Unit {
     pub module: ast::Module,
     pub dialect: Dialect,
     pub environment: Option<usize>,
-    /// One for each name after `Uses`.
-    pub uses: Vec<usize>,
+    pub uses: Vec<(Ident, usize)>,
 }
 
 impl<'a> Checker<'a> {
@@ -20,10 +19,18 @@ impl<'a> Checker<'a> {
         for unit in units {
             self.dialect = unit.dialect;
             let standard = if self.pascal() { ScopeId::PASCAL } else { ScopeId::TELOS };
-            let imports = unit.module.uses.iter().zip(&unit.uses);
+            let environment = unit.module.environment.zip(unit.environment);
+            for &(name, at) in unit.uses.iter().chain(&environment) {
+                self.repeat(name.span, &Entity::Library(scopes[at]), Span::NOWHERE);
+            }
             self.scope = self.add_scope(Scope {
                 parent: Some(unit.environment.map_or(standard, |at| scopes[at])),
-                imports: imports.map(|(library, &at)| (library.name, scopes[at])).collect(),
+                imports: unit
+                    .uses
+                    .iter()
+                    .map(|&(library, at)| (library.name, scopes[at]))
+                    .collect(),
+                name: unit.module.span,
                 environment: matches!(unit.module.kind, ModuleKind::Declarations { .. }),
                 ..Scope::default()
             });
@@ -36,6 +43,9 @@ impl<'a> Checker<'a> {
             bodies.into_iter().for_each(|body| self.routine_body(body));
         }
         self.require_one_line_of_environments(units);
+        // A body that is misnamed, or left out of its module's list, has been reported there.
+        let misplaced = |own: &Diagnostic| matches!(own.code, Code::MissingBody | Code::StrayBody);
+        let link = link && !self.diagnostics.get_mut().iter().any(misplaced);
         for (unit, &scope) in units.iter().zip(&scopes) {
             if link && matches!(unit.module.kind, ModuleKind::Declarations { .. }) {
                 self.within(scope, |this| this.require_bodies());
@@ -59,7 +69,7 @@ impl<'a> Checker<'a> {
             ModuleKind::Program { name, files, body } => {
                 let main = self.new_routine(*name, routines::plain_signature(), Role::Main);
                 if let Some(first) = self.program.main.replace(main) {
-                    self.error(name.span, "there can be only one program")
+                    self.error(Code::ModulesDisagree, name.span, "there can be only one program")
                         .label(self.program[first].span, "this is the other");
                 }
                 self.program.dialect = self.dialect;
@@ -79,12 +89,17 @@ impl<'a> Checker<'a> {
             ast::Declaration::CapsuleBody(capsule, _) => capsule.name == name.name,
             _ => false,
         });
+        let promised = self.here().parent.and_then(|parent| self.offered(parent, name.name));
+        if let Some((entity, declared)) = promised {
+            self.repeat(name.span, entity, *declared);
+        }
         if !present {
-            let error = self
-                .error(name.span, format!("this module has no body for {}", self.quote(name.span)));
-            if let Some(&(_, heading)) =
-                self.here().parent.and_then(|parent| self.offered(parent, name.name))
-            {
+            let error = self.error(
+                Code::MissingBody,
+                name.span,
+                format!("this module has no body for {}", self.quote(name.span)),
+            );
+            if let Some(&(_, heading)) = promised {
                 error.label(heading, "declared here");
             }
         }
@@ -120,7 +135,7 @@ impl<'a> Checker<'a> {
         let line = |from: Option<usize>| std::iter::successors(from, |&at| units[at].environment);
         let is_main = |unit: &&Unit| matches!(unit.module.kind, ModuleKind::Program { .. });
         let Some(main) = units.iter().find(is_main) else { return };
-        let libraries = units.iter().flat_map(|unit| &unit.uses).map(|&at| Some(at));
+        let libraries = units.iter().flat_map(|unit| &unit.uses).map(|&(_, at)| Some(at));
         let known: Vec<usize> = libraries.chain([main.environment]).flat_map(line).collect();
         for unit in
             units.iter().filter(|unit| matches!(unit.module.kind, ModuleKind::Routines { .. }))
@@ -129,7 +144,7 @@ impl<'a> Checker<'a> {
                 && !known.contains(&at)
             {
                 let name_text = self.quote(name.span);
-                self.error(name.span, format!("the program's environment does not include {name_text}"))
+                self.error(Code::ModulesDisagree, name.span, format!("the program's environment does not include {name_text}"))
                     .label(main.module.environment.map_or(main.module.span, |own| own.span), "the program")
                     .help("a program stands in the last of one line of environments, each extending the one before");
             }

@@ -25,7 +25,11 @@ impl<'a> Checker<'a> {
         right: &'a ast::Expr,
         span: Span,
     ) -> Checked<Expr> {
-        let (left, right) = (self.expr(left), self.expr(right));
+        let left = self.expr(left);
+        let right = match operator {
+            Operator::And | Operator::Or => self.sometimes(|this| this.expr(right)),
+            _ => self.expr(right),
+        };
         let (mut left, mut right) = (left?, right?);
         let reference = |ty| ty == Type::NIL || self.types().reference_kind(ty).is_some();
         if !(matches!(operator, Operator::Equal | Operator::NotEqual)
@@ -42,11 +46,18 @@ impl<'a> Checker<'a> {
             self.operand_types(operator, &left, &right, span)?
         else {
             let (symbol, a, b) = (operator.text(), self.show(left.ty), self.show(right.ty));
-            let error = self.error(span, format!("`{symbol}` cannot combine {a} and {b}"));
+            let error = self.error(
+                Code::BadOperands,
+                span,
+                format!("`{symbol}` cannot combine {a} and {b}"),
+            );
             return match operator {
                 Operator::And | Operator::Or => error.help(format!("`{symbol}` binds more tightly than a comparison: write `(a < b) {symbol} (c < d)`")),
                 Operator::Div if self.types().is_number(left.ty) => error.help("`/` divides Reals"),
-                Operator::Add if self.is_text(left.ty) != self.is_text(right.ty) && !self.pascal() => error.help("`Str (x)` makes a String of a value"),
+                Operator::Add if self.is_text(left.ty) != self.is_text(right.ty) && !self.pascal() => {
+                    let other = if self.is_text(left.ty) { right.span } else { left.span };
+                    error.wrap("`Str` makes a String of a value", "Str (", other, ")")
+                }
                 _ => error,
             }
             .fail();

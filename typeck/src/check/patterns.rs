@@ -60,12 +60,18 @@ impl<'a> Checker<'a> {
                 Pattern::Elements(Box::new(self.part_pattern(value, array.element)?))
             }
             (Kind::Array(_), _) => {
-                return self
-                    .fail(span, "an array's pattern has one part, which every element must match");
+                return self.fail(
+                    Code::BadPattern,
+                    span,
+                    "an array's pattern has one part, which every element must match",
+                );
             }
             (Kind::Record(record), _) if !record.parts.is_empty() => {
-                let error =
-                    self.error(span, "a pattern constructor cannot match a record with variants");
+                let error = self.error(
+                    Code::BadPattern,
+                    span,
+                    "a pattern constructor cannot match a record with variants",
+                );
                 return error.help("write a MatchRoutine for it").fail();
             }
             (Kind::Record(record), _) => {
@@ -80,6 +86,7 @@ impl<'a> Checker<'a> {
                     )?;
                     if record.fields[at].binding.is_some() {
                         return self.fail(
+                            Code::BadPattern,
                             value.span,
                             "a pattern cannot match a field that refers to a variable",
                         );
@@ -89,8 +96,11 @@ impl<'a> Checker<'a> {
                 Pattern::Record(fields)
             }
             _ => {
-                return self
-                    .fail(span, format!("{} is neither a record nor an array", self.show(ty)));
+                return self.fail(
+                    Code::BadPattern,
+                    span,
+                    format!("{} is neither a record nor an array", self.show(ty)),
+                );
             }
         };
         Ok(self.pattern(pattern, ty, span))
@@ -127,6 +137,7 @@ impl<'a> Checker<'a> {
                 Ok(self.pattern(Pattern::Target(Box::new(target)), matched, span))
             }
             (_, Some(own)) if !self.same_type(value.ty, matched) => self.fail(
+                Code::TypeMismatch,
                 span,
                 format!(
                     "expected a pattern matching {}, found one matching {}",
@@ -178,6 +189,7 @@ impl<'a> Checker<'a> {
             && !direct
         {
             let error = self.error(
+                Code::CouldOutlive,
                 span,
                 "a pattern of a matchroutine that is declared in a routine could outlive it",
             );
@@ -222,6 +234,7 @@ impl<'a> Checker<'a> {
             record.and_then(|form| self.types().signature(form)).map(|form| form.result);
         let Some(matched) = matched.or(own).or(described) else {
             let error = self.error(
+                Code::BadPattern,
                 value.span,
                 format!("expected a pattern of a known type, found {}", self.show(value.ty)),
             );
@@ -237,7 +250,13 @@ impl<'a> Checker<'a> {
         self.program.features.indexing_parts = true;
         match &mut self.program[routine].role {
             Role::MatchRoutine { indexing, .. } => *indexing = Some(Box::new(checked)),
-            _ => _ = self.error(statement.span, "only a matchroutine has an Indexing part"),
+            _ => {
+                _ = self.error(
+                    Code::BadIndexing,
+                    statement.span,
+                    "only a matchroutine has an Indexing part",
+                )
+            }
         }
     }
 }

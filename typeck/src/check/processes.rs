@@ -30,8 +30,12 @@ impl<'a> Checker<'a> {
             }
             (None, Some(capsule)) => Ok(Authority::Capsule(capsule)),
             (None, None) => {
-                let error =
-                    self.error(span, format!("only an overseer or a capsule's routine can {what}"));
+                let error = self.error(
+                    Code::NotAnOverseer,
+                    span,
+                    format!("only an overseer or a capsule's routine can {what}"),
+                );
+                let error = self.offer_kind(error, "Overseer", "make it an overseer");
                 error.help("any routine can run a coroutine with `ForStep`").fail()
             }
         }
@@ -72,7 +76,7 @@ impl<'a> Checker<'a> {
                 self.program.features.owners.extend(self.program.types.declaration_id(capsule));
                 match destination.and_then(|variable| self.instance_of(&variable, capsule)) {
                     Some(instance) => Ok(Owner::Instance(instance)),
-                    None => self.fail(span, "in a capsule, a new process must be assigned to a field of an instance's header"),
+                    None => self.fail(Code::CapsuleProcess, span, "in a capsule, a new process must be assigned to a field of an instance's header"),
                 }
             }
         }
@@ -87,13 +91,17 @@ impl<'a> Checker<'a> {
             let Routine { parent, capsule, .. } = self.program[coroutine];
             match authority {
                 Authority::Capsule(own) if capsule != Some(own) => {
-                    return self
-                        .fail(call.span, "a capsule makes processes only of its own coroutines");
+                    return self.fail(
+                        Code::CapsuleProcess,
+                        call.span,
+                        "a capsule makes processes only of its own coroutines",
+                    );
                 }
                 Authority::Overseer(overseer, _)
                     if parent.is_some_and(|parent| !self.outlives(parent, overseer)) =>
                 {
                     return self.fail(
+                        Code::CouldOutlive,
                         call.span,
                         "this process could outlive the routine that its coroutine is declared in",
                     );
@@ -146,8 +154,11 @@ impl<'a> Checker<'a> {
             _ => false,
         };
         if !lasts {
-            let error = self
-                .error(value.span, format!("the process could outlive {}", self.quote(value.span)));
+            let error = self.error(
+                Code::CouldOutlive,
+                value.span,
+                format!("the process could outlive {}", self.quote(value.span)),
+            );
             return error
                 .help("pass a variable of its owner, a global one, or one made by New")
                 .fail();
@@ -184,14 +195,18 @@ impl<'a> Checker<'a> {
                 return self.expected("a coroutine", &value);
             }
             Meaning::Other(Entity::Standard(routine)) if standard::is_generator(routine) => {
-                return self
-                    .fail(name, format!("{} runs only in a ForStep statement", routine.name()));
+                return self.fail(
+                    Code::NotACoroutine,
+                    name,
+                    format!("{} runs only in a ForStep statement", routine.name()),
+                );
             }
             Meaning::Other(entity) => return self.is_not(name, &entity, "a coroutine"),
             meaning => self.callable_of(meaning, name)?,
         };
         if callable.signature.kind != RoutineKind::Coroutine {
             return self.fail(
+                Code::NotACoroutine,
                 name,
                 format!(
                     "{} is {}, not a coroutine",
@@ -226,18 +241,15 @@ impl<'a> Checker<'a> {
     pub fn process_parameter(&mut self, process: Expr, name: Ident, span: Span) -> Checked<Expr> {
         let owned = self.owned(process, "use a process's parameters")?;
         let form = self.only_target(&owned.process)?;
-        let parameters = self.types().signature(form).ok_or(Reported)?.parameters;
-        match parameters.iter().position(|parameter| parameter.name == name.name) {
-            Some(at) => Ok(self.narrowed(Expr::new(
-                ExprKind::ProcessParameter(owned, at),
-                parameters[at].ty,
-                span,
-            ))),
-            None => self.fail(
-                name.span,
-                format!("{} has no parameter {}", self.show(form), self.quote(name.span)),
-            ),
-        }
+        let signature = self.types().signature(form).ok_or(Reported)?;
+        let Some(at) = signature.parameters.iter().position(|own| own.name == name.name) else {
+            let message = format!("{} has no parameter {}", self.show(form), self.quote(name.span));
+            let error = self.error(Code::NoSuchMember, name.span, message);
+            return self.suggest(error, name, || self.parameter_candidates(&signature));
+        };
+        let Parameter { ty, span: declared, .. } = signature.parameters[at];
+        self.refer_typed(name.span, declared, ty);
+        Ok(self.narrowed(Expr::new(ExprKind::ProcessParameter(owned, at), ty, span)))
     }
 
     pub fn continue_statement(

@@ -44,10 +44,11 @@ impl<'a> Checker<'a> {
         if attributes.sequencer
             && let Some(first) = record.fields.iter().find(|field| field.attributes.sequencer)
         {
-            self.error(name.span, "a record can have only one Sequencer")
+            self.error(Code::BadAttribute, name.span, "a record can have only one Sequencer")
                 .label(first.span, "this is the other");
         }
         let (spelling, span) = (self.text(name.span).into(), name.span);
+        self.refer_typed(span, span, ty);
         record.fields.push(Field {
             name: name.name,
             spelling,
@@ -104,7 +105,8 @@ impl<'a> Checker<'a> {
                 self.types().range(tag_type).and_then(|range| seen.first_gap(range))
         {
             let value = self.types().show_ordinal(tag_type, missing);
-            let error = self.error(span, format!("the tag value {value} has no variant"));
+            let error =
+                self.error(Code::BadVariant, span, format!("the tag value {value} has no variant"));
             return error
                 .help(format!("ISO Pascal wants one for each value: add `{value} : ()`"))
                 .fail();
@@ -121,6 +123,7 @@ impl<'a> Checker<'a> {
         let (low, high) = self.case_label(label, ty, seen)?;
         if self.types().range(ty).is_some_and(|(first, last)| low < first || high > last) {
             return self.fail(
+                Code::OutOfRange,
                 label.span,
                 format!("{} is not a value of {}", self.quote(label.span), self.show(ty)),
             );
@@ -133,7 +136,11 @@ impl<'a> Checker<'a> {
         for (attribute, span) in written.iter().filter(|_| ty != Type::ERROR) {
             let for_storage = !matches!(attribute, ast::Attribute::Transparent);
             if for_storage && (attributes.indexed || attributes.unstored) {
-                self.error(*span, "a field takes only one of Index, Sequencer and Unstored");
+                self.error(
+                    Code::BadAttribute,
+                    *span,
+                    "a field takes only one of Index, Sequencer and Unstored",
+                );
                 continue;
             }
             match attribute {
@@ -149,6 +156,7 @@ impl<'a> Checker<'a> {
                     if !(types.is_ordinal(ty) || ty == Type::REAL || text) {
                         let found = self.show(ty);
                         self.error(
+                            Code::BadAttribute,
                             *span,
                             format!(
                                 "a Sequencer must be an ordinal, a Real or a string, not {found}"
@@ -163,6 +171,7 @@ impl<'a> Checker<'a> {
                     let reference = self.types().reference_kind(inner).is_some();
                     if inner != Type::ERROR && !reference && self.types().record(inner).is_none() {
                         self.error(
+                            Code::BadAttribute,
                             *span,
                             format!("{} has no names to make Transparent", self.show(ty)),
                         );
@@ -181,6 +190,7 @@ impl<'a> Checker<'a> {
             || types.is_characters(ty))
         {
             return self.fail(
+                Code::BadAttribute,
                 value.span,
                 format!("a field of type {} cannot have exceptions", self.show(ty)),
             );

@@ -8,7 +8,7 @@ pub struct Requirement {
     /// The routine's name in lower case; operators go by the names of their capsule routines.
     pub name: Rc<str>,
     pub signature: Signature,
-    span: Span,
+    pub span: Span,
 }
 
 impl<'a> Checker<'a> {
@@ -23,6 +23,7 @@ impl<'a> Checker<'a> {
                     Some(name) => (name, None, *span),
                     None => {
                         self.error(
+                            Code::BadOperands,
                             *span,
                             format!("`{}` cannot be required of a type", operator.text()),
                         );
@@ -74,6 +75,16 @@ impl<'a> Checker<'a> {
         self.requirements.get(&parameter)?.iter().find(|requirement| &*requirement.name == name)
     }
 
+    pub fn required_names(&self, parameter: Type) -> Vec<crate::index::Candidate> {
+        let required = self.requirements.get(&parameter).into_iter().flatten();
+        let candidate = |own: &Requirement| crate::index::Candidate {
+            spelling: own.name.to_string(),
+            declared: own.span,
+            sort: crate::index::Sort::Routine,
+        };
+        required.map(candidate).collect()
+    }
+
     pub fn check_arguments(&mut self, instance: Type, spans: &[Span]) -> Checked<()> {
         let (id, arguments) = self.types().origin(instance).expect("a capsule is declared");
         let parameters = self.capsules[&id].parameters.clone();
@@ -90,8 +101,11 @@ impl<'a> Checker<'a> {
                             format!("routine {} of the required form", this.quote(requirement.span))
                         }
                     };
-                    let error =
-                        this.error(span, format!("{} has no {wanted}", this.show(argument)));
+                    let error = this.error(
+                        Code::UnmetRequirement,
+                        span,
+                        format!("{} has no {wanted}", this.show(argument)),
+                    );
                     return error.label(requirement.span, "the capsule requires it here").fail();
                 }
             }
@@ -184,7 +198,11 @@ impl<'a> Checker<'a> {
     /// Refuses the use of an operation that a type lacks. `verb` is as in "cannot be compared".
     pub fn require_operation(&self, ty: Type, name: &str, verb: &str, span: Span) -> Checked<()> {
         let Some(part) = self.lacking(ty, name) else { return Ok(()) };
-        let error = self.error(span, format!("a value of type {} cannot be {verb}", self.show(ty)));
+        let error = self.error(
+            Code::MissingOperation,
+            span,
+            format!("a value of type {} cannot be {verb}", self.show(ty)),
+        );
         let operator = operator_named(name);
         if self.types().is_parameter(part) {
             let symbol = operator.map_or(if name == "assign" { ":=" } else { "=" }, Operator::text);
@@ -198,7 +216,7 @@ impl<'a> Checker<'a> {
                 .label(declared.span, format!("require it here: `{} [{needed}]`", declared.name))
                 .fail()
         } else if self.types().is_capsule(part) {
-            let capitalised = name[..1].to_uppercase() + &name[1..];
+            let capitalised = references::capitalised(name);
             let routine = operator.and_then(operator_routine).unwrap_or(&capitalised);
             error
                 .help(format!(

@@ -9,6 +9,8 @@ use crate::types::Signature;
 pub struct Notes {
     /// The heading of its body, once that has been seen.
     defined: Option<Span>,
+    /// The whole of its first heading.
+    pub heading: Span,
     pub sets_result: bool,
     /// Whether it is a capsule's routine that the specification does not list.
     pub private: bool,
@@ -101,15 +103,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn declare_routine(&mut self, routine: &'a ast::Routine, part: &Part) -> Option<Body<'a>> {
-        let ast::Routine { heading, body } = routine;
-        let is_native = matches!(body, ast::Body::Directive(word) if self.names.text(word.name) == "native" && !self.pascal());
+        let ast::Routine { heading, body, .. } = routine;
+        let is_native = matches!(body, ast::Body::Directive(word, _) if self.names.text(word.name) == "native" && !self.pascal());
         let has_block =
             is_native || matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
-        if let ast::Body::Directive(directive) = body
+        if let ast::Body::Directive(directive, _) = body
             && self.names.text(directive.name) != "forward"
             && !is_native
         {
             self.error(
+                Code::BadHeading,
                 directive.span,
                 format!("expected `Begin` or `Forward`, found {}", self.quote(directive.span)),
             );
@@ -117,6 +120,8 @@ impl<'a> Checker<'a> {
         let (id, names) = match self.promised(heading.name, part) {
             Some(Entity::Routine((id, _))) if has_block => {
                 self.here_mut().upcoming.remove(&heading.name.name);
+                let entity = Entity::Routine((id, self.here().parameters));
+                self.repeat(heading.name.span, &entity, Span::NOWHERE);
                 (id, self.complete(id, heading).ok()?)
             }
             earlier => {
@@ -125,6 +130,7 @@ impl<'a> Checker<'a> {
                     && let Some(name) = listed.iter().find(|name| name.name == heading.name.name)
                 {
                     self.error(
+                        Code::StrayBody,
                         name.span,
                         format!("the environment has no heading for {}", self.quote(name.span)),
                     );
@@ -143,7 +149,9 @@ impl<'a> Checker<'a> {
             return None;
         }
         // A heading that is only a name takes its parameters from the first.
-        let brief = heading.signature.parameters.is_empty() && heading.signature.matching.is_none();
+        let brief = heading.signature.parameters.is_empty()
+            && heading.signature.matching.is_none()
+            && names.parameters.len() == self.program[id].signature.parameters.len();
         let heading = self.first_headings.get(&id).filter(|_| brief).unwrap_or(&heading);
         Some(Body::Routine { routine: id, scope: self.scope, heading, body, names })
     }
@@ -160,6 +168,7 @@ impl<'a> Checker<'a> {
         });
         if signature.kind == RoutineKind::Coroutine && in_capsule_routine {
             self.error(
+                Code::CapsuleProcess,
                 name.span,
                 "in a capsule, a coroutine cannot be declared inside another routine",
             )
@@ -171,6 +180,8 @@ impl<'a> Checker<'a> {
         }
         let id = self.new_routine(name, signature, Role::Procedure);
         self.program[id].form = form;
+        self.notes(id).heading = heading.span;
+        self.expect_use(name.span, "routine", part);
         self.notes(id).private = matches!(part, Part::CapsuleBody);
         self.declare(name, Entity::Routine((id, self.here().parameters)));
         id
@@ -190,9 +201,15 @@ impl<'a> Checker<'a> {
         {
             let declared =
                 self.types().declaration(form).map_or(Span::NOWHERE, |declared| declared.span);
-            let error = self
-                .error(span, format!("this heading does not have the form {}", self.show(form)));
-            return error.label(declared, "the form is defined here").fail();
+            let error = self.error(
+                Code::WrongForm,
+                span,
+                format!("this heading does not have the form {}", self.show(form)),
+            );
+            let wanted = self.types().signature(form).ok_or(Reported)?;
+            let heading = self.types().show_heading(self.text(span), &wanted);
+            let error = error.label(declared, "the form is defined here");
+            return error.help(format!("it must read `{heading}`")).fail();
         }
         Ok(form)
     }
@@ -206,7 +223,11 @@ impl<'a> Checker<'a> {
                 self.declared_twice(name.span, other);
                 return Err(Reported);
             }
-            let error = self.error(name.span, format!("{} has two bodies", self.quote(name.span)));
+            let error = self.error(
+                Code::StrayBody,
+                name.span,
+                format!("{} has two bodies", self.quote(name.span)),
+            );
             return error.label(other, "this is the other").fail();
         }
         let brief =
@@ -220,13 +241,22 @@ impl<'a> Checker<'a> {
         let other_form = matches!(form, Some(Ok(form)) if form != self.program[id].form);
         if other_form || !self.same_signature(&signature, &first) {
             self.error(
+                Code::HeadingsDiffer,
                 name.span,
                 format!("this heading of {} differs from the earlier one", self.quote(name.span)),
             )
-            .label(first_span, "the earlier heading");
+            .label(first_span, "the earlier heading")
+            .help(format!(
+                "it must read `{}`",
+                self.types().show_heading(self.text(name.span), &first)
+            ));
         } else if self.pascal() {
-            self.error(name.span, "after Forward, ISO Pascal repeats only the routine's name")
-                .label(first_span, "the parameters and the result type stand here");
+            self.error(
+                Code::HeadingsDiffer,
+                name.span,
+                "after Forward, ISO Pascal repeats only the routine's name",
+            )
+            .label(first_span, "the parameters and the result type stand here");
         }
         Ok(signature)
     }
@@ -245,7 +275,22 @@ impl<'a> Checker<'a> {
             if !missing {
                 continue;
             }
-            let error = self.error(*span, format!("{} has no body", self.quote(*span)));
+            let name = self.text(*span);
+            let is_misnamed = |(other, own): &&(Entity, Span)| {
+                matches!(other, Entity::Routine((id, _)) if self.routines[id.0 as usize].defined == Some(*own))
+                    && telos_grammar::misspelling(self.text(*own), name).is_some()
+            };
+            let entries = self.here().entries.values().take(1_000);
+            if let Some(&(_, body)) = entries.filter(is_misnamed).min_by_key(|own| own.1) {
+                let message = format!("`{name}` has no body, and this one has no earlier heading");
+                self.error(Code::MissingBody, body, message).label(*span, "its heading").fix(
+                    format!("did you mean `{name}`?"),
+                    body,
+                    name,
+                );
+                continue;
+            }
+            let error = self.error(Code::MissingBody, *span, format!("`{name}` has no body"));
             if let Some(body) = capsule_body {
                 error.label(body, "it belongs in here");
             } else if self.here().environment {
@@ -290,7 +335,7 @@ impl<'a> Checker<'a> {
             self.program[routine].parameters.push(variable);
             self.here_mut().entries.insert(parameter.name, (Entity::Variable(variable), span));
             if parameter.mode == Mode::Value && self.types().holds_file(parameter.ty) {
-                self.error(span, "a file cannot be passed by value")
+                self.error(Code::BadHeading, span, "a file cannot be passed by value")
                     .help("make it a Var parameter");
             }
         }
@@ -328,6 +373,7 @@ impl<'a> Checker<'a> {
                     Some((Some(name), _)) => self.declare(name, Entity::Variable(object)),
                     Some((None, ref ty)) => {
                         self.error(
+                            Code::BadHeading,
                             ty.span,
                             "the matched object needs a name, as in `Matching x : T`",
                         );
@@ -354,6 +400,7 @@ impl<'a> Checker<'a> {
         else {
             return;
         };
+        let reported = self.diagnostics.get_mut().len();
         let inner = self.declarations(declarations, &Part::Routine);
         self.require_bodies();
         inner.into_iter().for_each(|body| self.routine_body(body));
@@ -374,9 +421,17 @@ impl<'a> Checker<'a> {
             if !self.types().is_parameter(result) {
                 let _ = self.require_operation(result, "assign", "a function's result", span);
             }
-            if !self.notes(routine).sets_result {
-                self.error(span, format!("the function `{name}` never sets its result"))
-                    .help(format!("assign to its name: `{name} := ...`"));
+            // The statement that was meant to set it may be one that was refused.
+            let unknown = |own: &Diagnostic| own.code == Code::Undeclared;
+            let excused = self.diagnostics.get_mut()[reported..].iter().any(unknown);
+            if !self.notes(routine).sets_result && !excused {
+                self.error(
+                    Code::ResultNotSet,
+                    span,
+                    format!("the function `{name}` never sets its result"),
+                )
+                .label(self.program[routine].end, "it ends here")
+                .help(format!("assign to its name: `{name} := ...`"));
             }
         }
     }

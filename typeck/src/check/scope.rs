@@ -3,7 +3,6 @@
 use super::*;
 use crate::Standard;
 use crate::types::TypeList;
-use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct ScopeId(usize);
@@ -40,7 +39,7 @@ pub struct Scope {
     /// The libraries that a module uses.
     pub imports: Vec<(Name, ScopeId)>,
     /// The types and routines that this scope has yet to declare.
-    pub upcoming: FxHashSet<Name>,
+    pub upcoming: FxHashMap<Name, Span>,
     /// Outer names that have been used here, which Pascal forbids declaring afterwards.
     pub borrowed: FxHashMap<Name, Span>,
     /// The subject of a With statement, whose members are names here.
@@ -53,6 +52,8 @@ pub struct Scope {
     /// Whether it belongs to a declarations module.
     pub environment: bool,
     pub capsule_body: bool,
+    /// The name of the module that it is the scope of.
+    pub name: Span,
 }
 
 /// What a name was found to be.
@@ -107,6 +108,7 @@ impl Checker<'_> {
 
     pub fn declare(&mut self, ident: Ident, entity: Entity) {
         self.here_mut().upcoming.remove(&ident.name);
+        self.repeat(ident.span, &entity, ident.span);
         let earlier = self.here().entries.get(&ident.name);
         if let Some(&(_, first)) = earlier.or_else(|| self.offered(self.scope, ident.name)) {
             self.declared_twice(ident.span, first);
@@ -119,16 +121,26 @@ impl Checker<'_> {
     }
 
     pub fn declared_twice(&self, second: Span, first: Span) {
-        self.error(second, format!("{} is declared twice", self.quote(second)))
-            .label(first, "first declared here");
+        self.error(
+            Code::DeclaredTwice,
+            second,
+            format!("{} is declared twice", self.quote(second)),
+        )
+        .label(first, "first declared here");
     }
 
-    fn used_before_declaration(&self, used: Span, declared: Span) -> Report<'_> {
-        self.error(used, format!("{} is used before its declaration", self.quote(used)))
-            .label(declared, "declared here")
+    pub fn used_before_declaration(&self, used: Span, declared: Span) -> Report<'_> {
+        self.error(
+            Code::UsedBeforeDeclaration,
+            used,
+            format!("{} is used before its declaration", self.quote(used)),
+        )
+        .label(declared, "declared here")
+        .help("move the declaration up; routines that call each other need a `Forward` heading")
     }
 
     pub fn find(&mut self, ident: Ident) -> Checked<Found> {
+        self.offer(ident, || self.visible_names());
         let mut later = None;
         let mut next = Some(self.scope);
         while let Some(id) = next {
@@ -148,7 +160,10 @@ impl Checker<'_> {
                     }
                 }
                 Some((Entity::Error, _)) => return Err(Reported),
-                Some((entity, _)) => return Ok(Found::Entity(entity.clone())),
+                Some((entity, declared)) => {
+                    self.refer_to(ident, entity, *declared);
+                    return Ok(Found::Entity(entity.clone()));
+                }
                 None => {}
             }
             if let Some(entity) = self.imported(scope, ident)? {
@@ -162,6 +177,7 @@ impl Checker<'_> {
             return self.used_before_declaration(ident.span, declared).fail();
         }
         if let Some(library) = self.library(ident.name) {
+            self.refer_to(ident, &Entity::Library(library), Span::NOWHERE);
             return Ok(Found::Entity(Entity::Library(library)));
         }
         self.undeclared(ident)
@@ -171,7 +187,10 @@ impl Checker<'_> {
     pub fn find_ahead(&mut self, ident: Ident) -> Checked<Entity> {
         let declared = self.outward(self.scope).find_map(|scope| scope.entries.get(&ident.name));
         match declared {
-            Some(&(ref entity, span)) if self.comes_after(span, ident.span) => Ok(entity.clone()),
+            Some(&(ref entity, span)) if self.comes_after(span, ident.span) => {
+                self.refer_to(ident, entity, span);
+                Ok(entity.clone())
+            }
             _ => self.lookup(ident),
         }
     }
@@ -180,9 +199,11 @@ impl Checker<'_> {
     pub fn lookup(&mut self, ident: Ident) -> Checked<Entity> {
         match self.find(ident)? {
             Found::Entity(entity) => Ok(entity),
-            Found::Member(_) => {
-                self.fail(ident.span, format!("{} is a field here", self.quote(ident.span)))
-            }
+            Found::Member(_) => self.fail(
+                Code::WrongKindOfName,
+                ident.span,
+                format!("{} is a field here", self.quote(ident.span)),
+            ),
         }
     }
 
@@ -202,64 +223,14 @@ impl Checker<'_> {
         if let Some((_, (_, second))) = offers.find(|(_, (_, span))| span != first) {
             let (name, library) = (self.text(ident.span), self.names.text(library));
             return self
-                .error(ident.span, format!("two libraries declare `{name}`"))
+                .error(Code::AmbiguousName, ident.span, format!("two libraries declare `{name}`"))
                 .label(*first, "one here")
                 .label(*second, "and one here")
-                .help(format!("say which, as in `{library}${name}`"))
+                .fix("say which", ident.span.before(), format!("{library}$"))
                 .fail();
         }
+        self.refer_to(ident, entity, *first);
         Ok(Some(entity.clone()))
-    }
-
-    fn undeclared<T>(&mut self, ident: Ident) -> Checked<T> {
-        let name = self.quote(ident.span);
-        if self.outward(self.scope).any(|scope| scope.upcoming.contains(&ident.name)) {
-            return self.fail(ident.span, format!("{name} is used before its declaration"));
-        }
-        let error = self.error(ident.span, format!("{name} is not declared"));
-        if self.pascal() && self.scope(ScopeId::TELOS).entries.contains_key(&ident.name) {
-            return error.help("it belongs to TELOS, not ISO Pascal: name the file `.tel`").fail();
-        }
-        if !self.pascal() {
-            self.diagnostics.borrow_mut()[error.at].undeclared = Some(ident.name);
-        }
-        if let ("result" | "return", Some(routine)) =
-            (self.names.text(ident.name), self.enclosing_routine())
-        {
-            return error
-                .help(format!(
-                    "a function gives its result by assigning to its name: `{} := ...`",
-                    self.program[routine].name
-                ))
-                .fail();
-        }
-        let known = self.outward(self.scope).flat_map(|scope| &scope.entries);
-        self.suggest(error, ident, known.map(|(&name, &(_, span))| (name, span))).fail()
-    }
-
-    /// Adds the known name that is closest to a misspelt one.
-    pub fn suggest<'r>(
-        &self,
-        error: Report<'r>,
-        misspelt: Ident,
-        known: impl Iterator<Item = (Name, Span)>,
-    ) -> Report<'r> {
-        // Enough to search any scope that people write, while errors stay quick in a huge one.
-        const CANDIDATES: usize = 2_000;
-        let written = self.names.text(misspelt.name);
-        let distance = |name| strsim::osa_distance(written, self.names.text(name));
-        let closest = known
-            .take(CANDIDATES)
-            .map(|(name, span)| (distance(name), span.start, name, span))
-            .min_by_key(|&(distance, start, name, _)| (distance, start, self.names.text(name)));
-        match closest {
-            Some((distance, _, name, span)) if distance > 0 && distance * 3 <= written.len() => {
-                let spelling =
-                    if span == Span::NOWHERE { self.names.text(name) } else { self.text(span) };
-                error.help(format!("did you mean `{spelling}`?"))
-            }
-            _ => error,
-        }
     }
 
     pub fn describe(&self, entity: &Entity) -> &'static str {
@@ -281,6 +252,10 @@ impl Checker<'_> {
         if matches!(entity, Entity::Error) {
             return Err(Reported);
         }
-        self.fail(span, format!("{} is {}, not {wanted}", self.quote(span), self.describe(entity)))
+        let message = format!("{} is {}, not {wanted}", self.quote(span), self.describe(entity));
+        let references = &self.index.borrow().references;
+        let own = references.iter().rev().take(16).find(|own| own.span.end == span.end);
+        let declared = own.map_or(Span::NOWHERE, |own| own.declared);
+        self.error(Code::WrongKindOfName, span, message).label(declared, "declared here").fail()
     }
 }

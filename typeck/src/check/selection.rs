@@ -9,6 +9,10 @@ use std::collections::BTreeMap;
 pub struct CaseLabels(BTreeMap<i64, (i64, Span)>);
 
 impl CaseLabels {
+    pub fn covers(&self, value: i64) -> bool {
+        self.0.range(..=value).next_back().is_some_and(|(_, &(last, _))| value <= last)
+    }
+
     pub fn first_gap(&self, (low, high): (i64, i64)) -> Option<i64> {
         let mut next = low;
         while let Some(&(last, _)) = self.0.get(&next) {
@@ -30,10 +34,13 @@ impl<'a> Checker<'a> {
             let ranges = ty.and_then(|ty| {
                 self.each(labels, |this, label| this.case_label(label, ty, &mut seen))
             });
-            arms.push((ranges.unwrap_or_default(), self.statement(statement)));
+            arms.push((ranges.unwrap_or_default(), self.branch(statement)));
+        }
+        if let (Ok(subject), true) = (&subject, arms.iter().all(|(own, _)| !own.is_empty())) {
+            self.warn_of_missing_values(subject, &seen, selection);
         }
         let otherwise =
-            selection.otherwise.as_ref().map(|statements| Box::new(self.part(statements)));
+            selection.otherwise.as_ref().map(|own| Box::new(self.sometimes(|this| this.part(own))));
         StmtKind::Case(Selection { subject: or_error(subject), arms, otherwise })
     }
 
@@ -51,14 +58,14 @@ impl<'a> Checker<'a> {
             _ => self.ordinal_constant(label, ty).map(|value| (value, value))?,
         };
         if low > high {
-            return self.fail(label.span, "this range is empty");
+            return self.fail(Code::OutOfRange, label.span, "this range is empty");
         }
         if let Some((&first, &(_, other))) =
             seen.0.range(..=high).next_back().filter(|(_, (last, _))| *last >= low)
         {
             let value = self.types().show_ordinal(ty, first.max(low));
             return self
-                .error(label.span, format!("the value {value} is listed twice"))
+                .error(Code::ListedTwice, label.span, format!("the value {value} is listed twice"))
                 .label(other, "first here")
                 .fail();
         }
@@ -73,12 +80,20 @@ impl<'a> Checker<'a> {
         for (labels, statement) in &selection.arms {
             let targets = self.each(labels, |this, label| {
                 let Some(path) = as_path(label) else {
-                    return this.fail(label.span, "expected the name of a type or a form");
+                    return this.fail(
+                        Code::WrongKindOfName,
+                        label.span,
+                        "expected the name of a type or a form",
+                    );
                 };
                 let target = this.alternative(&subject, &path)?;
                 if let Some(&(_, first)) = seen.iter().find(|(earlier, _)| *earlier == target) {
                     return this
-                        .error(label.span, format!("{} is listed twice", this.quote(label.span)))
+                        .error(
+                            Code::ListedTwice,
+                            label.span,
+                            format!("{} is listed twice", this.quote(label.span)),
+                        )
                         .label(first, "first here")
                         .fail();
                 }
@@ -87,12 +102,15 @@ impl<'a> Checker<'a> {
             });
             // Without its type, the arm would only give errors that follow from this one.
             if let Ok(targets) = targets {
-                let checked = self.narrowing(&subject, &targets, |this| this.statement(statement));
+                let checked = self.narrowing(&subject, &targets, |this| this.branch(statement));
                 arms.push((targets, checked));
             }
         }
+        if arms.len() == selection.arms.len() {
+            self.warn_of_missing_types(&subject, &seen, selection);
+        }
         let otherwise =
-            selection.otherwise.as_ref().map(|statements| Box::new(self.part(statements)));
+            selection.otherwise.as_ref().map(|own| Box::new(self.sometimes(|this| this.part(own))));
         Ok(StmtKind::Typecase(Selection { subject, arms, otherwise }))
     }
 
@@ -134,6 +152,7 @@ impl<'a> Checker<'a> {
         };
         if !possible {
             return self.fail(
+                Code::ImpossibleAlternative,
                 span,
                 format!("a {} never refers to {}", self.show(subject.ty), self.quote(span)),
             );
@@ -233,7 +252,11 @@ impl<'a> Checker<'a> {
         let tags = selected.into_iter().zip(tags).map(|((part, value), written)| {
             match fields.parts[part].tag {
                 Some(tag) => Ok((tag, value)),
-                None => self.fail(written.span, "this variant part has no tag field to check"),
+                None => self.fail(
+                    Code::BadVariant,
+                    written.span,
+                    "this variant part has no tag field to check",
+                ),
             }
         });
         Ok((record, tags.collect::<Checked<_>>()?))
@@ -252,6 +275,7 @@ impl<'a> Checker<'a> {
         for constant in written {
             let Some(part) = next else {
                 return self.fail(
+                    Code::BadVariant,
                     constant.span,
                     format!("{} has no variant part for this tag", self.show(record)),
                 );
@@ -262,7 +286,11 @@ impl<'a> Checker<'a> {
                 .range(parts[part].tag_type)
                 .is_some_and(|(low, high)| !(low..=high).contains(&value))
             {
-                return self.fail(constant.span, "this is not a value of the tag's type");
+                return self.fail(
+                    Code::OutOfRange,
+                    constant.span,
+                    "this is not a value of the tag's type",
+                );
             }
             let chosen = parts[part].arm_for(value).map(|arm| crate::types::Variant { part, arm });
             next = parts.iter().position(|inner| chosen.is_some() && inner.within == chosen);

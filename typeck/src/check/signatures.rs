@@ -10,10 +10,14 @@ impl<'a> Checker<'a> {
         let result = match (written.kind, &written.result, &written.matching) {
             (_, Some(result), _) => self.result_type(result),
             (_, _, Some((_, matched))) => self.formal_type(matched),
-            (RoutineKind::Function, ..) => self.fail(span, "this function has no result type"),
-            (RoutineKind::MatchRoutine, ..) => {
-                self.fail(span, "this matchroutine does not say what it is `Matching`")
+            (RoutineKind::Function, ..) => {
+                self.fail(Code::BadHeading, span, "this function has no result type")
             }
+            (RoutineKind::MatchRoutine, ..) => self.fail(
+                Code::BadHeading,
+                span,
+                "this matchroutine does not say what it is `Matching`",
+            ),
             _ => Ok(Type::NOTHING),
         };
         Signature { kind: written.kind, parameters, result: result.unwrap_or(Type::ERROR) }
@@ -36,6 +40,7 @@ impl<'a> Checker<'a> {
                     self.declared_twice(span, first.span);
                 }
                 let (spelling, ty) = (self.text(span).into(), ty.unwrap_or(Type::ERROR));
+                self.refer_typed(span, span, ty);
                 parameters.push(Parameter { name, spelling, span, mode, ty, grouped: at > 0 });
             }
         }
@@ -55,6 +60,7 @@ impl<'a> Checker<'a> {
         match self.types().array(ty) {
             Some(_) => Ok(self.types().open(ty)),
             None => self.fail(
+                Code::BadHeading,
                 denoter.span,
                 format!("only an array type takes `*`, and {} is none", self.show(ty)),
             ),
@@ -86,8 +92,11 @@ impl<'a> Checker<'a> {
         };
         let nested = matches!(element.kind, ast::TypeKind::Conformant { .. });
         if *packed && (bounds.len() > 1 || nested) {
-            return self
-                .fail(denoter.span, "only the last dimension of a conformant array can be packed");
+            return self.fail(
+                Code::BadHeading,
+                denoter.span,
+                "only the last dimension of a conformant array can be packed",
+            );
         }
         let mut ty = self.nested(element.span, |this| this.conformant(element))?;
         let inner = self.types().array(ty).filter(|_| nested).map_or(0, |array| array.dimensions);
@@ -109,7 +118,11 @@ impl<'a> Checker<'a> {
 
     fn routine_parameter(&mut self, heading: &'a ast::Heading) -> Checked<Type> {
         if !self.pascal() {
-            let error = self.error(heading.name.span, "TELOS has no routine parameters");
+            let error = self.error(
+                Code::RoutineParameter,
+                heading.name.span,
+                "TELOS has no routine parameters",
+            );
             return error
                 .help("define a form, take a `RoutineRef` of that form, and pass `Ref (name)`")
                 .fail();

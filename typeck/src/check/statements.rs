@@ -24,6 +24,10 @@ pub struct Surroundings {
     pub direct_pattern: bool,
     /// Whether statements may run in another order than they are written.
     pub disordered: bool,
+    /// Whether it is part of a loop.
+    pub repeats: bool,
+    /// The innermost statement.
+    pub statement: Span,
 }
 
 impl<'a> Checker<'a> {
@@ -43,8 +47,11 @@ impl<'a> Checker<'a> {
         let exit = self.new_label(self.body.activation);
         self.body.exit = Some(exit);
         if let Some(routine) = self.body.activation {
+            // A repair may have supplied the End, which then has no text.
+            let text = self.text(statement.span);
+            let word = text.bytes().rev().take(3).take_while(u8::is_ascii_alphabetic).count();
             self.program[routine].end =
-                Span::new(statement.span.end - "End".len() as u32, statement.span.end);
+                Span::new(statement.span.end - word as u32, statement.span.end);
         }
         self.outermost_statement = statement.span;
         let checked = self.statement(statement);
@@ -52,13 +59,24 @@ impl<'a> Checker<'a> {
     }
 
     pub fn statement(&mut self, statement: &'a ast::Stmt) -> Stmt {
+        let outer = std::mem::replace(&mut self.body.statement, statement.span);
+        let reported = self.diagnostics.get_mut().len();
         let kind = self.nested(statement.span, |this| this.statement_kind(statement));
+        if self.cursor.is_some() && (kind.is_err() || self.diagnostics.get_mut().len() > reported) {
+            self.probe(statement);
+        }
+        self.body.statement = outer;
         // A refused statement counts as leaving, so that no error about its paths follows.
         Stmt::new(kind.unwrap_or(StmtKind::Evaluate(or_error(Err(Reported)))), statement.span)
     }
 
+    /// A statement that runs only if some condition holds.
+    pub fn branch(&mut self, statement: &'a ast::Stmt) -> Stmt {
+        self.sometimes(|this| this.statement(statement))
+    }
+
     fn boxed(&mut self, statement: &'a ast::Stmt) -> Box<Stmt> {
-        Box::new(self.statement(statement))
+        Box::new(self.branch(statement))
     }
 
     /// A list of statements. A Goto may reach their labels from anywhere within `span`.
@@ -97,7 +115,7 @@ impl<'a> Checker<'a> {
                 self.continue_statement(process, handlers, span)?
             }
             Syntax::BeginX { body, handlers, finally } => {
-                let mut block = self.part(body);
+                let mut block = self.sometimes(|this| this.part(body));
                 if !handlers.is_empty() {
                     block = Stmt::new(
                         StmtKind::Guarded(
@@ -125,7 +143,7 @@ impl<'a> Checker<'a> {
             Syntax::Case(selection) => self.case(selection),
             Syntax::Typecase(selection) => self.typecase(selection)?,
             Syntax::While(condition, body) => self.in_loop(span, |this| {
-                Ok(StmtKind::While(this.condition(condition), this.boxed(body)))
+                Ok(StmtKind::While(this.condition(condition), Box::new(this.statement(body))))
             })?,
             Syntax::Repeat(body, condition) => self.in_loop(span, |this| {
                 Ok(StmtKind::Repeat(Box::new(this.part(body)), this.condition(condition)))
@@ -155,7 +173,12 @@ impl<'a> Checker<'a> {
     ) -> Checked<StmtKind> {
         let end = self.new_label(self.body.activation);
         self.body.breaks.push(end);
-        let kind = check(self);
+        let kind = self.sometimes(|this| {
+            let outer = std::mem::replace(&mut this.body.repeats, true);
+            let kind = check(this);
+            this.body.repeats = outer;
+            kind
+        });
         self.body.breaks.pop();
         Ok(followed_by(Stmt::new(kind?, span), end).kind)
     }
@@ -186,8 +209,11 @@ impl<'a> Checker<'a> {
         {
             return self.is_not(name.span, &entity, "a variable");
         }
-        let variable = self.operand(target)?;
-        self.assign(variable, value, false)
+        match self.operand(target) {
+            Ok(variable) => self.assign(variable, value, false),
+            // The value may hold a mistake of its own.
+            Err(Reported) => self.operand(value).and(Err(Reported)),
+        }
     }
 
     /// The function whose result, or a part of it, is the target.
@@ -221,20 +247,41 @@ impl<'a> Checker<'a> {
         } else {
             target.ty
         };
+        let span = value.span;
         let value = match self.types().matched(ty) {
             Some(matched) => self.pattern_operand(value, matched),
             None => self.expr(value),
         };
-        self.require_writable(&target, "assigned")?;
+        self.require_writable(&target, "assigned")
+            .inspect_err(|_| self.offer_change(&target, span))?;
         let value = value?;
         let fits_as_it_is = self.converts(&value, target.ty)
             && self.types().family(value.ty) != self.types().family(ty);
-        let value =
-            self.convert(value, if fits_as_it_is || self.pascal() { target.ty } else { ty })?;
+        let value = self
+            .convert(value, if fits_as_it_is || self.pascal() { target.ty } else { ty })
+            .inspect_err(|_| self.note_wanted_by(span, self.declaration_of(&target), target.ty))?;
         if !copyable {
             self.require_operation(target.ty, "assign", "assigned", target.span.to(value.span))?;
         }
         Ok(StmtKind::Assign(target, value))
+    }
+
+    /// Shows the call that does what an assignment into the data base meant to.
+    fn offer_change(&self, target: &Expr, value: Span) {
+        let Some(error) = self.last_report(Code::StoredValue, target.span) else { return };
+        let (help, call) = match self.object_pointer(target) {
+            Some(pointer) => (
+                "`Replace` gives an object a new value",
+                format!("Replace ({}, ", self.text(pointer.span)),
+            ),
+            None if self.types().holds_structure(target.ty) || !self.is_stored(target) => return,
+            None => (
+                "`Change` alters a stored value in the current context",
+                format!("Change ({}, ", self.text(target.span)),
+            ),
+        };
+        let edits = vec![(target.span.to(value.before()), call), (value.after(), ")".into())];
+        error.with(|own| Diagnostic { helps: vec![], ..own }).fix_all(help, edits);
     }
 
     pub fn call_statement(&mut self, expr: &'a ast::Expr) -> Checked<StmtKind> {
@@ -251,8 +298,11 @@ impl<'a> Checker<'a> {
         let call = self.apply(meaning, arguments, callee.span, expr.span)?;
         if call.ty != Type::NOTHING && !matches!(call.kind, ExprKind::Standard(Standard::Store, _))
         {
-            let error = self
-                .error(expr.span, format!("the value of {} is not used", self.quote(callee.span)));
+            let error = self.error(
+                Code::UnusedResult,
+                expr.span,
+                format!("the value of {} is not used", self.quote(callee.span)),
+            );
             return error.help("a function is called in an expression: assign its result").fail();
         }
         Ok(StmtKind::Evaluate(call))
@@ -292,17 +342,19 @@ impl<'a> Checker<'a> {
         let refusal = format!("{} cannot control a For loop", self.quote(name.span));
         if !self.types().is_ordinal(variable.ty) {
             return self.fail(
+                Code::ControlVariable,
                 name.span,
                 format!("{refusal}: {} is not an ordinal type", self.show(variable.ty)),
             );
         }
         if owner != self.here().routine || kind != VariableKind::Plain {
-            let error = self.error(name.span, refusal).label(span, "declared here");
+            let error =
+                self.error(Code::ControlVariable, name.span, refusal).label(span, "declared here");
             return error.help("declare it in the Var part of this block").fail();
         }
         if let Some(threat) = self.variable_notes(id).threatened {
             return self
-                .error(name.span, refusal)
+                .error(Code::ControlVariable, name.span, refusal)
                 .label(threat, "a routine of this block changes it")
                 .fail();
         }

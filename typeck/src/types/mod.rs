@@ -215,6 +215,8 @@ pub struct Types {
     by_list: RefCell<FxHashMap<Rc<[Type]>, TypeList>>,
     declarations: Vec<Declaration>,
     revision: Cell<u32>,
+    /// What the program calls the types that have no name of their own.
+    aliases: FxHashMap<Type, String>,
     /// The name of a parameter record's first field.
     routine: Name,
 }
@@ -234,6 +236,7 @@ impl Types {
             by_list: RefCell::default(),
             declarations: Vec::new(),
             revision: Cell::new(0),
+            aliases: FxHashMap::default(),
             routine,
         };
         types.list(&[]);

@@ -1,9 +1,79 @@
 //! Types and ordinal values as the user would write them.
 
-use super::{Key, Kind, ReferenceKind, Type, Types};
+use super::{Key, Kind, Mode, ReferenceKind, Signature, Type, Types};
 
 impl Types {
+    /// Notes a name for a capsule instance, a pattern type or a parameter record.
+    pub(crate) fn note_alias(&mut self, ty: Type, name: &str) {
+        let is_instance = self.is_capsule(ty)
+            && self.origin(ty).is_some_and(|(_, list)| list != Default::default());
+        if is_instance || matches!(self.key(ty), Key::Pattern(_) | Key::Parameters(_)) {
+            self.aliases.entry(ty).or_insert_with(|| name.into());
+        }
+    }
+
     pub fn show(&self, ty: Type) -> String {
+        self.aliases.get(&ty).cloned().unwrap_or_else(|| self.spell_out(ty))
+    }
+
+    /// What a type's name stands for, unless it is a predeclared type or a parameter.
+    pub fn show_structure(&self, ty: Type) -> Option<String> {
+        if self.aliases.contains_key(&ty) {
+            return Some(self.spell_out(ty));
+        }
+        Some(match &*self.kind(ty) {
+            Kind::Enumeration(names) => format!("({})", names.join(", ")),
+            &Kind::Subrange { host, low, high } => {
+                format!("{}..{}", self.show_ordinal(host, low), self.show_ordinal(host, high))
+            }
+            Kind::Array(own) => {
+                format!("Array [{}] Of {}", self.show(own.index), self.show(own.element))
+            }
+            Kind::Record(record) if record.capsule => "Capsule".into(),
+            Kind::Record(record) => {
+                let field =
+                    |own: &super::Field| format!("\n  {} : {}", own.spelling, self.show(own.ty));
+                format!(
+                    "Record{}\nEnd",
+                    record.fields.iter().map(field).collect::<Vec<_>>().join(";")
+                )
+            }
+            Kind::Set { base, .. } => format!("Set Of {}", self.show(*base)),
+            Kind::File(element) => format!("File Of {}", self.show(*element)),
+            Kind::Reference(kind, targets) => self.spell_out(self.reference(*kind, targets)),
+            Kind::Form(signature) => self.show_heading("", signature),
+            _ => return None,
+        })
+    }
+
+    pub fn show_heading(&self, name: &str, signature: &Signature) -> String {
+        let result = match signature.kind {
+            super::RoutineKind::Function => format!(" : {}", self.show(signature.result)),
+            super::RoutineKind::MatchRoutine => {
+                format!(" Matching {}", self.show(signature.result))
+            }
+            _ => String::new(),
+        };
+        let head = format!("{:?} {name}", signature.kind);
+        format!("{}{}{result}", head.trim_end(), self.show_parameters(signature))
+    }
+
+    pub fn show_parameters(&self, signature: &Signature) -> String {
+        let sections = signature.parameters.chunk_by(|_, next| next.grouped).map(|section| {
+            let names: Vec<&str> = section.iter().map(|own| &*own.spelling).collect();
+            let mode = match section[0].mode {
+                Mode::Value => "",
+                Mode::Var => "Var ",
+                Mode::ReadOnly => "ReadOnly ",
+            };
+            format!("{mode}{} : {}", names.join(", "), self.show(section[0].ty))
+        });
+        let list = sections.collect::<Vec<_>>().join("; ");
+        if list.is_empty() { list } else { format!(" ({list})") }
+    }
+
+    /// A type without the program's other names for it.
+    pub fn spell_out(&self, ty: Type) -> String {
         const PREDECLARED: [&str; 10] = [
             "?",
             "Integer",

@@ -115,7 +115,7 @@ pub enum ShapeKind {
 pub enum Notation {
     Number,
     Character,
-    Names(std::rc::Rc<[String]>),
+    Names(std::sync::Arc<[String]>),
 }
 
 #[derive(Clone, Default)]
@@ -127,7 +127,7 @@ pub struct Record {
 
 #[derive(Clone, Default)]
 pub struct Field {
-    pub name: std::rc::Rc<str>,
+    pub name: std::sync::Arc<str>,
     pub offset: usize,
     pub shape: ShapeId,
     /// The tags that must select it, outermost first.

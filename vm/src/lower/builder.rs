@@ -218,12 +218,9 @@ impl Lowerer<'_> {
     }
 
     pub fn too_large(&mut self, span: Span) {
-        let mut error = Diagnostic::error(
-            span,
-            "this needs more than the 2 GiB that the variables of one block may take",
-        );
-        error.help("give an array smaller bounds, or make it with `New (p, low..high)`");
-        self.diagnostics.push(error);
+        let message = "this needs more than the 2 GiB that the variables of one block may take";
+        let help = "give an array smaller bounds, or make it with `New (p, low..high)`";
+        self.diagnostics.push(Diagnostic::new(Code::TooLarge, span, message).help(help));
     }
 
     /// Constant bytes among the globals, or else a slot that holds them as a String.

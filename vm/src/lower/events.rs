@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         for (parameter, offset) in parameters.iter().zip(block.offsets) {
             if !self.by_reference(parameter) {
                 fields.push(bytecode::Field {
-                    name: parameter.spelling.clone(),
+                    name: parameter.spelling[..].into(),
                     offset,
                     shape: self.shape(parameter.ty),
                     ..Default::default()

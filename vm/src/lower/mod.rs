@@ -38,13 +38,14 @@ use layout::Repr;
 use places::{Intent, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
-use telos_grammar::{Diagnostic, Dialect, Span};
+use telos_grammar::{Code, Diagnostic, Dialect, Span};
 use telos_typeck::Standard;
 use telos_typeck::tree::{
     self, Constant, Expr, ExprKind, Instance, Moment, Operator, Stmt, VariableId,
 };
 use telos_typeck::types::{Kind, Mode, Parameter, ReferenceKind, Type, TypeList, Types};
 
+/// Translates a checked program, which must have a main module.
 pub fn lower(
     tree: &tree::Program,
     host: &[HostRoutine],
@@ -202,9 +203,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn endless_instances(&mut self, span: Span) {
-        let mut error = Diagnostic::error(span, "this needs ever more instances of a capsule");
-        error
-            .help("a capsule must not instantiate itself with a larger type than its own argument");
-        self.diagnostics.push(error);
+        let message = "this needs ever more instances of a capsule";
+        let help = "a capsule must not instantiate itself with a larger type than its own argument";
+        self.diagnostics.push(Diagnostic::new(Code::EndlessInstances, span, message).help(help));
     }
 }

@@ -11,7 +11,8 @@ impl Lowerer<'_> {
         let Some(&found) =
             self.host.iter().find(fits).filter(|_| is_function && parameters.is_empty())
         else {
-            self.diagnostics.push(Diagnostic::error(
+            self.diagnostics.push(Diagnostic::new(
+                Code::NoHostRoutine,
                 routine.span,
                 "there is no native routine with this heading",
             ));

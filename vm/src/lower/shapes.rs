@@ -292,7 +292,7 @@ impl Lowerer<'_> {
             let (indexed, sequencer, unstored) =
                 (attributes.indexed, attributes.sequencer, attributes.unstored);
             fields.push(Field {
-                name: field.spelling.clone(),
+                name: field.spelling[..].into(),
                 offset: layout.offsets[at],
                 shape,
                 guards,

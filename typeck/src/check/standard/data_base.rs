@@ -39,8 +39,11 @@ impl<'a> Checker<'a> {
                     return self.wrong_count(routine, span);
                 };
                 if !self.is_stored(&object) {
-                    let error =
-                        self.error(object.span, "Fetch copies a value that is in the data base");
+                    let error = self.error(
+                        Code::NotStored,
+                        object.span,
+                        "Fetch copies a value that is in the data base",
+                    );
                     return error
                         .help("follow a data base pointer to it, as in `Fetch (p->)`")
                         .fail();
@@ -73,7 +76,11 @@ impl<'a> Checker<'a> {
                 (self.each(arguments, |this, value| this.simple_value(value))?, Type::NOTHING)
             }
             (Index, [_, ..]) => {
-                return self.fail(span, "Index can stand only in a matchroutine's Indexing part");
+                return self.fail(
+                    Code::BadIndexing,
+                    span,
+                    "Index can stand only in a matchroutine's Indexing part",
+                );
             }
             _ => return self.wrong_count(routine, span),
         })
@@ -151,6 +158,7 @@ impl<'a> Checker<'a> {
         let types = self.types();
         if types.record(ty).is_none() && types.array(ty).is_none() {
             return self.fail(
+                Code::NotStorable,
                 span,
                 format!("the data base holds records, arrays and capsules, not {}", self.show(ty)),
             );
@@ -178,7 +186,11 @@ impl<'a> Checker<'a> {
         let Some(part) = types.search(ty, reached, |part| is_local(part) || is_live(part)) else {
             return Ok(());
         };
-        let error = self.error(span, format!("a value of type {} cannot be stored", self.show(ty)));
+        let error = self.error(
+            Code::NotStorable,
+            span,
+            format!("a value of type {} cannot be stored", self.show(ty)),
+        );
         match types.declaration(part).filter(|_| is_local(part)) {
             Some(declared) => {
                 error.label(declared.span, "only types declared outside all routines can be")
@@ -189,7 +201,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The DBOP that a whole object is reached through.
-    pub(super) fn object_pointer<'e>(&'e self, object: &'e Expr) -> Option<&'e Expr> {
+    pub fn object_pointer<'e>(&'e self, object: &'e Expr) -> Option<&'e Expr> {
         let ExprKind::Deref(pointer) = &object.kind else { return None };
         (self.types().reference_kind(pointer.ty) == Some(ReferenceKind::Object)).then_some(pointer)
     }
@@ -214,7 +226,7 @@ impl<'a> Checker<'a> {
 
     fn require_current_context(&self, stored: &Expr) -> Checked<()> {
         if self.holders(stored).any(|part| matches!(&part.kind, ExprKind::InContext(_, inner) if !matches!(inner.kind, ExprKind::Variable(id) if self.program[id].kind == VariableKind::Relative))) {
-            let error = self.error(stored.span, "a context before a data base pointer is only for reading");
+            let error = self.error(Code::BadContextPrefix, stored.span, "a context before a data base pointer is only for reading");
             return error.help("work in that context: `Incontext c Do ...`").fail();
         }
         Ok(())
@@ -224,6 +236,7 @@ impl<'a> Checker<'a> {
         let component = self.operand(component)?;
         if !self.is_stored(&component) || !self.is_variable(&component) {
             let error = self.error(
+                Code::NotStored,
                 component.span,
                 format!("{} is not a component of a data base object", self.quote(component.span)),
             );
@@ -232,15 +245,22 @@ impl<'a> Checker<'a> {
         self.require_current_context(&component)?;
         let (types, ty) = (self.types(), self.declared_type(&component));
         if types.holds_structure(ty) {
-            let error = self
-                .error(component.span, "Change cannot alter a pointer, or anything that holds one");
+            let error = self.error(
+                Code::ChangeOfStructure,
+                component.span,
+                "Change cannot alter a pointer, or anything that holds one",
+            );
             return error
                 .help("Fetch the object, alter the copy, and `Replace` the object with it")
                 .fail();
         }
         let outside = |part: &Expr| matches!(&part.kind, ExprKind::Field(whole, _) if types.is_capsule(whole.ty) && !self.is_inside(whole.ty));
         if self.holders(&component).any(outside) {
-            return self.fail(component.span, "a header is read-only outside its capsule");
+            return self.fail(
+                Code::ReadOnlyHeader,
+                component.span,
+                "a header is read-only outside its capsule",
+            );
         }
         let wanted = if self.has_run_time_bounds(&component) && !types.is_characters(ty) {
             types.open(types.family(ty))
@@ -264,6 +284,7 @@ impl<'a> Checker<'a> {
         let family = self.types().family(matched);
         if family != matched {
             let error = self.error(
+                Code::BadPattern,
                 pattern.span,
                 format!("arrays of every size are stored as {}", self.show(family)),
             );
@@ -331,6 +352,7 @@ impl<'a> Checker<'a> {
                     self.types().reference(ReferenceKind::Pointer, &targets)
                 }) {
                     return self.fail(
+                        Code::BadArgument,
                         copy.span.to(original.span),
                         "these two pointers must be for the same types",
                     );
@@ -344,6 +366,7 @@ impl<'a> Checker<'a> {
                 let (object, matched) = self.fit_object(object, &wanted)?;
                 if !targets.is_empty() && !wanted.contains(&matched) {
                     return self.fail(
+                        Code::BadPattern,
                         object.span,
                         format!(
                             "a {} leads to no pattern that matches {}",

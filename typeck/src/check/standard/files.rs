@@ -46,6 +46,7 @@ impl<'a> Checker<'a> {
         match (routine, rest) {
             (Read | Write, []) => {
                 return self.fail(
+                    Code::ArgumentCount,
                     span,
                     format!(
                         "{} needs something to {}",
@@ -90,6 +91,7 @@ impl<'a> Checker<'a> {
         }
         if !readable {
             return self.fail(
+                Code::NotText,
                 variable.span,
                 format!(
                     "{} cannot be read from a file of {}",
@@ -109,7 +111,7 @@ impl<'a> Checker<'a> {
         let width = Box::new(self.expr_as(width, Type::INTEGER)?);
         let digits = match digits {
             Some(digits) if value.ty != Type::REAL => {
-                return self.fail(digits.span, "only a Real has fraction digits");
+                return self.fail(Code::NotText, digits.span, "only a Real has fraction digits");
             }
             Some(digits) => Some(Box::new(self.expr_as(digits, Type::INTEGER)?)),
             None => None,
@@ -129,6 +131,7 @@ impl<'a> Checker<'a> {
         };
         if !writable {
             return self.fail(
+                Code::NotText,
                 value.span,
                 format!("a value of type {} cannot be written as text", self.show(value.ty)),
             );

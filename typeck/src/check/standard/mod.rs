@@ -33,11 +33,11 @@ impl<'a> Checker<'a> {
             Break | Exit if !arguments.is_empty() => self.wrong_count(routine, span),
             Break => match self.body.breaks.last() {
                 Some(&end) => Ok(self.jump(end, span)),
-                None => self.fail(span, "Break can stand only in a loop"),
+                None => self.fail(Code::NothingToLeave, span, "Break can stand only in a loop"),
             },
             Exit => match self.body.exit {
                 Some(end) => Ok(self.jump(end, span)),
-                None => self.fail(span, "a team has no routine to Exit"),
+                None => self.fail(Code::NothingToLeave, span, "a team has no routine to Exit"),
             },
             _ => return None,
         })
@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
     ) -> Checked<Expr> {
         use Standard::*;
         if written.is_some_and(|written| written.semicolon.is_some()) {
-            return self.fail(span, "separate these arguments with `,`");
+            return self.fail(Code::ArgumentCount, span, "separate these arguments with `,`");
         }
         let arguments = written.map_or(&[][..], |written| &written.list);
         if let Some((parameters, result)) = fixed_signature(routine) {
@@ -108,6 +108,7 @@ impl<'a> Checker<'a> {
             }
             (MatchObject, _) => {
                 return self.fail(
+                    Code::BadPattern,
                     span,
                     "what this matches is not known here: write `some_type [? ... ?]`",
                 );
@@ -126,6 +127,7 @@ impl<'a> Checker<'a> {
             }
             _ if is_generator(routine) => {
                 let error = self.error(
+                    Code::CannotCall,
                     span,
                     format!("{} is a coroutine, which cannot be called", routine.name()),
                 );
@@ -139,7 +141,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn wrong_count<T>(&self, routine: Standard, span: Span) -> Checked<T> {
-        self.fail(span, format!("{} does not take this number of arguments", routine.name()))
+        let message = format!("`{}` does not take this number of arguments", routine.name());
+        let error = self.error(Code::ArgumentCount, span, message);
+        error.help(format!("it is called as `{}`", routine.usage())).fail()
     }
 
     /// A value in the type that a variable for it would have.
@@ -176,6 +180,7 @@ impl<'a> Checker<'a> {
             _ if hosts[..first.dimensions].iter().all(|&host| host == hosts[0]) => hosts[0],
             _ => {
                 return self.fail(
+                    Code::BadDimensions,
                     dimension.span,
                     "the index types of this array differ, so the dimension must be a constant",
                 );
@@ -200,7 +205,11 @@ impl<'a> Checker<'a> {
             return self.expected("a packed array", &packed);
         }
         if !self.same_type(loose.element, tight.element) {
-            return self.fail(packed.span, "the two arrays must have elements of one type");
+            return self.fail(
+                Code::BadArgument,
+                packed.span,
+                "the two arrays must have elements of one type",
+            );
         }
         self.require_operation(tight.element, "assign", "copied", packed.span)?;
         self.require_writable(
@@ -217,16 +226,22 @@ impl<'a> Checker<'a> {
             ..
         }) = self.meaning(name)?
         else {
-            return self.fail(name.span, "Ref takes the name of one of the program's routines");
+            return self.fail(
+                Code::BadRef,
+                name.span,
+                "Ref takes the name of one of the program's routines",
+            );
         };
         let Routine { parent, span: declared, .. } = self.program[routine.0];
         if parent.is_some() || self.notes(routine.0).private {
             let error = self.error(
+                Code::BadRef,
                 name.span,
                 "Ref takes only outermost routines, and those that an outermost capsule exports",
             );
             return error.label(declared, "declared here").fail();
         }
+        self.notes(routine.0).effects.referred = true;
         let form = self.as_form(Entity::Routine(routine), name.span)?;
         if form == Type::ERROR {
             return Err(Reported);

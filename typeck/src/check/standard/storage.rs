@@ -50,6 +50,7 @@ impl<'a> Checker<'a> {
             (Some(ty), _) if Types::targets_within(&[ty], &targets) => ty,
             (Some(ty), _) => {
                 return self.fail(
+                    Code::ImpossibleAlternative,
                     rest[0].span,
                     format!("a {} never points to {}", self.show(pointer.ty), self.show(ty)),
                 );
@@ -57,6 +58,7 @@ impl<'a> Checker<'a> {
             (None, &[only]) => only,
             (None, _) => {
                 let error = self.error(
+                    Code::MultiType,
                     span,
                     format!("{} may point to more than one type", self.quote(pointer.span)),
                 );
@@ -105,6 +107,7 @@ impl<'a> Checker<'a> {
                 Expr::ordinal(high, host, setting.span),
             )),
             _ => self.fail(
+                Code::OutOfRange,
                 setting.span,
                 format!("{} does not lie within {}", self.show(ty), self.show(index)),
             ),
@@ -163,6 +166,7 @@ impl<'a> Checker<'a> {
                 };
                 if kind(&a).is_none() || kind(&a) != kind(&b) {
                     return self.fail(
+                        Code::BadArgument,
                         span,
                         "SameType compares two pointers, or two references, of one kind",
                     );
@@ -173,7 +177,7 @@ impl<'a> Checker<'a> {
                 let variable = self.operand(variable)?;
                 let is_object = self.object_pointer(&variable).is_some();
                 if !self.is_variable(&variable) || self.is_stored(&variable) && !is_object {
-                    return self.fail(variable.span, "VarHash takes a variable of the working space, or a whole data base object");
+                    return self.fail(Code::BadArgument, variable.span, "VarHash takes a variable of the working space, or a whole data base object");
                 }
                 self.take_address(&variable);
                 Ok((vec![variable], Type::INTEGER))
@@ -208,9 +212,12 @@ impl<'a> Checker<'a> {
                 }
                 self.require_addressable(&variable).map(|()| variable)?
             }
-            Some(Mode::ReadOnly) => return self.fail(variable.span, "Bind needs a variable"),
+            Some(Mode::ReadOnly) => {
+                return self.fail(Code::BadArgument, variable.span, "Bind needs a variable");
+            }
             _ => {
                 return self.fail(
+                    Code::BadArgument,
                     slot.span,
                     "Bind sets a Var or ReadOnly parameter of a parameter record or a process",
                 );

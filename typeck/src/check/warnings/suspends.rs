@@ -1,17 +1,10 @@
-//! Warnings: programs that run, but hardly as their writers meant.
+//! Suspend events that can be seen coming where nothing handles them.
 
 use super::*;
 use rustc_hash::FxHashSet;
 
-/// How suspend events come out of a routine.
-#[derive(Default)]
-pub struct Effects {
-    suspends: Vec<(EventId, Span)>,
-    calls: Vec<(RoutineId, Span, Handled)>,
-}
-
 #[derive(Clone, Default)]
-struct Handled {
+pub struct Handled {
     events: Vec<EventId>,
     teams: Vec<RoutineId>,
     /// Whether Enable may add more.
@@ -50,27 +43,6 @@ pub struct Continuation {
 }
 
 impl Checker<'_> {
-    fn effects(&mut self) -> Option<&mut Effects> {
-        let routine = self.here().routine?;
-        Some(&mut self.notes(routine).effects)
-    }
-
-    pub fn note_suspend(&mut self, event: EventId, span: Span) {
-        if let Some(effects) = self.effects() {
-            effects.suspends.push((event, span));
-        }
-    }
-
-    pub fn note_call(&mut self, callee: RoutineId, span: Span) {
-        // A routine of the block may set any of its variables.
-        if self.program[callee].parent == self.enclosing_routine() {
-            self.body.disordered = true;
-        }
-        if let Some(effects) = self.effects() {
-            effects.calls.push((callee, span, Handled::default()));
-        }
-    }
-
     pub fn calls_noted(&mut self) -> usize {
         self.effects().map_or(0, |effects| effects.calls.len())
     }
@@ -104,7 +76,9 @@ impl Checker<'_> {
             notes.effects.calls.iter().for_each(|(callee, _, handled)| {
                 callers[callee.0 as usize].push((routine, handled))
             });
-            pending.extend(notes.effects.suspends.iter().rev().map(|&suspend| (routine, suspend)));
+            let raises = notes.effects.raises.iter().rev();
+            let own = raises.filter(|(event, _)| self.program[*event].kind == EventKind::Suspend);
+            pending.extend(own.map(|&suspend| (routine, suspend)));
         }
         let mut suspends = vec![Vec::new(); self.routines.len()];
         let mut seen = FxHashSet::default();
@@ -130,6 +104,7 @@ impl Checker<'_> {
             }
             let name = &self.program[event].name;
             self.warning(
+                Code::UnhandledSuspend,
                 span,
                 format!(
                     "nothing here handles the suspend event `{name}`, which would be a RunError"
@@ -178,63 +153,6 @@ impl Checker<'_> {
                     "the main program cannot be suspended: add a handler to the overseer's call",
                 );
             }
-        }
-    }
-
-    pub fn warn_if_unset(&mut self, value: &Expr) {
-        let ExprKind::Variable(id) = value.kind else { return };
-        let Variable { owner, kind, ty, span, .. } = self.program[id];
-        let in_order = !self.body.disordered && self.body.breaks.is_empty();
-        let scalar = self.types().is_ordinal(ty) || ty == Type::REAL;
-        if in_order
-            && scalar
-            && kind == VariableKind::Plain
-            && owner == self.body.activation
-            && !self.variable_notes(id).written
-        {
-            self.variable_notes(id).written = true;
-            self.warning(
-                value.span,
-                format!("{} is read before it is given a value", self.quote(value.span)),
-            )
-            .label(span, "declared here");
-        }
-    }
-
-    /// Warns when a search must try every object although a field is given.
-    pub fn warn_if_unindexed(&self, pattern: &Expr, matched: Type) {
-        let (ExprKind::Pattern(Pattern::Record(parts)), Some(record)) =
-            (&pattern.kind, self.types().record(matched))
-        else {
-            return;
-        };
-        let is_value = |part: &Expr| matches!(part.kind, ExprKind::Pattern(Pattern::Value(_)));
-        let may_narrow = |(at, part): &(usize, Expr)| {
-            let field = &record.fields[*at];
-            let has_inner_index = self
-                .types()
-                .record(field.ty)
-                .is_some_and(|inner| inner.fields.iter().any(|field| field.attributes.indexed));
-            (field.attributes.indexed || has_inner_index)
-                && !matches!(part.kind, ExprKind::Pattern(Pattern::Any))
-        };
-        let given = parts
-            .iter()
-            .find(|(at, part)| is_value(part) && !record.fields[*at].attributes.unstored);
-        if let Some((at, _)) = given.filter(|_| !parts.iter().any(may_narrow)) {
-            let field = &record.fields[*at];
-            self.warning(
-                pattern.span,
-                format!("this search can use no index, so it tries every {}", self.show(matched)),
-            )
-            .label(
-                field.span,
-                format!(
-                    "mark this field: `{} : {} Index`",
-                    field.spelling,
-                    self.types().show(field.ty)
-                ),
-            );
         }
     }
 }

@@ -1,0 +1,56 @@
+//! Comments: where they end, and the `{$allow ...}` that silences warnings.
+
+use crate::{Code, Diagnostic, Dialect, Findings, SourceFile, Span};
+
+/// Gives the length of the rest of the comment that `opener` begins.
+/// With `left_open`, the comment is taken to lack its closer.
+pub fn skip(file: &SourceFile, opener: Span, left_open: bool, findings: &mut Findings) -> usize {
+    let (open, rest) = (file.slice(opener), &file.text[file.range(opener).end..]);
+    let closer = if open == "{" { "}" } else { "*)" };
+    // In ISO 7185 either closer ends either kind of comment.
+    let closers = if file.dialect == Dialect::Pascal { ["}", "*)"] } else { [closer; 2] };
+    let end = rest.match_indices(['}', '*']).find_map(|(at, _)| {
+        closers.iter().find(|&closer| rest[at..].starts_with(closer)).map(|own| at + own.len())
+    });
+    let first_line = rest.lines().next().unwrap_or_default().trim_end().len();
+    let line_end = Span::at(opener.end + first_line as u32);
+    let Some(end) = end.filter(|_| !left_open) else {
+        let error = Diagnostic::new(Code::OpenComment, opener, "this comment is never closed");
+        findings.diagnostics.push(error.fix("close it", line_end, format!(" {closer}")));
+        findings.doubtful.push(Span::new(opener.start, u32::MAX));
+        return first_line;
+    };
+    let has_own_closer = |at: usize| !rest[at + open.len()..end].contains(open);
+    if let Some(at) = rest[..end].rfind(open).filter(|&at| at > first_line && has_own_closer(at)) {
+        let inner = Span::new(opener.end + at as u32, opener.end + (at + open.len()) as u32);
+        let message = "this comment runs on to the end of another";
+        findings.diagnostics.push(
+            Diagnostic::new(Code::CommentInComment, opener, message)
+                .label(inner, "comments do not nest, so all up to here is comment too")
+                .fix("close it", line_end, format!(" {closer}")),
+        );
+    }
+    end
+}
+
+/// Notes what a comment silences: in the whole file, on its own line, or on the line after it.
+pub fn note_allowed(file: &SourceFile, comment: Span, last: Option<Span>, findings: &mut Findings) {
+    let text = file.slice(comment);
+    let Some(list) = text.strip_prefix("{$allow ").and_then(|rest| rest.strip_suffix('}')) else {
+        return;
+    };
+    let extent = match last {
+        None => Span::new(file.start, file.end()),
+        Some(last) if file.lines(last) == file.lines(comment) => file.lines(comment),
+        Some(_) => file.lines(Span::at((file.lines(comment).end + 1).min(file.end()))),
+    };
+    for word in list.split([',', ' ']).filter(|word| !word.is_empty()) {
+        match Code::parse(word).filter(|code| code.is_warning()) {
+            Some(code) => findings.allowed.push((code, extent)),
+            None => findings.diagnostics.push(
+                Diagnostic::new(Code::UnknownWarning, comment, format!("`{word}` is no warning"))
+                    .help("`telos explain` lists the codes, and only warnings can be silenced"),
+            ),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! The front end at work: loads and checks the sources, and sifts what it has to say.
+
+use crate::compiler::Compiler;
+use crate::loader::{self, Loader, Unreadable};
+use std::time::{Duration, Instant};
+use telos_grammar::ast::ModuleKind;
+use telos_grammar::{Diagnostic, Findings, Sources};
+use telos_typeck::index::Index;
+use telos_typeck::{Task, Unit, tree};
+
+pub struct Analysis {
+    pub sources: Sources,
+    pub units: Vec<Unit>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub index: Index,
+    /// The typed tree, if the sources are a whole program without errors.
+    pub tree: Option<tree::Program>,
+    pub phases: Vec<(&'static str, Duration)>,
+}
+
+/// With `whole`, a main module must come with the bodies of its environment.
+/// `cursor` is an offset in the first file.
+pub fn analyse(
+    compiler: &Compiler,
+    whole: bool,
+    cursor: Option<usize>,
+) -> Result<Analysis, Unreadable> {
+    let started = Instant::now();
+    let mut loader = Loader::new(compiler);
+    loader.load_all(&compiler.files)?;
+    let Loader { sources, mut names, findings, units, .. } = loader;
+    let parsed = started.elapsed();
+
+    let main = units.iter().find(|unit| matches!(unit.module.kind, ModuleKind::Program { .. }));
+    let several = compiler.files.len() > 1 || compiler.files.iter().any(|file| file.is_dir());
+    let link = main.is_some_and(|main| whole || several || main.environment.is_none());
+    let cursor = cursor.zip(sources.files().first()).map(|(at, file)| file.start + at as u32);
+    let outcome = telos_typeck::check(&Task { units: &units, link, cursor }, &sources, &mut names);
+    let mut diagnostics = sift(findings, outcome.diagnostics, compiler, &sources);
+    crate::library_hints::add(&mut diagnostics, &units, &sources, &mut names);
+    let tree = outcome.program.filter(|_| link && !diagnostics.iter().any(Diagnostic::is_error));
+    let phases = vec![("parse", parsed), ("check", started.elapsed() - parsed)];
+    Ok(Analysis { sources, units, diagnostics, index: outcome.index, tree, phases })
+}
+
+/// Drops what may only echo a syntax error, and the warnings that are silenced.
+fn sift(
+    findings: Findings,
+    checked: Vec<Diagnostic>,
+    compiler: &Compiler,
+    sources: &Sources,
+) -> Vec<Diagnostic> {
+    let Findings { mut diagnostics, doubtful, allowed } = findings;
+    let damaged = diagnostics.iter().any(Diagnostic::is_error);
+    let is_sound = |own: &Diagnostic| {
+        let body = own.labels.iter().filter(|_| own.code == telos_grammar::Code::ResultNotSet);
+        let overlaps = |doubt: &telos_grammar::Span| {
+            doubt.contains(own.span)
+                || body.clone().any(|end| own.span.to(end.span).contains(*doubt))
+        };
+        !damaged || own.is_error() && !doubtful.iter().any(overlaps)
+    };
+    diagnostics.extend(checked.into_iter().filter(is_sound));
+    diagnostics.retain(|own| {
+        own.is_error()
+            || !(compiler.allowed.contains(&own.code)
+                || allowed.iter().any(|&(code, span)| code == own.code && span.contains(own.span))
+                || loader::is_built_in(own.span, sources))
+    });
+    diagnostics.sort_by_key(|own| own.span.start);
+    diagnostics
+}

@@ -1,0 +1,183 @@
+//! The command line.
+
+use crate::Jit;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use telos_grammar::Code;
+
+/// Compiles and runs TELOS and ISO Pascal programs
+#[derive(Parser)]
+#[command(name = "telos", version, arg_required_else_help = true, after_help = AFTER_HELP)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "`telos FILE [ARGS]...` is short for `telos run FILE -- [ARGS]...`.
+
+Exit status: 0 success, 1 compile errors, 2 wrong usage or an unreadable file,
+3 a run-time error, or what Halt gives.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a program and run it
+    Run(Run),
+    /// Report the errors and warnings of a program or a module
+    Check(Sources),
+    /// Show a program's bytecode
+    Disasm(Sources),
+    /// Explain an error or a warning, with a wrong and a mended program
+    Explain {
+        /// Its number or its name, such as E0201 or undeclared. Without one, all are listed
+        code: Option<String>,
+    },
+    /// Serve an editor, with the Language Server Protocol on standard input and output
+    Lsp {
+        /// Also look here for environments and libraries
+        #[arg(short = 'I', value_name = "FOLDER")]
+        include: Vec<PathBuf>,
+        /// Some editors pass this, and it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print the script that completes this command in a shell
+    Completions { shell: Shell },
+    /// Print the manual page, in roff
+    #[command(name = "man")]
+    Manual,
+}
+
+#[derive(Args)]
+pub struct Sources {
+    /// The program, and its routine modules or folders that hold them
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Also look here for environments and libraries
+    #[arg(short = 'I', value_name = "FOLDER")]
+    pub include: Vec<PathBuf>,
+    /// The language of the files [default: Pascal for .pas, .p and .pp, otherwise TELOS]
+    #[arg(long)]
+    pub dialect: Option<Dialect>,
+    /// How to show errors and warnings
+    #[arg(long, default_value = "human", value_name = "FORMAT")]
+    pub message_format: Format,
+    /// Silence warnings, by their numbers or names with commas between, or `warnings` for all
+    #[arg(long, value_name = "CODES", value_parser = warning_codes)]
+    pub allow: Vec<Codes>,
+    /// Fail if there is a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// Afterwards, show the time of each phase and what was compiled
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// When to compile to native code
+    #[arg(long, default_value = "auto")]
+    pub jit: Jit,
+    /// Draw the contexts and processes of the run as a web page
+    #[arg(long, value_name = "FILE.html")]
+    pub trace: Option<PathBuf>,
+    /// Collect garbage at every allocation, which is slow and serves to test the collector
+    #[arg(long)]
+    pub gc_stress: bool,
+    /// The program's arguments: the files of its heading, and what ParamStr gives
+    #[arg(last = true, value_name = "ARGS")]
+    pub arguments: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Dialect {
+    Telos,
+    Pascal,
+}
+
+impl From<Dialect> for crate::Dialect {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Telos => Self::Telos,
+            Dialect::Pascal => Self::Pascal,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// With the source, the other places involved, and help
+    Human,
+    /// One line each
+    Short,
+    /// One object on each line, with fixes as edits
+    Json,
+}
+
+type Codes = Vec<Code>;
+
+fn warning_codes(list: &str) -> Result<Codes, String> {
+    if list == "warnings" {
+        return Ok(Code::ALL.iter().copied().filter(|code| code.is_warning()).collect());
+    }
+    let code = |word: &str| {
+        let code = Code::parse(word.trim()).filter(|code| code.is_warning());
+        code.ok_or_else(|| format!("`{word}` is no warning; `telos explain` lists the codes"))
+    };
+    list.split(',').map(code).collect()
+}
+
+pub fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "telos", &mut script);
+    String::from_utf8_lossy(&script).into()
+}
+
+/// One page, with a section for each command's flags.
+pub fn manual() -> String {
+    let mut page = Vec::new();
+    let mut render = || {
+        let whole = clap_mangen::Man::new(CommandLine::command());
+        whole.render_title(&mut page)?;
+        whole.render_name_section(&mut page)?;
+        whole.render_synopsis_section(&mut page)?;
+        whole.render_extra_section(&mut page)?;
+        for command in CommandLine::command().get_subcommands() {
+            let (mut part, own) = (Vec::new(), clap_mangen::Man::new(command.clone()));
+            own.render_description_section(&mut part)?;
+            if command.get_arguments().next().is_some() {
+                own.render_options_section(&mut part)?;
+            }
+            let title = format!(".SH \"telos {}\"", command.get_name());
+            let part = String::from_utf8_lossy(&part).replace(".SH DESCRIPTION", &title);
+            page.extend(part.replace(".SH OPTIONS\n", "").bytes());
+        }
+        std::io::Result::Ok(())
+    };
+    render().expect("writing to memory cannot fail");
+    String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH DESCRIPTION")
+}
+
+pub fn parse() -> Command {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    if let Some(first) = arguments.get(1).filter(|first| is_script(first)).cloned() {
+        // What follows a script's name is the script's own, as a `#!` line needs.
+        let has_separator = arguments.get(2).is_some_and(|argument| argument == "--");
+        let separator = (!has_separator).then(|| "--".into());
+        arguments.splice(1..2, ["run".into(), first].into_iter().chain(separator));
+    }
+    CommandLine::parse_from(arguments).command
+}
+
+/// A word that is no command and names no file is left to clap, which suggests a command.
+fn is_script(word: &OsString) -> bool {
+    let text = word.to_string_lossy();
+    let is_path = || text.contains(['.', '/']) || std::path::Path::new(word).is_file();
+    !text.starts_with('-')
+        && text != "help"
+        && is_path()
+        && CommandLine::command().find_subcommand(word).is_none()
+}

@@ -1,0 +1,114 @@
+//! The `telos` command, from its arguments to its exit status. Nothing else prints.
+
+mod arguments;
+mod explain;
+mod picture;
+mod report;
+
+use crate::compiler::Build;
+use crate::{CompileError, Compiler, Program, Run, Severity, deep_stack, render};
+use arguments::Command;
+use report::{COMPILE_ERRORS, refuse};
+use std::fs::File;
+use std::io::{BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::time::Instant;
+use telos_vm::Statistics;
+
+pub fn main() -> ! {
+    let command = &arguments::parse();
+    // The thread exits by itself, which spares a short run the work of taking it down.
+    deep_stack::spawn(|| std::process::exit(perform(command).into()))
+}
+
+fn perform(command: &Command) -> u8 {
+    match command {
+        Command::Run(run) => compile(&run.sources, true, |program| execute(program, run)),
+        Command::Check(sources) => compile(sources, false, |_| (0, None)),
+        Command::Disasm(sources) => compile(sources, true, |program| {
+            (report::print(&program.bytecode.disassemble(&program.sources)), None)
+        }),
+        Command::Explain { code } => explain::explain(code.as_deref()),
+        Command::Lsp { include, .. } => {
+            crate::lsp::serve(include).unwrap_or_else(|why| refuse(&why))
+        }
+        Command::Completions { shell } => report::print(&arguments::completions(*shell)),
+        Command::Manual => report::print(&arguments::manual()),
+    }
+}
+
+/// Compiles the sources, and hands a program to `then`.
+fn compile(
+    sources: &arguments::Sources,
+    whole: bool,
+    then: impl FnOnce(&Program) -> (u8, Option<Statistics>),
+) -> u8 {
+    let compiler = Compiler {
+        files: sources.files.clone(),
+        include: sources.include.clone(),
+        dialect: sources.dialect.map(Into::into),
+        allowed: sources.allow.concat(),
+        ..Compiler::new()
+    };
+    let Build { program, diagnostics, mut phases } = match compiler.build(whole) {
+        Ok(build) => build,
+        Err(CompileError::Rejected(_)) => return COMPILE_ERRORS,
+        Err(CompileError::Unusable(reason)) => return refuse(&reason),
+    };
+    report::diagnostics(&diagnostics, sources.message_format);
+    let started = Instant::now();
+    let (status, statistics) = match &program {
+        _ if diagnostics.iter().any(|own| own.severity == Severity::Error) => {
+            (COMPILE_ERRORS, None)
+        }
+        _ if sources.deny_warnings && !diagnostics.is_empty() => (COMPILE_ERRORS, None),
+        Some(program) => then(program),
+        None => (0, None),
+    };
+    if sources.stats {
+        phases.extend(statistics.iter().flat_map(|own| {
+            [("run", started.elapsed().saturating_sub(own.compile_time)), ("jit", own.compile_time)]
+        }));
+        report::statistics(&phases, statistics.as_ref());
+    }
+    // The process is about to end, which frees it faster.
+    std::mem::forget(program);
+    status
+}
+
+fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>) {
+    // Better to learn now than after the run that the page cannot be written.
+    let page = match given.trace.as_deref().map(|path| create_page(path, program)).transpose() {
+        Ok(page) => page,
+        Err(reason) => return (refuse(&reason), None),
+    };
+    let arguments = given.arguments.iter().map(|own| own.as_encoded_bytes());
+    let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
+    run = run.input(std::io::stdin()).output(std::io::stdout()).error_output(std::io::stderr());
+    (run.interactive, run.stress) = (std::io::stdout().is_terminal(), given.gc_stress);
+    run.trace = page.is_some();
+    let (outcome, statistics) = program.run_counting(run);
+    report::diagnostics(outcome.failure.as_slice(), given.sources.message_format);
+    let drawn = page.zip(statistics.trace.as_deref()).map_or(Ok(()), |(mut page, trace)| {
+        let name = given.sources.files[0].to_string_lossy();
+        picture::draw(trace, &name, &mut page).and_then(|()| page.flush())
+    });
+    let status = match drawn {
+        Ok(()) => outcome.status,
+        Err(error) => refuse(&format!("cannot write the trace: {}", render::reason(&error))),
+    };
+    (status, Some(statistics))
+}
+
+fn create_page(path: &Path, program: &Program) -> Result<BufWriter<File>, String> {
+    use crate::loader::identity;
+    let is_read = program.sources.files().iter().any(|own| identity(&own.path) == identity(path));
+    let name = path.display();
+    if is_read || path.extension().is_some_and(|own| own == "tel" || own == "pas") {
+        return Err(format!(
+            "--trace takes the name of the page to write, and {name} is a source file"
+        ));
+    }
+    let file = File::create(path).map(BufWriter::new);
+    file.map_err(|error| format!("cannot write {name}: {}", render::reason(&error)))
+}

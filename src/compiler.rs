@@ -1,0 +1,123 @@
+//! What to compile, and how.
+
+use crate::analysis::{self, Analysis};
+use crate::{Diagnostic, Program, Severity, deep_stack};
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use telos_grammar::{Code, Dialect};
+
+/// Gathers sources and settings, and makes a [`Program`] of them.
+#[derive(Clone, Default)]
+pub struct Compiler {
+    pub(crate) files: Vec<PathBuf>,
+    /// The texts that stand in for files.
+    pub(crate) texts: HashMap<PathBuf, String>,
+    pub(crate) include: Vec<PathBuf>,
+    pub(crate) dialect: Option<Dialect>,
+    pub(crate) allowed: Vec<Code>,
+}
+
+/// Why there is no program.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum CompileError {
+    /// The sources have errors. Their warnings are here too.
+    Rejected(Vec<Diagnostic>),
+    /// A file cannot be read, or none holds a program.
+    Unusable(String),
+}
+
+/// All that one compilation gives.
+pub(crate) struct Build {
+    pub program: Option<Program>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub phases: Vec<(&'static str, Duration)>,
+}
+
+impl Compiler {
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Adds a source file, or a folder of routine modules.
+    pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.files.push(path.into());
+        self
+    }
+
+    /// Adds source text, as if it were the file of this name.
+    pub fn source(self, name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        let name = name.into();
+        self.library(&name, text).file(name)
+    }
+
+    /// Supplies the text of a file such as `shapes.tel`, in case a source has `Uses shapes`.
+    pub fn library(mut self, name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        self.texts.insert(crate::loader::identity(&name.into()), text.into());
+        self
+    }
+
+    /// Also looks in this folder for environments and libraries.
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.include.push(folder.into());
+        self
+    }
+
+    /// Sets the language of the sources, which otherwise follows from their names.
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.dialect = Some(dialect);
+        self
+    }
+
+    /// The errors and warnings of a program, or of a module alone.
+    pub fn check(&self) -> Result<Vec<Diagnostic>, CompileError> {
+        Ok(self.build(false)?.diagnostics)
+    }
+
+    pub fn compile(&self) -> Result<Program, CompileError> {
+        let Build { program, diagnostics, .. } = self.build(true)?;
+        program.ok_or(CompileError::Rejected(diagnostics))
+    }
+
+    /// With `whole`, the sources must make up a program.
+    pub(crate) fn build(&self, whole: bool) -> Result<Build, CompileError> {
+        deep_stack::run(|_| {
+            let Analysis { sources, mut diagnostics, tree, mut phases, .. } =
+                analysis::analyse(self, whole, None).map_err(CompileError::Unusable)?;
+            let started = Instant::now();
+            let lowered = tree.map(|tree| telos_vm::lower(&tree, &crate::natives::all()));
+            let mut bytecode =
+                lowered.and_then(|own| own.map_err(|errors| diagnostics.extend(errors)).ok());
+            bytecode.iter_mut().filter(|_| whole).for_each(telos_vm::optimize);
+            phases.extend(bytecode.is_some().then(|| ("lower", started.elapsed())));
+
+            let sources = Arc::new(sources);
+            let diagnostics = Diagnostic::all_of(&diagnostics, &sources);
+            if whole
+                && bytecode.is_none()
+                && diagnostics.iter().all(|own| own.severity != Severity::Error)
+            {
+                return Err(CompileError::Unusable("none of these files holds a Program".into()));
+            }
+            let program = bytecode.map(|bytecode| Program {
+                bytecode,
+                sources,
+                warnings: diagnostics.clone(),
+            });
+            Ok(Build { program, diagnostics, phases })
+        })
+    }
+}
+
+impl std::fmt::Display for CompileError {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            CompileError::Rejected(all) => all.iter().try_for_each(|own| write!(out, "{own}")),
+            CompileError::Unusable(reason) => out.write_str(reason),
+        }
+    }
+}
+
+impl std::error::Error for CompileError {}

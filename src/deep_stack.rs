@@ -1,0 +1,40 @@
+//! Runs work on a stack that is deep enough for any nesting and recursion that the language allows.
+
+use std::cell::Cell;
+use std::sync::Mutex;
+
+/// The stacks to try, largest first. Only what is used takes memory, and the deepest recursion
+/// needs a few gigabytes at worst.
+const SIZES: [usize; 4] = [8 << 30, 2 << 30, 256 << 20, 32 << 20];
+
+thread_local! {
+    /// The size of this thread's stack, if it is a deep one on which no program is running.
+    static SIZE: Cell<Option<usize>> = const { Cell::new(None) };
+}
+
+/// `work` is told the size of its stack.
+pub fn run<T: Send>(work: impl FnOnce(usize) -> T + Send) -> T {
+    if let Some(size) = SIZE.take() {
+        let result = work(size);
+        SIZE.set(Some(size));
+        return result;
+    }
+    spawn(|| run(work))
+}
+
+/// Does work that uses little stack itself on a thread that spares its calls of [`run`] their own.
+pub fn spawn<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let work = &Mutex::new(Some(work));
+    std::thread::scope(|scope| {
+        let start = |&size: &usize| {
+            let body = move || {
+                SIZE.set(Some(size));
+                let work = work.lock().ok().and_then(|mut work| work.take());
+                work.expect("only one thread starts")()
+            };
+            std::thread::Builder::new().stack_size(size).spawn_scoped(scope, body).ok()
+        };
+        let thread = SIZES.iter().find_map(start).expect("there is memory for a thread");
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,133 @@
+//! A compiled program, and one run of it.
+
+use crate::{Diagnostic, deep_stack};
+use std::io::{Read, Write};
+use std::sync::Arc;
+use telos_grammar::Sources;
+use telos_vm::{Ending, Options, Statistics};
+
+/// A program that can be run any number of times, also from several threads at once.
+pub struct Program {
+    pub(crate) bytecode: telos_vm::bytecode::Program,
+    pub(crate) sources: Arc<Sources>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// When to compile to native code. It changes only the speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Jit {
+    /// Only interpret
+    Off,
+    /// Compile routines and loops once they are hot
+    #[default]
+    Auto,
+    /// Compile every routine before it first runs
+    Always,
+}
+
+/// The surroundings of one run. By default its input is empty and its output is captured.
+#[derive(Default)]
+pub struct Run<'a> {
+    input: Option<Box<dyn Read + Send + 'a>>,
+    output: Option<Box<dyn Write + Send + 'a>>,
+    error_output: Option<Box<dyn Write + Send + 'a>>,
+    arguments: Vec<Vec<u8>>,
+    jit: Jit,
+    pub(crate) interactive: bool,
+    pub(crate) stress: bool,
+    pub(crate) trace: bool,
+}
+
+/// How a run ended.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What the `telos` command would exit with: 0, 3 after a failure, or what Halt gave.
+    pub status: u8,
+    /// The run-time error, the escape or the limit that ended the run.
+    pub failure: Option<Diagnostic>,
+    /// What the program wrote to Output, unless that was sent elsewhere.
+    pub output: Vec<u8>,
+    /// What it wrote to StdErr, likewise.
+    pub error_output: Vec<u8>,
+}
+
+const RUN_ERROR: u8 = 3;
+
+impl<'a> Run<'a> {
+    pub fn new() -> Run<'a> {
+        Run::default()
+    }
+
+    pub fn input(self, input: impl Read + Send + 'a) -> Self {
+        Run { input: Some(Box::new(input)), ..self }
+    }
+
+    /// Sends Output here, instead of capturing it.
+    pub fn output(self, output: impl Write + Send + 'a) -> Self {
+        Run { output: Some(Box::new(output)), ..self }
+    }
+
+    /// Sends StdErr here, instead of capturing it.
+    pub fn error_output(self, output: impl Write + Send + 'a) -> Self {
+        Run { error_output: Some(Box::new(output)), ..self }
+    }
+
+    /// Adds an argument, for ParamStr and the files of the program's heading.
+    pub fn argument(mut self, argument: impl Into<Vec<u8>>) -> Self {
+        self.arguments.push(argument.into());
+        self
+    }
+
+    pub fn jit(self, jit: Jit) -> Self {
+        Run { jit, ..self }
+    }
+
+    /// Collects garbage at every allocation, which is slow and serves to test the collector.
+    pub fn stress_collector(self) -> Self {
+        Run { stress: true, ..self }
+    }
+}
+
+impl Program {
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub fn run(&self, run: Run) -> Outcome {
+        self.run_counting(run).0
+    }
+
+    pub(crate) fn run_counting(&self, run: Run) -> (Outcome, Statistics) {
+        let (mut output, mut error_output) = (Vec::new(), Vec::new());
+        let name = self.sources.files()[0].path.as_os_str().as_encoded_bytes().to_vec();
+        let (ending, statistics) = deep_stack::run(|stack| {
+            let compiler = (run.jit != Jit::Off).then(telos_jit::Jit::new).flatten();
+            let options = Options {
+                input: run.input.unwrap_or(Box::new(std::io::empty())),
+                output: run.output.unwrap_or(Box::new(&mut output)),
+                error: run.error_output.unwrap_or(Box::new(&mut error_output)),
+                arguments: [name].into_iter().chain(run.arguments).collect(),
+                compiler: compiler.map(|jit| Box::new(jit) as _),
+                eager: run.jit == Jit::Always,
+                interactive: run.interactive,
+                stress: run.stress,
+                trace: run.trace,
+                stack,
+            };
+            telos_vm::run(&self.bytecode, options)
+        });
+        let (status, failure) = match ending {
+            Ending::Finished(status) => (status, None),
+            Ending::OutputClosed => (0, None),
+            Ending::Failed(own) => (RUN_ERROR, Some(Diagnostic::of_failure(own, &self.sources))),
+        };
+        (Outcome { status, failure, output, error_output }, statistics)
+    }
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_tuple("Program").field(&self.sources.files()[0].path).finish()
+    }
+}
