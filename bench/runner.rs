@@ -46,10 +46,9 @@ impl Runner {
             .join(group.folder)
             .join([benchmark.name, contestant.suffix].concat());
         let scratch = TempDir::new().map_err(problem)?;
-        let mut command = tool.prepare(&source, scratch.path()).map_err(problem)?;
-        command
-            .args(benchmark.size.map(|n| (n * contestant.scale).to_string()))
-            .env("TMPDIR", scratch.path());
+        let size = benchmark.size.map(|size| size * contestant.scale);
+        let mut command = tool.prepare(&source, size, scratch.path()).map_err(problem)?;
+        command.env("TMPDIR", scratch.path());
         Ok(Runner { tool, meter: Meter::new(command), batch: benchmark.batch, _scratch: scratch })
     }
 

@@ -54,23 +54,56 @@ const PROLOG: Contestant = contestant("SWI-Prolog", Tool::Prolog, ".pl");
 const SQLITE: Contestant = contestant("SQLite", Tool::Sqlite, ".sql");
 const PYPERPLAN: Contestant = contestant("pyperplan, breadth first", Tool::Pyperplan, ".pddl");
 
+const GCC: Contestant = contestant("gcc -O2", Tool::Gcc, ".c");
+const CLIPS: Contestant = contestant("CLIPS", Tool::Clips, ".clp");
+
+const KERNELS: &[Benchmark] = &[
+    named("recursion"),
+    named("sieve"),
+    named("queens"),
+    named("matrix"),
+    named("sorting"),
+    named("trees"),
+    named("floating"),
+    named("sets"),
+    named("textio"),
+];
+
 pub const GROUPS: &[Group] = &[
     Group {
         name: "kernels",
         folder: "kernels",
-        benchmarks: &[
-            named("recursion"),
-            named("sieve"),
-            named("queens"),
-            named("matrix"),
-            named("sorting"),
-            named("trees"),
-            named("floating"),
-            named("sets"),
-            named("textio"),
-        ],
+        benchmarks: KERNELS,
         subject: TELOS_ON_PASCAL,
-        peers: &[FPC_CHECKED, FPC_UNCHECKED],
+        peers: &[FPC_UNCHECKED, LUAJIT, GCC],
+    },
+    Group {
+        name: "interpreter",
+        folder: "kernels",
+        benchmarks: KERNELS,
+        subject: contestant("telos --jit off", Tool::Telos(&["--jit", "off"]), ".pas"),
+        peers: &[LUA],
+    },
+    Group {
+        name: "programs",
+        folder: "programs",
+        benchmarks: &[named("lisp")],
+        subject: TELOS_ON_PASCAL,
+        peers: &[FPC_CHECKED],
+    },
+    Group {
+        name: "library",
+        folder: "library",
+        benchmarks: &[named("hash_map"), named("priority_queue"), named("string_handling")],
+        subject: TELOS,
+        peers: &[LUAJIT],
+    },
+    Group {
+        name: "checking",
+        folder: "checking",
+        benchmarks: &[sized("lines", 10_000)],
+        subject: Contestant { scale: 10, ..contestant("size 10n", Tool::Checker, ".tel") },
+        peers: &[contestant("size n", Tool::Checker, ".tel")],
     },
     Group {
         name: "startup",
@@ -137,6 +170,20 @@ pub const GROUPS: &[Group] = &[
             contestant("telos, breadth first", Tool::Planner("breadth_first"), ".pddl"),
             PYPERPLAN,
         ],
+    },
+    Group {
+        name: "rules",
+        folder: "rules",
+        benchmarks: &[named("chaining")],
+        subject: TELOS,
+        peers: &[CLIPS],
+    },
+    Group {
+        name: "changes",
+        folder: "rules",
+        benchmarks: &[sized("rule_change", 1_000), sized("cell_change", 10_000)],
+        subject: Contestant { label: "size 10n", scale: 10, ..TELOS },
+        peers: &[Contestant { label: "size n", ..TELOS }],
     },
     Group {
         name: "scaling",

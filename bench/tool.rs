@@ -11,7 +11,11 @@ use std::process::Command;
 #[derive(Clone, Copy)]
 pub enum Tool {
     Telos(&'static [&'static str]),
+    /// `telos check`, on the program that its source writes.
+    Checker,
     Fpc(&'static [&'static str]),
+    Gcc,
+    Clips,
     Lua,
     LuaJit,
     Prolog,
@@ -25,7 +29,9 @@ impl Tool {
     /// The command that installs a peer.
     pub fn installer(self) -> Option<&'static str> {
         match self {
-            Tool::Telos(_) | Tool::Planner(_) => None,
+            Tool::Telos(_) | Tool::Checker | Tool::Planner(_) => None,
+            Tool::Gcc => Some("apt-get install gcc"),
+            Tool::Clips => Some("apt-get install clips"),
             Tool::Fpc(_) => Some("apt-get install fp-compiler"),
             Tool::Lua => Some("apt-get install lua5.4"),
             Tool::LuaJit => Some("apt-get install luajit"),
@@ -35,16 +41,37 @@ impl Tool {
         }
     }
 
-    /// The command that runs `source`, ready for the program's own arguments.
+    /// The command that runs `source`, with its size as the argument.
     /// A compiler does its work now, untimed, and leaves its files in `scratch`.
-    pub fn prepare(self, source: &Path, scratch: &Path) -> io::Result<Command> {
-        Ok(match self {
+    pub fn prepare(self, source: &Path, size: Option<u64>, scratch: &Path) -> io::Result<Command> {
+        let program = scratch.join("program");
+        let mut command = match self {
             Tool::Telos(flags) => {
                 let mut telos = Command::new(telos());
                 telos.arg("run").args(flags).arg(source).arg("--");
                 telos
             }
-            Tool::Fpc(flags) => compile_pascal(flags, source, scratch)?,
+            Tool::Checker => {
+                fs::write(
+                    &program,
+                    output_of(&mut Tool::Telos(&[]).prepare(source, size, scratch)?)?,
+                )?;
+                let mut telos = Command::new(telos());
+                telos.args(["check", "--deny-warnings"]).arg(program);
+                return Ok(telos);
+            }
+            Tool::Fpc(flags) => {
+                let target = format!("-o{}", program.display());
+                output_of(Command::new("fpc").args(["-Miso", &target]).args(flags).arg(source))?;
+                Command::new(program)
+            }
+            Tool::Gcc => {
+                output_of(
+                    Command::new("gcc").args(["-O2", "-o"]).args([&program, source]).arg("-lm"),
+                )?;
+                Command::new(program)
+            }
+            Tool::Clips => interpret("clips", &["-f2"], source),
             Tool::Lua => interpret("lua5.4", &[], source),
             Tool::LuaJit => interpret("luajit", &[], source),
             Tool::Prolog => {
@@ -54,7 +81,7 @@ impl Tool {
             Tool::Planner(strategy) => {
                 let planner =
                     Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/planner/main.tel");
-                let mut telos = Tool::Telos(&[]).prepare(&planner, scratch)?;
+                let mut telos = Tool::Telos(&[]).prepare(&planner, None, scratch)?;
                 telos.arg(domain_of(source)?).arg(source).arg(strategy);
                 telos
             }
@@ -66,7 +93,9 @@ impl Tool {
                 pyperplan.args(["--search", "bfs"]).arg(domain_of(source)?).arg(problem);
                 pyperplan
             }
-        })
+        };
+        command.args(size.map(|size| size.to_string()));
+        Ok(command)
     }
 
     /// The part of a program's output on which all contestants must agree.
@@ -98,16 +127,12 @@ fn interpret(interpreter: &str, flags: &[&str], source: &Path) -> Command {
     command
 }
 
-fn compile_pascal(flags: &[&str], source: &Path, scratch: &Path) -> io::Result<Command> {
-    let program = scratch.join("program");
-    let compiler = Command::new("fpc")
-        .arg("-Miso")
-        .args(flags)
-        .arg(format!("-o{}", program.display()))
-        .arg(source)
-        .output()?;
-    if !compiler.status.success() {
-        return Err(io::Error::other(String::from_utf8_lossy(&compiler.stdout)));
+fn output_of(command: &mut Command) -> io::Result<Vec<u8>> {
+    let done = command.output()?;
+    if !done.status.success() {
+        return Err(io::Error::other(String::from_utf8_lossy(
+            &[done.stdout, done.stderr].concat(),
+        )));
     }
-    Ok(Command::new(program))
+    Ok(done.stdout)
 }

@@ -1,7 +1,8 @@
 //! What to compile, and how.
 
 use crate::analysis::{self, Analysis};
-use crate::{Diagnostic, Program, Severity, deep_stack};
+use crate::host::{Call, Fault, HostRoutine, IntoRoutine, Value};
+use crate::{Diagnostic, Program, Severity, deep_stack, linker, natives};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -17,6 +18,9 @@ pub struct Compiler {
     pub(crate) include: Vec<PathBuf>,
     pub(crate) dialect: Option<Dialect>,
     pub(crate) allowed: Vec<Code>,
+    /// By their names in lower case.
+    pub(crate) routines: HashMap<String, HostRoutine>,
+    pub(crate) allow_external: bool,
 }
 
 /// Why there is no program.
@@ -71,6 +75,29 @@ impl Compiler {
         self
     }
 
+    /// Supplies the body of the routine of this name that the program declares as `Native`.
+    ///
+    /// Its heading must fit the closure's types, or the program is rejected: see [`crate::host`].
+    pub fn routine<Types>(mut self, name: &str, body: impl IntoRoutine<Types>) -> Self {
+        self.routines.insert(name.to_ascii_lowercase(), body.into_routine());
+        self
+    }
+
+    /// Supplies a `Native` routine that takes any heading, and looks at its arguments' types itself.
+    pub fn generic_routine(
+        mut self,
+        name: &str,
+        body: impl Fn(&mut Call) -> Result<Value, Fault> + Send + Sync + 'static,
+    ) -> Self {
+        self.routines.insert(name.to_ascii_lowercase(), HostRoutine::generic(body));
+        self
+    }
+
+    /// Lets the program call C, and so do anything that the process can.
+    pub fn allow_external(self) -> Self {
+        Compiler { allow_external: true, ..self }
+    }
+
     /// The errors and warnings of a program, or of a module alone.
     pub fn check(&self) -> Result<Vec<Diagnostic>, CompileError> {
         Ok(self.build(false)?.diagnostics)
@@ -87,10 +114,17 @@ impl Compiler {
             let Analysis { sources, mut diagnostics, tree, mut phases, .. } =
                 analysis::analyse(self, whole, None).map_err(CompileError::Unusable)?;
             let started = Instant::now();
-            let lowered = tree.map(|tree| telos_vm::lower(&tree, &crate::natives::all()));
-            let mut bytecode =
-                lowered.and_then(|own| own.map_err(|errors| diagnostics.extend(errors)).ok());
-            bytecode.iter_mut().filter(|_| whole).for_each(telos_vm::optimize);
+            let linked = tree.map(|tree| {
+                linker::require_permission(&tree, self.allow_external || !whole)?;
+                let mut bytecode = telos_vm::lower(&tree, natives::LOADERS)?;
+                let bodies = linker::link(&bytecode, self, &sources, whole)?;
+                if whole {
+                    telos_vm::optimize(&mut bytecode);
+                }
+                Ok((bytecode, bodies))
+            });
+            let bytecode = linked
+                .and_then(|own| own.map_err(|errors: Vec<_>| diagnostics.extend(errors)).ok());
             phases.extend(bytecode.is_some().then(|| ("lower", started.elapsed())));
 
             let sources = Arc::new(sources);
@@ -101,8 +135,9 @@ impl Compiler {
             {
                 return Err(CompileError::Unusable("none of these files holds a Program".into()));
             }
-            let program = bytecode.map(|bytecode| Program {
+            let program = bytecode.map(|(bytecode, bodies)| Program {
                 bytecode,
+                bodies,
                 sources,
                 warnings: diagnostics.clone(),
             });

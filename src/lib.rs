@@ -1,4 +1,24 @@
 //! Compiles and runs TELOS and ISO Pascal programs from Rust.
+//!
+//! A [`Compiler`] gathers sources and the host's routines, and makes a [`Program`]. That runs any
+//! number of times, each time in the surroundings that a [`Run`] describes.
+//!
+//! ```
+//! use std::time::Duration;
+//! use telos::{Compiler, Run};
+//!
+//! let source = "Program area;
+//!     Function hypotenuse (a, b : Real) : Real; Native;
+//!     Var a, b : Real;
+//!     Begin Read (a, b); Writeln (hypotenuse (a, b)) End.";
+//! let program = Compiler::new()
+//!     .source("area.tel", source)
+//!     .routine("hypotenuse", |a: f64, b: f64| a.hypot(b))
+//!     .compile()?;
+//! let outcome = program.run(Run::new().input(&b"3 4"[..]).time_limit(Duration::from_secs(5)));
+//! assert_eq!(outcome.output, b"5.0\n");
+//! # Ok::<(), telos::CompileError>(())
+//! ```
 
 mod analysis;
 #[doc(hidden)]
@@ -7,7 +27,10 @@ mod compiler;
 mod deep_stack;
 mod diagnostic;
 mod encoding;
+mod external;
+pub mod host;
 mod library_hints;
+mod linker;
 mod loader;
 mod lsp;
 mod natives;
@@ -16,5 +39,5 @@ mod render;
 
 pub use compiler::{CompileError, Compiler};
 pub use diagnostic::{Diagnostic, Edit, Help, Label, Place, Severity};
-pub use program::{Jit, Outcome, Program, Run};
+pub use program::{Interrupter, Jit, Outcome, Program, Run, Stopped};
 pub use telos_grammar::Dialect;

@@ -138,6 +138,8 @@ impl<'a> Loader<'a> {
         let file_names = [format!("{spelling}.tel"), format!("{}.tel", self.names.text(name.name))];
         let folders =
             importer.parent().into_iter().chain(self.compiler.include.iter().map(PathBuf::as_path));
+        // A user's file must not stand in for what the standard library imports.
+        let folders = folders.filter(|_| !importer.starts_with(BUILT_IN));
         let found = folders
             .flat_map(|folder| file_names.iter().map(|file| folder.join(file)))
             .find(|path| path.is_file() || self.compiler.texts.contains_key(&identity(path)));

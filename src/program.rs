@@ -3,12 +3,15 @@
 use crate::{Diagnostic, deep_stack};
 use std::io::{Read, Write};
 use std::sync::Arc;
+use std::sync::mpsc;
+use std::time::Duration;
 use telos_grammar::Sources;
-use telos_vm::{Ending, Options, Statistics};
+use telos_vm::{Alarm, Ending, Options, Reason, Statistics};
 
 /// A program that can be run any number of times, also from several threads at once.
 pub struct Program {
     pub(crate) bytecode: telos_vm::bytecode::Program,
+    pub(crate) bodies: Vec<telos_vm::host::Body>,
     pub(crate) sources: Arc<Sources>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -33,6 +36,9 @@ pub struct Run<'a> {
     error_output: Option<Box<dyn Write + Send + 'a>>,
     arguments: Vec<Vec<u8>>,
     jit: Jit,
+    max_memory: Option<usize>,
+    time_limit: Option<Duration>,
+    pub(crate) alarm: Arc<Alarm>,
     pub(crate) interactive: bool,
     pub(crate) stress: bool,
     pub(crate) trace: bool,
@@ -46,13 +52,55 @@ pub struct Outcome {
     pub status: u8,
     /// The run-time error, the escape or the limit that ended the run.
     pub failure: Option<Diagnostic>,
+    /// Set if the run was stopped from outside the program.
+    pub stopped: Option<Stopped>,
     /// What the program wrote to Output, unless that was sent elsewhere.
     pub output: Vec<u8>,
     /// What it wrote to StdErr, likewise.
     pub error_output: Vec<u8>,
 }
 
-const RUN_ERROR: u8 = 3;
+/// Why a run was stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stopped {
+    TimeLimit,
+    MemoryLimit,
+    Interrupted,
+}
+
+/// Stops one run, from any thread.
+#[derive(Clone)]
+pub struct Interrupter(Arc<Alarm>);
+
+impl Interrupter {
+    pub fn interrupt(&self) {
+        self.0.ring(Reason::Interrupt);
+    }
+}
+
+/// Output that is kept in memory, and so counts towards the limit.
+struct Capture<'a> {
+    bytes: &'a mut Vec<u8>,
+    most: Option<usize>,
+    alarm: &'a Alarm,
+}
+
+impl Write for Capture<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        if self.most.is_some_and(|most| self.bytes.len() + bytes.len() > most) {
+            self.alarm.ring(Reason::Memory);
+            return Err(std::io::ErrorKind::OutOfMemory.into());
+        }
+        self.bytes.write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+pub(crate) const RUN_ERROR: u8 = 3;
 
 impl<'a> Run<'a> {
     pub fn new() -> Run<'a> {
@@ -83,6 +131,21 @@ impl<'a> Run<'a> {
         Run { jit, ..self }
     }
 
+    /// Stops the run when its variables, heap, calls, processes and data base would take more bytes than this.
+    /// Captured output may take as much again.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Run { max_memory: Some(bytes), ..self }
+    }
+
+    /// Stops the run after this much real time. A read or a routine of the host that blocks is not cut short.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Run { time_limit: Some(limit), ..self }
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(self.alarm.clone())
+    }
+
     /// Collects garbage at every allocation, which is slow and serves to test the collector.
     pub fn stress_collector(self) -> Self {
         Run { stress: true, ..self }
@@ -101,29 +164,53 @@ impl Program {
     pub(crate) fn run_counting(&self, run: Run) -> (Outcome, Statistics) {
         let (mut output, mut error_output) = (Vec::new(), Vec::new());
         let name = self.sources.files()[0].path.as_os_str().as_encoded_bytes().to_vec();
+        let alarm = &run.alarm;
+        let _timer = run.time_limit.map(|limit| start_timer(limit, alarm.clone()));
+        let capture = |bytes| Capture { bytes, most: run.max_memory, alarm };
+        let captures = (capture(&mut output), capture(&mut error_output));
         let (ending, statistics) = deep_stack::run(|stack| {
             let compiler = (run.jit != Jit::Off).then(telos_jit::Jit::new).flatten();
             let options = Options {
                 input: run.input.unwrap_or(Box::new(std::io::empty())),
-                output: run.output.unwrap_or(Box::new(&mut output)),
-                error: run.error_output.unwrap_or(Box::new(&mut error_output)),
+                output: run.output.unwrap_or(Box::new(captures.0)),
+                error: run.error_output.unwrap_or(Box::new(captures.1)),
                 arguments: [name].into_iter().chain(run.arguments).collect(),
                 compiler: compiler.map(|jit| Box::new(jit) as _),
                 eager: run.jit == Jit::Always,
                 interactive: run.interactive,
                 stress: run.stress,
                 trace: run.trace,
+                host: &self.bodies,
+                max_memory: run.max_memory,
+                alarm: alarm.clone(),
                 stack,
             };
             telos_vm::run(&self.bytecode, options)
+        });
+        let stopped = if let Ending::Failed(own) = &ending { own.stopped } else { None };
+        let stopped = stopped.map(|reason| match reason {
+            Reason::Time => Stopped::TimeLimit,
+            Reason::Memory => Stopped::MemoryLimit,
+            Reason::Interrupt => Stopped::Interrupted,
         });
         let (status, failure) = match ending {
             Ending::Finished(status) => (status, None),
             Ending::OutputClosed => (0, None),
             Ending::Failed(own) => (RUN_ERROR, Some(Diagnostic::of_failure(own, &self.sources))),
         };
-        (Outcome { status, failure, output, error_output }, statistics)
+        (Outcome { status, failure, stopped, output, error_output }, statistics)
     }
+}
+
+/// Rings the alarm at the limit, unless the result has been dropped by then.
+fn start_timer(limit: Duration, alarm: Arc<Alarm>) -> mpsc::Sender<()> {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        if receiver.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout) {
+            alarm.ring(Reason::Time);
+        }
+    });
+    sender
 }
 
 impl std::fmt::Debug for Program {

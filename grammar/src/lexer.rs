@@ -209,7 +209,7 @@ impl Lexer<'_> {
         let error = self.error(Code::WrongQuotes, "a string stands between plain single quotes");
         let mended = format!("'{}'", line[..inside].replace('\'', "''"));
         self.report(error.fix("use `'`", self.span(), mended));
-        Token::String(line[..inside].as_bytes().into())
+        Token::String(line.as_bytes()[..inside].into())
     }
 
     fn foreign_operator(&mut self) -> Token {

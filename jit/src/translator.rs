@@ -200,7 +200,8 @@ impl<'a, 'b> Translator<'a, 'b> {
             Call { pauses: false, .. } | CallVia { pauses: false, .. } | Serve { .. } => {
                 self.call_instruction(instruction)
             }
-            Loop {} => {}
+            Loop { polls: false } => {}
+            Loop { polls: true } => self.poll(),
             Call { .. } | CallVia { .. } | Suspend { .. } => {
                 self.pause(instruction);
                 return false;
@@ -222,6 +223,14 @@ impl<'a, 'b> Translator<'a, 'b> {
             }
         }
         true
+    }
+
+    fn poll(&mut self) {
+        // An ordinary load could be taken for one that has been made already.
+        let address = self.constant(self.layout.stack_limit);
+        let limit = self.builder.ins().atomic_load(I64, flags(), address);
+        let rings = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, limit, 0);
+        self.fail_if(rings);
     }
 
     fn resumption_points(&self) -> Vec<usize> {
@@ -252,6 +261,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         {
             let pointer = self.builder.ins().get_stack_pointer(I64);
             let limit = self.constant(self.layout.stack_limit);
+            let limit = self.builder.ins().load(I64, flags(), limit, 0);
             let beyond = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
             self.leave_if(beyond, too_deep);
         }

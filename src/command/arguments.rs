@@ -5,6 +5,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 use telos_grammar::Code;
 
 /// Compiles and runs TELOS and ISO Pascal programs
@@ -18,7 +19,7 @@ struct CommandLine {
 const AFTER_HELP: &str = "`telos FILE [ARGS]...` is short for `telos run FILE -- [ARGS]...`.
 
 Exit status: 0 success, 1 compile errors, 2 wrong usage or an unreadable file,
-3 a run-time error, or what Halt gives.";
+3 a run-time error or a limit, 130 after Ctrl-C, or what Halt gives.";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -69,6 +70,9 @@ pub struct Sources {
     /// Fail if there is a warning
     #[arg(long)]
     pub deny_warnings: bool,
+    /// Let the program call C through External routines, which no check can make safe
+    #[arg(long)]
+    pub allow_external: bool,
     /// Afterwards, show the time of each phase and what was compiled
     #[arg(long)]
     pub stats: bool,
@@ -81,6 +85,12 @@ pub struct Run {
     /// When to compile to native code
     #[arg(long, default_value = "auto")]
     pub jit: Jit,
+    /// Stop the program when it needs more memory than this, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
+    /// Stop the program after this much real time, such as 10, 1.5s, 200ms or 5m
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    pub time_limit: Option<Duration>,
     /// Draw the contexts and processes of the run as a web page
     #[arg(long, value_name = "FILE.html")]
     pub trace: Option<PathBuf>,
@@ -128,6 +138,31 @@ fn warning_codes(list: &str) -> Result<Codes, String> {
         code.ok_or_else(|| format!("`{word}` is no warning; `telos explain` lists the codes"))
     };
     list.split(',').map(code).collect()
+}
+
+/// A positive number, and the unit after it in lower case.
+fn quantity(text: &str) -> Option<(f64, String)> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    Some((number.trim().parse().ok().filter(|&own| own > 0.0)?, unit.to_lowercase()))
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let bytes = quantity(text).and_then(|(number, unit)| {
+        let power = ["", "k", "m", "g", "t"]
+            .iter()
+            .position(|own| *own == unit.trim_end_matches(['i', 'b']))?;
+        Some((number * 1024_f64.powi(power as i32)) as usize)
+    });
+    bytes.ok_or("expected a number of bytes above 0, perhaps with K, M or G after it")
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let units = [("", 1.0), ("s", 1.0), ("ms", 0.001), ("m", 60.0), ("h", 3600.0)];
+    let seconds = quantity(text)
+        .and_then(|(number, unit)| Some(number * units.iter().find(|own| own.0 == unit)?.1));
+    seconds
+        .and_then(|own| Duration::try_from_secs_f64(own).ok())
+        .ok_or("expected a number of seconds above 0, or one with ms, s, m or h after it")
 }
 
 pub fn completions(shell: Shell) -> String {

@@ -4,9 +4,10 @@ mod arguments;
 mod explain;
 mod picture;
 mod report;
+mod stopping;
 
 use crate::compiler::Build;
-use crate::{CompileError, Compiler, Program, Run, Severity, deep_stack, render};
+use crate::{CompileError, Compiler, Program, Run, Severity, Stopped, deep_stack, render};
 use arguments::Command;
 use report::{COMPILE_ERRORS, refuse};
 use std::fs::File;
@@ -48,6 +49,7 @@ fn compile(
         include: sources.include.clone(),
         dialect: sources.dialect.map(Into::into),
         allowed: sources.allow.concat(),
+        allow_external: sources.allow_external,
         ..Compiler::new()
     };
     let Build { program, diagnostics, mut phases } = match compiler.build(whole) {
@@ -84,7 +86,10 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
     };
     let arguments = given.arguments.iter().map(|own| own.as_encoded_bytes());
     let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
-    run = run.input(std::io::stdin()).output(std::io::stdout()).error_output(std::io::stderr());
+    run = given.max_memory.into_iter().fold(run, Run::max_memory);
+    run = stopping::watch(run, given.time_limit)
+        .output(std::io::stdout())
+        .error_output(std::io::stderr());
     (run.interactive, run.stress) = (std::io::stdout().is_terminal(), given.gc_stress);
     run.trace = page.is_some();
     let (outcome, statistics) = program.run_counting(run);
@@ -94,6 +99,7 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
         picture::draw(trace, &name, &mut page).and_then(|()| page.flush())
     });
     let status = match drawn {
+        Ok(()) if outcome.stopped == Some(Stopped::Interrupted) => stopping::INTERRUPTED,
         Ok(()) => outcome.status,
         Err(error) => refuse(&format!("cannot write the trace: {}", render::reason(&error))),
     };

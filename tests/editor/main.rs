@@ -80,7 +80,7 @@ fn a_definition_may_lie_in_the_standard_library() {
     client.open("main.tel", "Program p; Uses mathematics; Begin Writeln (g‸cd (4, 6)) End.");
     let place = client.ask("definition", json!({})).unwrap();
     let text = std::fs::read_to_string(
-        &place["uri"].as_str().unwrap()["file://".len()..].replace("%20", " "),
+        place["uri"].as_str().unwrap()["file://".len()..].replace("%20", " "),
     )
     .unwrap();
     let line =

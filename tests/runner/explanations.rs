@@ -60,7 +60,7 @@ fn refreshed(section: &str) -> Result<String, String> {
     Ok(parts.join("```"))
 }
 
-/// What stands between `«` and `»` is repeated 20,000 times.
+/// What stands between `«` and `»` is repeated 20,000 times. A `telos run` block is compiled in order to run.
 fn diagnostics(block: &str) -> Vec<telos::Diagnostic> {
     let (words, source) = block.split_once('\n').unwrap_or_default();
     let name = if words.starts_with("pascal") { "main.pas" } else { "main.tel" };
@@ -68,5 +68,8 @@ fn diagnostics(block: &str) -> Vec<telos::Diagnostic> {
     let source: String =
         pieces.map(|(at, own)| own.repeat(if at % 2 == 1 { 20_000 } else { 1 })).collect();
     let compiler = Compiler::new().source(name, source);
-    compiler.check().expect("the source is at hand")
+    match words.ends_with("run").then(|| compiler.compile()) {
+        Some(Err(telos::CompileError::Rejected(all))) => all,
+        _ => compiler.check().expect("the source is at hand"),
+    }
 }

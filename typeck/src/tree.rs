@@ -155,8 +155,8 @@ pub struct Routine {
 pub enum Role {
     Main,
     Procedure,
-    /// Its body is the host's routine of the same name.
-    Native,
+    /// Its body is the host's routine of the same name, or else a function of C.
+    Native(Option<External>),
     Function {
         result: VariableId,
         is_set: VariableId,
@@ -174,6 +174,14 @@ pub enum Role {
     Team(Vec<Item>),
     /// A handler that runs on top of whatever caused its event.
     Handler(Instance<EventId>),
+}
+
+#[derive(Clone)]
+pub struct External {
+    pub library: String,
+    pub symbol: String,
+    /// The word `External` and its strings.
+    pub span: Span,
 }
 
 pub struct Variable {

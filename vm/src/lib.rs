@@ -15,4 +15,5 @@ mod runtime;
 
 pub use lower::lower;
 pub use optimize::optimize;
+pub use runtime::limits::{Alarm, Reason};
 pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};

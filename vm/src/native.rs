@@ -74,7 +74,7 @@ pub struct Layout {
     pub globals: u64,
     /// For each routine, the address of its plain code, or 0.
     pub entries: u64,
-    /// A call with the stack pointer below this would be too deep.
+    /// The address of a word below which the stack must not grow. It is -1 when the run is to stop.
     pub stack_limit: u64,
     /// Whether every allocation must go through the runtime, which then collects.
     pub stress: bool,
@@ -135,7 +135,7 @@ entry_points! {
     /// Begins a call that may pause, by putting the callee's frame on top.
     fn enter(machine, routine: u64, arguments: *const u64, count: u64, depth: u64) {
         let arguments = Address::of(arguments).words(count as usize);
-        if depth == 0 { machine.too_deep() } else { machine.push_frame(RoutineId(routine as u32), arguments).map(|_| 0) }
+        if depth == 0 || machine.alarm.is_ringing() { machine.too_deep() } else { machine.push_frame(RoutineId(routine as u32), arguments).map(|_| 0) }
     }
 
     /// Gives plain code a frame for its memory.

@@ -45,7 +45,9 @@ impl<'a> Checker<'a> {
         let value = match &expr.kind {
             ExprKind::Constant(constant) => Some(constant.clone()),
             ExprKind::Convert(inner) => Some(match self.evaluate(inner)? {
-                Ordinal(value) if expr.ty == Type::REAL => Real(value as f64),
+                Ordinal(value) if matches!(expr.ty, Type::REAL | Type::FLOAT32) => {
+                    Real(value as f64)
+                }
                 Ordinal(value) if expr.ty == Type::STRING => Text([value as u8].into()),
                 same => same,
             }),

@@ -61,9 +61,9 @@ impl<'a> Checker<'a> {
         if types.refers_within(to, value.ty) && !self.pascal() {
             let name = self.excerpt(span);
             error.help(format!("establish its type first, with `Typecase {name} Of ...`"))
-        } else if types.host(to) == Type::INTEGER && value.ty == Type::REAL {
+        } else if types.host(to) == Type::INTEGER && types.is_real(value.ty) {
             error.wrap("`Round` and `Trunc` make an Integer of a Real", "Round (", span, ")")
-        } else if to == Type::STRING && (types.is_ordinal(value.ty) || value.ty == Type::REAL) {
+        } else if to == Type::STRING && (types.is_ordinal(value.ty) || types.is_real(value.ty)) {
             error.wrap("`Str` makes a String of it", "Str (", span, ")")
         } else if to == Type::BOOLEAN && types.is_number(value.ty) {
             error.fix("compare it", span.after(), " <> 0")
@@ -126,10 +126,12 @@ impl<'a> Checker<'a> {
         match (&*types.kind(from), &*types.kind(to)) {
             _ if self.same_type(from, to) => true,
             _ if types.is_ordinal(to) => types.host(from) == types.host(to),
-            (_, Kind::Real) => types.host(from) == Type::INTEGER,
+            (_, Kind::Real) => types.is_number(from),
             (_, Kind::String) => self.is_text(from),
             (Kind::Set { .. }, Kind::Set { .. }) => self.sets_agree(from, to),
-            (Kind::Nil, Kind::Reference(..) | Kind::Context | Kind::Pattern(_)) => true,
+            (Kind::Nil, Kind::Reference(..) | Kind::Context | Kind::Handle | Kind::Pattern(_)) => {
+                true
+            }
             (Kind::Pattern(_), Kind::Reference(ReferenceKind::Pointer, targets)) => {
                 targets.is_empty()
             }

@@ -19,6 +19,7 @@ mod labels;
 mod members;
 mod modules;
 mod operators;
+mod outside;
 mod patterns;
 mod predeclared;
 mod probe;

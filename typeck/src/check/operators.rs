@@ -164,7 +164,10 @@ impl<'a> Checker<'a> {
     pub fn references_comparable(&self, a: Type, b: Type) -> bool {
         let types = self.types();
         let takes_nil = |kind: &Kind| {
-            matches!(kind, Kind::Reference(..) | Kind::Context | Kind::Pattern(_) | Kind::Nil)
+            matches!(
+                kind,
+                Kind::Reference(..) | Kind::Context | Kind::Handle | Kind::Pattern(_) | Kind::Nil
+            )
         };
         match (&*types.kind(a), &*types.kind(b)) {
             (Kind::Nil, other) | (other, Kind::Nil) => takes_nil(other),

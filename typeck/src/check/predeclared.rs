@@ -32,6 +32,7 @@ impl Checker<'_> {
         self.scope = self.child_scope(|_| {});
         self.predefine("String", Entity::Type(Type::STRING));
         self.predefine("ContextRef", Entity::Type(Type::CONTEXT));
+        self.predefine_c_types();
         self.predefine_routines(Standard::TELOS);
         self.predefine_file("StdErr");
         let object = self.types().reference(ReferenceKind::Object, &[]);
@@ -52,6 +53,24 @@ impl Checker<'_> {
     fn predefine(&mut self, name: &str, entity: Entity) {
         let name = self.names.intern(name);
         self.declare(Ident { name, span: Span::NOWHERE }, entity);
+    }
+
+    fn predefine_c_types(&mut self) {
+        self.predefine("Handle", Entity::Type(Type::HANDLE));
+        self.predefine("Float32", Entity::Type(Type::FLOAT32));
+        for bits in [8, 16, 32] {
+            let half = 1_i64 << (bits - 1);
+            for (name, low) in [(format!("Int{bits}"), -half), (format!("UInt{bits}"), 0)] {
+                let types = &mut self.program.types;
+                let id = types.declare(name.clone(), Span::NOWHERE, None, false);
+                let ty = types.instance(id, TypeList::default());
+                types.define(
+                    ty,
+                    Kind::Subrange { host: Type::INTEGER, low, high: low + 2 * half - 1 },
+                );
+                self.predefine(&name, Entity::Type(ty));
+            }
+        }
     }
 
     fn predefine_routines(&mut self, routines: &[Standard]) {

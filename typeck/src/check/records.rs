@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
                 ast::Attribute::Sequencer => {
                     let types = self.types();
                     let text = ty == Type::STRING || types.is_characters(ty);
-                    if !(types.is_ordinal(ty) || ty == Type::REAL || text) {
+                    if !(types.is_ordinal(ty) || types.is_real(ty) || text) {
                         let found = self.show(ty);
                         self.error(
                             Code::BadAttribute,
@@ -186,7 +186,7 @@ impl<'a> Checker<'a> {
     fn exception(&mut self, value: &'a ast::Expr, ty: Type) -> Checked<Constant> {
         let types = self.types();
         if !(types.is_ordinal(ty)
-            || [Type::REAL, Type::STRING].contains(&ty)
+            || [Type::REAL, Type::FLOAT32, Type::STRING].contains(&ty)
             || types.is_characters(ty))
         {
             return self.fail(

@@ -184,11 +184,11 @@ impl<'a> Checker<'a> {
                     (types.set_base(ty).is_some(), ty == Type::STRING || types.is_characters(ty));
                 let has = match name {
                     "le" | "ge" if set => true,
-                    "lt" | "le" | "gt" | "ge" => types.is_ordinal(ty) || ty == Type::REAL || text,
+                    "lt" | "le" | "gt" | "ge" => types.is_ordinal(ty) || types.is_real(ty) || text,
                     "add" => types.is_number(ty) || set || ty == Type::STRING,
                     "sub" | "mul" => types.is_number(ty) || set,
                     "neg" => types.is_number(ty),
-                    _ => ty == Type::REAL,
+                    _ => types.is_real(ty),
                 };
                 (!has).then_some(ty)
             }

@@ -104,19 +104,12 @@ impl<'a> Checker<'a> {
 
     pub fn declare_routine(&mut self, routine: &'a ast::Routine, part: &Part) -> Option<Body<'a>> {
         let ast::Routine { heading, body, .. } = routine;
-        let is_native = matches!(body, ast::Body::Directive(word, _) if self.names.text(word.name) == "native" && !self.pascal());
+        let directive = match body {
+            ast::Body::Directive(word, strings) => self.directive(*word, strings, heading.name),
+            _ => None,
+        };
         let has_block =
-            is_native || matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
-        if let ast::Body::Directive(directive, _) = body
-            && self.names.text(directive.name) != "forward"
-            && !is_native
-        {
-            self.error(
-                Code::BadHeading,
-                directive.span,
-                format!("expected `Begin` or `Forward`, found {}", self.quote(directive.span)),
-            );
-        }
+            directive.is_some() || matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
         let (id, names) = match self.promised(heading.name, part) {
             Some(Entity::Routine((id, _))) if has_block => {
                 self.here_mut().upcoming.remove(&heading.name.name);
@@ -144,8 +137,9 @@ impl<'a> Checker<'a> {
             return None;
         }
         self.notes(id).defined = Some(heading.name.span);
-        if is_native {
-            self.program[id].role = Role::Native;
+        if let Some(role) = directive {
+            self.program[id].role = role;
+            self.check_outside_heading(id);
             return None;
         }
         // A heading that is only a name takes its parameters from the first.

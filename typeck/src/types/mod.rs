@@ -29,6 +29,10 @@ impl Type {
     pub const NIL: Type = Type(8);
     /// What a procedure call gives.
     pub const NOTHING: Type = Type(9);
+    /// A pointer that belongs to C.
+    pub const HANDLE: Type = Type(10);
+    /// A Real that C gets as a `float`. To TELOS it is as a subrange is to its host.
+    pub const FLOAT32: Type = Type(11);
 }
 
 /// A list of types: capsule arguments, outermost first, or the targets of a reference.
@@ -48,6 +52,7 @@ pub enum Kind {
     String,
     Text,
     Context,
+    Handle,
     Nil,
     Nothing,
     Enumeration(Vec<String>),
@@ -222,9 +227,9 @@ pub struct Types {
 }
 
 #[rustfmt::skip]
-const PREDECLARED: [Kind; 10] = [
+const PREDECLARED: [Kind; 12] = [
     Kind::Error, Kind::Integer, Kind::Real, Kind::Boolean, Kind::Char,
-    Kind::String, Kind::Text, Kind::Context, Kind::Nil, Kind::Nothing,
+    Kind::String, Kind::Text, Kind::Context, Kind::Nil, Kind::Nothing, Kind::Handle, Kind::Real,
 ];
 
 impl Types {
@@ -319,6 +324,21 @@ impl Types {
 
     pub fn instance(&self, id: DeclarationId, arguments: TypeList) -> Type {
         self.intern(Key::Declared(id, arguments))
+    }
+
+    /// The types that the program has declared or instantiated, and that need no further arguments.
+    pub fn concrete(&self) -> Vec<Type> {
+        let all = (0..self.entries.borrow().len() as u32).map(Type);
+        let parts = |ty| match self.key(ty) {
+            Key::Declared(_, list) | Key::Reference(_, list) => self.items(list).to_vec(),
+            Key::Open(inner) | Key::Set(inner) | Key::Pattern(inner) | Key::Parameters(inner) => {
+                vec![inner]
+            }
+            Key::Predeclared(_) | Key::Literal(_) => vec![],
+        };
+        let is_concrete =
+            |&ty: &Type| self.search(ty, parts, |own| self.is_parameter(own)).is_none();
+        all.filter(|&ty| self.origin(ty).is_some()).filter(is_concrete).collect()
     }
 
     pub fn literal(&self, length: usize) -> Type {

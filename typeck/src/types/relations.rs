@@ -24,6 +24,7 @@ impl Types {
     pub fn host(&self, ty: Type) -> Type {
         match *self.kind(ty) {
             Kind::Subrange { host, .. } => host,
+            Kind::Real => Type::REAL,
             _ => ty,
         }
     }
@@ -42,6 +43,10 @@ impl Types {
 
     pub fn is_ordinal(&self, ty: Type) -> bool {
         self.range(ty).is_some()
+    }
+
+    pub fn is_real(&self, ty: Type) -> bool {
+        self.host(ty) == Type::REAL
     }
 
     pub fn is_number(&self, ty: Type) -> bool {

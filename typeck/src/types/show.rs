@@ -74,7 +74,7 @@ impl Types {
 
     /// A type without the program's other names for it.
     pub fn spell_out(&self, ty: Type) -> String {
-        const PREDECLARED: [&str; 10] = [
+        const PREDECLARED: [&str; 12] = [
             "?",
             "Integer",
             "Real",
@@ -85,6 +85,8 @@ impl Types {
             "ContextRef",
             "Nil",
             "nothing",
+            "Handle",
+            "Float32",
         ];
         let joined = |types: &[Type], separator| {
             types.iter().map(|&ty| self.show(ty)).collect::<Vec<_>>().join(separator)

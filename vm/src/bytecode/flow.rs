@@ -41,7 +41,7 @@ impl Flow {
                 leads[position[landing.0 as usize] as usize] = true;
             }
             leads[pc] |= pc == 0
-                || matches!(instruction, Instruction::Loop {})
+                || matches!(instruction, Instruction::Loop { .. })
                 || routine.origins[pc - 1].landing != origin.landing;
             leads[pc + 1] |= ends;
         }

@@ -348,8 +348,8 @@ instructions! {
     Next { counter: Counter, last: Reg, target: Label, step: i64 }
     /// goes to the case that holds a
     Switch { a: Reg, switch: Box<Switch> }
-    /// heads a loop: here a hot routine moves to native code
-    Loop {}
+    /// heads a loop: here a hot routine moves to native code. If it `polls`, it fails when the alarm rings.
+    Loop { polls: bool }
 
     /// to := routine (arguments). If it `pauses`, the process may be suspended meanwhile.
     Call { pauses: bool, to: Out, routine: RoutineId, arguments: Box<[Reg]> }
@@ -416,6 +416,7 @@ impl Instruction {
         match self {
             Add { checked, .. } | AddConst { checked, .. } | Subtract { checked, .. } => *checked,
             Multiply { checked, .. } | MultiplyConst { checked, .. } => *checked,
+            Loop { polls } => *polls,
             Div { signs, .. } | Mod { signs, .. } => *signs == Signs::Unknown,
             RealDivide { .. } | Sqrt { .. } | Trunc { .. } | Deref { .. } | Allocate { .. } => true,
             Check { .. } | CheckBetween { .. } | Fail { .. } | Unwind {} | Suspend { .. } => true,

@@ -33,7 +33,10 @@ pub struct Program {
     pub lending_events: Vec<u64>,
     /// For each indirect call, the routines that it may reach.
     pub groups: Vec<Vec<RoutineId>>,
-    pub natives: Vec<crate::host::HostRoutine>,
+    /// The routines whose bodies the host must supply.
+    pub natives: Vec<Heading>,
+    /// Every routine reference that there can be.
+    pub references: std::collections::BTreeSet<u64>,
     pub globals: Globals,
     /// The record of the relative variables, if there are any.
     pub relatives: Option<ShapeId>,
@@ -50,11 +53,20 @@ pub struct Program {
 pub struct Globals {
     pub size: usize,
     pub variables: Vec<(i32, ShapeId)>,
+    /// The variables that the program has named.
+    pub names: Vec<(String, i32, ShapeId)>,
     pub bytes: Vec<(i32, Vec<u8>)>,
     /// Slots that start as Strings.
     pub strings: Vec<(i32, Vec<u8>)>,
     /// Input, Output, StdErr and then the heading's files: each with its name and its object's shape.
     pub files: Vec<(i32, String, ShapeId)>,
+}
+
+pub struct Heading {
+    pub name: String,
+    pub span: Span,
+    pub signature: Signature,
+    pub external: Option<telos_typeck::tree::External>,
 }
 
 pub mod event {

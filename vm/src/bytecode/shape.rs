@@ -18,6 +18,54 @@ pub struct Shape {
     pub assign: Option<Operation>,
     pub equal: Option<Operation>,
     pub hash: Option<Operation>,
+    pub is_capsule: bool,
+    /// Known only in programs that take values from outside.
+    pub referents: Referents,
+}
+
+/// What a value from outside must be checked against. An empty list allows any shape.
+#[derive(Clone, Default, PartialEq)]
+pub enum Referents {
+    #[default]
+    None,
+    /// Of a pointer.
+    Objects(Vec<ShapeId>),
+    /// Of a DBCP.
+    Components(Vec<ShapeId>),
+    /// Of a DBOP.
+    Stored(Vec<ShapeId>),
+    /// The forms of a routine reference.
+    Routines(Vec<ShapeId>),
+    /// Of a pattern.
+    Matching(ShapeId),
+    /// Of a binding: the shape of a copy of its variable.
+    Variable {
+        copy: ShapeId,
+    },
+    /// Of an array: the index types of its levels, and its shape when it has those as bounds.
+    Indexes {
+        ranges: Vec<(i64, i64)>,
+        fixed: ShapeId,
+    },
+    /// Of the form of a procedure or a function.
+    Callable(Signature),
+    /// Of the form of a matchroutine.
+    MatchRoutine {
+        matched: ShapeId,
+        record: ShapeId,
+    },
+    /// Of an ordinal: the type that it was cut from, which a pattern for it holds.
+    Host(ShapeId),
+    Context,
+    /// A Handle.
+    Foreign,
+}
+
+/// An array that comes with its bounds has a flexible shape here.
+#[derive(Clone, PartialEq)]
+pub struct Signature {
+    pub parameters: Vec<(telos_typeck::types::Mode, ShapeId)>,
+    pub result: Option<ShapeId>,
 }
 
 impl ShapeId {
@@ -83,6 +131,7 @@ pub enum ShapeKind {
     Set {
         low: i64,
         high: i64,
+        base: ShapeId,
     },
     String,
     /// A working-space pointer, or a pattern: a part of the structure that holds it.
@@ -163,18 +212,33 @@ pub enum Pattern {
     Target(ShapeId),
 }
 
-impl Shape {
+impl Notation {
+    pub fn is_boolean(&self) -> bool {
+        matches!(self, Notation::Names(names) if names[..] == ["false", "true"])
+    }
+
     pub fn show(&self, value: i64) -> String {
-        match &self.kind {
-            ShapeKind::Ordinal { notation: Notation::Character, .. } => match u8::try_from(value) {
+        match self {
+            Notation::Character => match u8::try_from(value) {
                 Ok(byte @ b' '..=b'~') => format!("'{}'", byte as char),
                 _ => format!("Chr ({value})"),
             },
-            ShapeKind::Ordinal { notation: Notation::Names(names), .. } => {
-                names.get(value as usize).cloned().unwrap_or_else(|| value.to_string())
-            }
+            Notation::Names(names) if let Some(name) = names.get(value as usize) => name.clone(),
             _ => value.to_string(),
         }
+    }
+}
+
+impl Shape {
+    pub fn notation(&self) -> &Notation {
+        match &self.kind {
+            ShapeKind::Ordinal { notation, .. } => notation,
+            _ => &Notation::Number,
+        }
+    }
+
+    pub fn show(&self, value: i64) -> String {
+        self.notation().show(value)
     }
 
     pub fn fields(&self) -> &[Field] {

@@ -63,7 +63,7 @@ impl Machine<'_> {
                 Err(Unwind)
             };
         }
-        if depth == 0 {
+        if depth == 0 || self.alarm.is_ringing() {
             return self.too_deep();
         }
         let frame = self.push_frame(routine, &[])?;
@@ -195,7 +195,8 @@ impl Machine<'_> {
                 }
                 Next { .. } | Branch { .. } | BranchConst { .. } | RealBranch { .. } => continue,
                 Switch { a, ref switch } => next!(code.jump(switch.target(integer(a)))),
-                Loop {} => {
+                Loop { polls: true } if self.alarm.is_ringing() => {}
+                Loop { .. } => {
                     if self.tiers.warm(frame.routine())
                         && let Some(native) = self.loop_code(frame.routine(), code.pc() - 1)
                     {

@@ -6,7 +6,7 @@ mod tiers;
 use crate::bytecode::{Instruction, Reg, RoutineId};
 use crate::native::{Reply, exit};
 use crate::runtime::frames::Frame;
-use crate::runtime::memory::{Address, stack_pointer};
+use crate::runtime::memory::Address;
 use crate::runtime::{Machine, Outcome, Unwind};
 pub use tiers::Tiers;
 
@@ -41,7 +41,7 @@ impl Machine<'_> {
     }
 
     fn finish(&mut self, frame: Frame, mut depth: u64) -> Outcome<u64> {
-        if stack_pointer() < self.stack_limit {
+        if self.is_too_deep() {
             return self.too_deep();
         }
         match self.drive(frame, &mut depth) {

@@ -133,7 +133,7 @@ impl Machine<'_> {
             machine: Address::of(std::ptr::from_mut(self)).0,
             globals: self.globals.start.0,
             entries: Address::of(self.tiers.entries.as_mut_ptr()).0,
-            stack_limit: self.stack_limit.0,
+            stack_limit: self.alarm.address(),
             stress: self.stress,
             slabs: self.heap.fixed_slabs().0,
         };

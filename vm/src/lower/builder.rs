@@ -129,7 +129,7 @@ impl Lowerer<'_> {
     pub fn loop_head(&mut self) -> Label {
         let head = self.label();
         self.mark(head);
-        self.emit(I::Loop {});
+        self.emit(I::Loop { polls: true });
         head
     }
 

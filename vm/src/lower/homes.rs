@@ -98,6 +98,7 @@ impl Lowerer<'_> {
         } else if self.is_global(id) {
             let (offset, shape) = (self.reserve_global(size, variable.span), self.shape(ty));
             self.out.globals.variables.push((offset, shape));
+            self.out.globals.names.push((variable.name.to_string(), offset, shape));
             Home::Memory(offset)
         } else {
             self.at(variable.span);

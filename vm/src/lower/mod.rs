@@ -18,6 +18,7 @@ mod natives;
 mod patterns;
 mod places;
 mod processes;
+mod referents;
 mod routines;
 mod scalars;
 mod scopes;
@@ -32,7 +33,6 @@ use crate::bytecode::{
     self, At, Bitwise, Class, Instruction as I, Label, Out, Reg, RoutineId, Service, ShapeId, Test,
     event,
 };
-use crate::host::HostRoutine;
 use builder::Builder;
 use layout::Repr;
 use places::{Intent, Place};
@@ -46,15 +46,16 @@ use telos_typeck::tree::{
 use telos_typeck::types::{Kind, Mode, Parameter, ReferenceKind, Type, TypeList, Types};
 
 /// Translates a checked program, which must have a main module.
-pub fn lower(
-    tree: &tree::Program,
-    host: &[HostRoutine],
-) -> Result<bytecode::Program, Vec<Diagnostic>> {
-    let mut lowerer = Lowerer::new(tree, host);
+///
+/// `loaders` names the host's routines that load a data base. A program that calls one gets every
+/// type and routine that a saved object might name, whether it uses them or not.
+pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<bytecode::Program, Vec<Diagnostic>> {
+    let mut lowerer = Lowerer::new(tree, loaders);
     lowerer.routine_id((tree.main.expect("only a program is lowered"), TypeList::default()));
     while let Some((id, job)) = lowerer.jobs.pop_front().filter(|_| lowerer.diagnostics.is_empty())
     {
         lowerer.run_job(id, job);
+        lowerer.describe_referents();
         lowerer.complete_shapes();
     }
     lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
@@ -64,7 +65,7 @@ pub fn lower(
 struct Lowerer<'a> {
     tree: &'a tree::Program,
     types: &'a Types,
-    host: &'a [HostRoutine],
+    loaders: &'a [&'a str],
     out: bytecode::Program,
     diagnostics: Vec<Diagnostic>,
     /// The routine that is being lowered.
@@ -75,6 +76,7 @@ struct Lowerer<'a> {
     groups: FxHashMap<Group, bytecode::GroupId>,
     layouts: FxHashMap<Type, Rc<layout::Layout>>,
     shapes: shapes::Shapes,
+    referents: referents::Pending,
     homes: FxHashMap<Instance<VariableId>, homes::Home>,
     faults: FxHashMap<bytecode::Fault, bytecode::FaultId>,
     /// Constant bytes, and constant Strings, with their places among the globals.
@@ -106,7 +108,7 @@ const INSTANCE_WEIGHT: usize = 200;
 const ROUTINE_LIMIT: usize = 1_000_000;
 
 impl<'a> Lowerer<'a> {
-    fn new(tree: &'a tree::Program, host: &'a [HostRoutine]) -> Lowerer<'a> {
+    fn new(tree: &'a tree::Program, loaders: &'a [&'a str]) -> Lowerer<'a> {
         let watched = |routine: &tree::Routine| {
             matches!(routine.role, tree::Role::Coroutine)
                 && routine.entry.or(routine.exit).is_some()
@@ -114,7 +116,7 @@ impl<'a> Lowerer<'a> {
         let mut lowerer = Lowerer {
             tree,
             types: &tree.types,
-            host,
+            loaders,
             out: bytecode::Program::default(),
             diagnostics: Vec::new(),
             code: Builder::default(),
@@ -124,6 +126,7 @@ impl<'a> Lowerer<'a> {
             groups: FxHashMap::default(),
             layouts: FxHashMap::default(),
             shapes: shapes::Shapes::default(),
+            referents: referents::Pending::default(),
             homes: FxHashMap::default(),
             faults: FxHashMap::default(),
             constants: FxHashMap::default(),

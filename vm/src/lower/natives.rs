@@ -1,26 +1,65 @@
-//! Functions whose body is `Native`.
+//! Routines whose body is `Native` or `External`: each hands its arguments to the host.
 
+use super::shapes::ShapeKey;
 use super::*;
+use crate::bytecode::{Heading, Signature};
 
 impl Lowerer<'_> {
-    pub fn native(&mut self, routine: &tree::Routine, parameters: &[Parameter]) -> Reg {
-        let fits = |own: &&HostRoutine| {
-            own.name.eq_ignore_ascii_case(&routine.name) && own.result == routine.signature.result
+    /// The host gets a block with a reference to each argument, and room for the result.
+    pub fn native(
+        &mut self,
+        routine: &tree::Routine,
+        parameters: &[Parameter],
+        external: Option<tree::External>,
+    ) -> Reg {
+        let words: Vec<Vec<Reg>> = parameters.iter().map(|own| self.parameter_words(own)).collect();
+        let ty = self.ty(routine.signature.result);
+        let result_address =
+            (self.repr(ty) == Repr::Memory).then(|| self.parameter(Class::Address));
+        let mut references = Vec::new();
+        for (parameter, words) in parameters.iter().zip(words) {
+            if self.by_reference(parameter) || self.repr(parameter.ty) == Repr::Memory {
+                references.extend(words);
+            } else {
+                references.push(self.address_of(&Place::value(parameter.ty, words[0])));
+            }
+        }
+        let block = self.reserve(8 * references.len());
+        self.store_words(block, &references);
+        let result = result_address.map_or_else(|| self.reserve(8), |address| At::new(address, 0));
+
+        let is_loader = external.is_none()
+            && self.loaders.iter().any(|own| own.eq_ignore_ascii_case(&routine.name));
+        self.referents.wanted |=
+            !parameters.is_empty() || self.repr(ty) != Repr::Real && !self.types.is_ordinal(ty);
+        if is_loader {
+            self.provide_for_loading();
+        }
+        let signature = self.host_signature(parameters, ty);
+        self.out.natives.push(Heading {
+            name: routine.name.clone(),
+            span: routine.span,
+            signature,
+            external,
+        });
+        let arguments =
+            [self.constant(self.out.natives.len() - 1), self.address(block), self.address(result)];
+        self.serve(Service::Native, &arguments);
+        match (ty, result_address) {
+            (Type::NOTHING, _) | (_, Some(_)) => self.constant(0),
+            _ => self.load(&Place::at(ty, result)),
+        }
+    }
+
+    pub fn host_signature(&mut self, parameters: &[Parameter], result: Type) -> Signature {
+        let parameter = |own: &Parameter| {
+            let key = match *self.types.kind(own.ty) {
+                Kind::Open(array) => ShapeKey::Flexible(array),
+                _ => ShapeKey::Value(own.ty),
+            };
+            (own.mode, self.shape_for(key))
         };
-        let is_function = routine.signature.kind == telos_typeck::types::RoutineKind::Function;
-        let Some(&found) =
-            self.host.iter().find(fits).filter(|_| is_function && parameters.is_empty())
-        else {
-            self.diagnostics.push(Diagnostic::new(
-                Code::NoHostRoutine,
-                routine.span,
-                "there is no native routine with this heading",
-            ));
-            return self.constant(0);
-        };
-        self.out.natives.push(found);
-        let (number, class) =
-            (self.constant(self.out.natives.len() - 1), self.class_of(found.result));
-        self.serve_as(class, Service::Native, &[number])
+        let parameters = parameters.iter().map(parameter).collect();
+        Signature { parameters, result: (result != Type::NOTHING).then(|| self.shape(result)) }
     }
 }

@@ -61,7 +61,7 @@ impl<'a> Lowerer<'a> {
             Role::Procedure | Role::Function { .. } | Role::Overseer { .. } => {
                 self.called_routine(routine, &parameters)
             }
-            Role::Native => self.native(routine, &parameters),
+            Role::Native(external) => self.native(routine, &parameters, external.clone()),
             Role::Coroutine => {
                 let instance = (source, self.code.arguments);
                 let announcer = |(event, moment): (Option<_>, _)| {
@@ -148,7 +148,7 @@ impl<'a> Lowerer<'a> {
         self.constant(0)
     }
 
-    fn parameter_words(&mut self, parameter: &Parameter) -> Vec<Reg> {
+    pub fn parameter_words(&mut self, parameter: &Parameter) -> Vec<Reg> {
         let by_address = self.by_reference(parameter) || self.repr(parameter.ty) == Repr::Memory;
         let first = if by_address { Class::Address } else { self.class_of(parameter.ty) };
         let bounds = std::iter::repeat_n(Class::Word, 2 * self.open_dimensions(parameter.ty));

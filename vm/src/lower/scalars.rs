@@ -108,8 +108,8 @@ impl Lowerer<'_> {
             return self.spill_set(result, ty);
         }
         let (a, b, class) = (self.load(left), self.load(right), self.class_of(ty));
-        let (checked, signs) = (true, Signs::Unknown);
-        let result = self.compute(class, |to| match (operator, ty) {
+        let (checked, signs, host) = (true, Signs::Unknown, self.types.host(ty));
+        let result = self.compute(class, |to| match (operator, host) {
             (_, Type::STRING) => {
                 I::Serve { service: Service::Concatenate, to, arguments: [a, b].into() }
             }
@@ -133,7 +133,7 @@ impl Lowerer<'_> {
             return self.call_operation(operand.ty, "neg", std::slice::from_ref(operand));
         }
         let b = self.load(operand);
-        if operand.ty == Type::REAL {
+        if self.types.is_real(operand.ty) {
             return Place::value(
                 Type::REAL,
                 self.compute(Class::Real, |to| I::RealNegate { to, a: b }),
@@ -181,8 +181,8 @@ impl Lowerer<'_> {
         let a = self.load(value);
         let kinds = (self.types.reference_kind(value.ty), self.types.reference_kind(to));
         match to {
-            _ if value.ty == to => a,
-            Type::REAL => self.compute(Class::Real, |to| I::Float { to, a }),
+            _ if value.ty == to || self.types.is_real(value.ty) => a,
+            Type::REAL | Type::FLOAT32 => self.compute(Class::Real, |to| I::Float { to, a }),
             Type::STRING => self.serve(Service::CharString, &[a]),
             _ if kinds == (Some(ReferenceKind::Object), Some(ReferenceKind::Component)) => {
                 let context = self.serve(Service::CurrentContext, &[]);
@@ -240,11 +240,18 @@ impl Lowerer<'_> {
 
     /// A routine reference has the shape of the routine's form in its upper half.
     pub fn routine_reference(&mut self, routine: Instance<tree::RoutineId>) -> Reg {
+        let reference = self.reference_to(routine);
+        self.constant(reference)
+    }
+
+    pub fn reference_to(&mut self, routine: Instance<tree::RoutineId>) -> u64 {
         let (id, form) =
             (self.routine_id(routine), self.types.substitute(self.tree[routine.0].form, routine.1));
-        self.join_group(Group::Form(form), id);
-        let form = self.shape(form);
-        self.constant(i64::from(form.0) << 32 | i64::from(id.0))
+        let reference = u64::from(self.shape(form).0) << 32 | u64::from(id.0);
+        if self.out.references.insert(reference) {
+            self.join_group(Group::Form(form), id);
+        }
+        reference
     }
 
     /// The shape of what a reference refers to. For Nil it is one that no alternative has.

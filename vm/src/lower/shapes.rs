@@ -14,7 +14,7 @@ pub enum ShapeKey {
     Private(Type, bool),
     /// A record on the heap, with a word for the variants that New chose.
     Chosen(Type),
-    Binding(usize),
+    Binding(Type),
     /// What a file variable of this type points to.
     File(Type),
     Pattern(Pattern),
@@ -38,6 +38,12 @@ impl Lowerer<'_> {
         self.add_shape(Shape { kind: ShapeKind::Bytes, ..Shape::default() });
         self.add_shape(Shape::default());
         self.shape_for(ShapeKey::Pattern(Pattern::Any));
+    }
+
+    pub fn known_shapes(&self) -> Vec<(ShapeId, ShapeKey)> {
+        let mut all: Vec<_> = self.shapes.by_key.iter().map(|(&key, &id)| (id, key)).collect();
+        all.sort_by_key(|(id, _)| id.0);
+        all
     }
 
     pub fn add_shape(&mut self, shape: Shape) -> ShapeId {
@@ -80,6 +86,7 @@ impl Lowerer<'_> {
         }
         let id = self.add_shape(Shape::default());
         self.shapes.by_key.insert(key, id);
+        self.referents.shapes.push((id, key));
         self.out[id] = match key {
             ShapeKey::Value(ty) => self.value_shape(ty, id),
             ShapeKey::Flexible(ty) => self.flexible_shape(ty),
@@ -95,7 +102,8 @@ impl Lowerer<'_> {
                     ..self.out[record].clone()
                 }
             }
-            ShapeKey::Binding(size) => {
+            ShapeKey::Binding(ty) => {
+                let size = crate::runtime::BINDING_SIZE + 16 * self.open_dimensions(ty);
                 let traits = Traits {
                     pointers: true,
                     bindings: true,
@@ -141,23 +149,26 @@ impl Lowerer<'_> {
         let pointer = Traits { pointers: true, ..reference };
         (shape.kind, shape.traits) = match (&*self.types.kind(ty), self.types.range(ty)) {
             _ if !self.diagnostics.is_empty() => return shape,
-            (_, Some((low, high))) => {
-                let notation = match &*self.types.kind(self.types.host(ty)) {
-                    Kind::Char => Notation::Character,
-                    Kind::Boolean => Notation::Names(["false".into(), "true".into()].into()),
-                    Kind::Enumeration(names) => Notation::Names(names[..].into()),
-                    _ => Notation::Number,
-                };
-                (
-                    ShapeKind::Ordinal { low, high, notation },
-                    Traits { initial: low > 0 || high < 0, ..Traits::default() },
-                )
-            }
+            (_, Some((low, high))) => (
+                ShapeKind::Ordinal { low, high, notation: self.notation(ty) },
+                Traits { initial: low > 0 || high < 0, ..Traits::default() },
+            ),
             (Kind::Real, _) => (ShapeKind::Real, Traits { irregular: true, ..Traits::default() }),
             (Kind::String, _) => (ShapeKind::String, Traits { irregular: true, ..pointer }),
-            (Kind::Set { .. }, _) => {
+            (&Kind::Set { base, .. }, _) => {
                 let (low, high) = self.set_range(ty);
-                (ShapeKind::Set { low, high }, Traits::default())
+                (
+                    ShapeKind::Set {
+                        low,
+                        high,
+                        base: self.shape(if self.types.is_ordinal(base) {
+                            base
+                        } else {
+                            Type::INTEGER
+                        }),
+                    },
+                    Traits::default(),
+                )
             }
             (&Kind::Literal(count), _) => (
                 ShapeKind::Array { element: self.shape(Type::CHAR), count, characters: true },
@@ -204,6 +215,15 @@ impl Lowerer<'_> {
         shape.local = self.types.search(ty, arguments, is_local).is_some();
         shape.traits.restricted |= shape.unstorable.is_some();
         shape
+    }
+
+    fn notation(&self, ordinal: Type) -> Notation {
+        match &*self.types.kind(self.types.host(ordinal)) {
+            Kind::Char => Notation::Character,
+            Kind::Boolean => Notation::Names(["false".into(), "true".into()].into()),
+            Kind::Enumeration(names) => Notation::Names(names[..].into()),
+            _ => Notation::Number,
+        }
     }
 
     fn flexible_shape(&mut self, ty: Type) -> Shape {
@@ -264,9 +284,8 @@ impl Lowerer<'_> {
         let layout = self.layout(ty);
         let mut fields = Vec::new();
         for (at, field) in record.fields.iter().enumerate() {
-            let extent = self.field_extent(field).0;
             let shape = if field.binding.is_some() {
-                self.shape_for(ShapeKey::Binding(extent))
+                self.shape_for(ShapeKey::Binding(field.ty))
             } else {
                 self.shape(field.ty)
             };
@@ -309,6 +328,7 @@ impl Lowerer<'_> {
             shape.unstorable = Some("it has variants without a tag field");
         }
         if record.capsule {
+            shape.is_capsule = true;
             [shape.assign, shape.equal, shape.hash] =
                 ["assign", "eq", "hash"].map(|name| self.operation(ty, name));
             shape.traits.assigns |= shape.assign.is_some();

@@ -104,7 +104,7 @@ impl Lowerer<'_> {
                 if let StmtKind::Label(id) = statement.kind {
                     this.mark(this.code.labels[&id].0);
                     if at + 1 < statements.len() {
-                        this.emit(I::Loop {});
+                        this.emit(I::Loop { polls: true });
                     }
                 }
                 this.statement(statement);

@@ -19,7 +19,7 @@ use crate::bytecode::ShapeKind;
 
 pub const BINDING_SIZE: usize = 24;
 
-const INNER: Pointer = Pointer(1);
+pub const INNER: Pointer = Pointer(1);
 
 #[derive(Clone, Copy)]
 pub struct Binding(pub Address);
@@ -41,7 +41,7 @@ impl Binding {
         self.0.write([owner.0, target.0.wrapping_sub(self.origin(owner).0), 0]);
     }
 
-    fn target(self) -> Address {
+    pub fn target(self) -> Address {
         self.origin(self.owner()) + (self.0 + 8).word() as usize
     }
 

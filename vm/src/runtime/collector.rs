@@ -4,7 +4,7 @@
 //! by word, so any word that looks like a pointer or points into an object keeps it. That is what
 //! lets compiled code hold pointers, and Var parameters, in machine registers.
 
-use super::heap::{Heap, Pointer, header, pin_of};
+use super::heap::{CHUNK, Heap, Pointer, header, pin_of};
 use super::memory::{Address, native_roots};
 use super::processes::ProcessId;
 use super::{Machine, Outcome};
@@ -157,11 +157,13 @@ impl Machine<'_> {
             !members.is_empty()
         });
         self.files.close_unless(survives);
+        self.host.resources.retain(|&owner, _| survives(owner));
         self.terminate_unreached(&reached);
         let live = self.heap.sweep();
         self.statistics.collections += 1;
-        self.next_collection =
-            if self.stress { 0 } else { self.heap.size + (live + scanned).max(LEAST_GROWTH) };
+        // Near a limit, garbage must go before it counts as use.
+        let growth = (live + scanned).max(LEAST_GROWTH).min((self.memory_left() / 2).max(CHUNK));
+        self.next_collection = if self.stress { 0 } else { self.heap.size + growth };
     }
 
     /// A new object of zeroes from a slab. It may collect first.
@@ -172,16 +174,22 @@ impl Machine<'_> {
         {
             return Ok(pointer);
         }
-        self.collect_if_due();
+        self.make_room(self.heap.growth(slab));
         self.allocate_quietly(slab)
+    }
+
+    /// Collects if that is due, or if so many more bytes would pass the limit.
+    pub fn make_room(&mut self, size: usize) {
+        if size > self.memory_left() { self.collect() } else { self.collect_if_due() }
     }
 
     /// Allocates without collecting, for work that holds pointers where the collector cannot see.
     pub fn allocate_quietly(&mut self, slab: usize) -> Outcome<Pointer> {
-        let pointer = self
-            .heap
-            .take(slab)
-            .or_else(|| self.heap.grow(slab).and_then(|()| self.heap.take(slab)));
+        if let Some(pointer) = self.heap.take(slab) {
+            return Ok(pointer);
+        }
+        self.require_memory(self.heap.growth(slab))?;
+        let pointer = self.heap.grow(slab).and_then(|()| self.heap.take(slab));
         pointer.map_or_else(|| self.fail("there is not enough memory for this object"), Ok)
     }
 }

@@ -41,6 +41,7 @@ impl Machine<'_> {
     }
 
     pub fn create_context(&mut self, parent: ContextRef) -> Outcome<ContextRef> {
+        self.require_memory(0)?;
         let mut relatives = Pointer::NIL;
         if let Some(shape) = self.program.relatives {
             relatives = self.allocate(shape)?;

@@ -66,7 +66,7 @@ pub struct Frames {
     unused: std::ops::Range<u64>,
     regions: Vec<Region>,
     large: FxHashMap<Address, Region>,
-    total: usize,
+    pub total: usize,
 }
 
 impl Frames {
@@ -86,20 +86,6 @@ impl Frames {
 
     pub fn size(&self, frame: Frame) -> usize {
         self.sizes[frame.routine().0 as usize].0
-    }
-
-    #[inline]
-    pub fn take(&mut self, routine: RoutineId, globals: Address) -> Option<Frame> {
-        let (size, memory) = self.sizes[routine.0 as usize];
-        let frame = match self.free.get_mut(size / GRAIN) {
-            Some(free) if *free != Frame::NONE => std::mem::replace(free, free.caller()),
-            _ => self.fresh(size)?,
-        };
-        (frame.0 + 8).write(routine.0);
-        frame.set_pc(0);
-        frame.register(Reg::GLOBALS).write(globals);
-        frame.register(Reg::FRAME).write(frame.0 + memory);
-        Some(frame)
     }
 
     #[cold]
@@ -152,13 +138,27 @@ impl Machine<'_> {
     /// A frame that has no caller.
     #[inline]
     pub fn new_frame(&mut self, routine: RoutineId) -> Outcome<Frame> {
-        match self.frames.take(routine, self.globals.start) {
-            Some(frame) => {
-                frame.set_caller(Frame::NONE);
-                Ok(frame)
-            }
-            None => self.fail("there is not enough memory for the variables of this call"),
-        }
+        let (size, memory) = self.frames.sizes[routine.0 as usize];
+        let frame = match self.frames.free.get_mut(size / GRAIN) {
+            Some(free) if *free != Frame::NONE => std::mem::replace(free, free.caller()),
+            _ => self.fresh_frame(size)?,
+        };
+        frame.set_caller(Frame::NONE);
+        (frame.0 + 8).write(routine.0);
+        frame.set_pc(0);
+        frame.register(Reg::GLOBALS).write(self.globals.start);
+        frame.register(Reg::FRAME).write(frame.0 + memory);
+        Ok(frame)
+    }
+
+    #[cold]
+    fn fresh_frame(&mut self, size: usize) -> Outcome<Frame> {
+        self.require_memory(size)?;
+        let frame = self.frames.fresh(size);
+        frame.map_or_else(
+            || self.fail("there is not enough memory for the variables of this call"),
+            Ok,
+        )
     }
 
     #[inline]

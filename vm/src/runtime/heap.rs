@@ -190,6 +190,12 @@ impl Heap {
         Some(pointer)
     }
 
+    /// How many bytes another chunk for a slab takes.
+    pub fn growth(&self, slab: usize) -> usize {
+        let own = self.fixed.get(slab).unwrap_or_else(|| &self.sized[slab - self.fixed.len()]);
+        chunk_size(own.slot_size)
+    }
+
     /// Gives a slab another chunk, if memory allows.
     pub fn grow(&mut self, number: usize) -> Option<()> {
         let slab = *self.slab(number);

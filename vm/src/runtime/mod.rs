@@ -1,14 +1,15 @@
 //! The runtime: the machine's state, and everything that bytecode asks of it.
 
-mod bindings;
+pub mod bindings;
 mod collector;
 mod contexts;
-mod data_base;
+pub mod data_base;
 mod events;
 mod files;
 pub mod frames;
 pub mod heap;
 pub mod keys;
+pub mod limits;
 mod listing;
 pub mod memory;
 mod numbers;
@@ -19,12 +20,12 @@ mod scopes;
 pub mod services;
 mod showing;
 mod storage;
-mod stored;
-mod strings;
-mod structures;
+pub mod stored;
+pub mod strings;
+pub mod structures;
 pub mod trace;
 mod unwinding;
-mod values;
+pub mod values;
 
 use crate::bytecode::{Program, RoutineId};
 use crate::interp::Tiers;
@@ -34,10 +35,12 @@ pub use events::{ClauseKind, answer, verdict};
 pub use files::NO_WIDTH;
 use frames::{Frame, Frames};
 use heap::{Heap, Pointer};
+use limits::Alarm;
 use memory::{Address, Region};
 pub use numbers::truncated;
 use rustc_hash::FxHashMap;
 use std::io::{Read, Write};
+use std::sync::Arc;
 use std::time::Duration;
 pub use unwinding::{Failure, Outcome, TraceLine, Unwind};
 
@@ -53,6 +56,8 @@ pub struct Options<'a> {
     pub error: Box<dyn Write + 'a>,
     /// ParamStr (0), then the program's arguments.
     pub arguments: Vec<Vec<u8>>,
+    /// A body for each of the program's `natives`.
+    pub host: &'a [crate::host::Body],
     pub compiler: Option<Box<dyn Compiler + 'a>>,
     /// Compile each routine when it is first run, not when it is hot.
     pub eager: bool,
@@ -62,6 +67,9 @@ pub struct Options<'a> {
     pub stress: bool,
     /// Record the contexts and the processes.
     pub trace: bool,
+    /// In bytes.
+    pub max_memory: Option<usize>,
+    pub alarm: Arc<Alarm>,
     /// How much stack the calling thread has left.
     pub stack: usize,
 }
@@ -98,7 +106,8 @@ pub struct Machine<'a> {
     pub depth: u64,
     pub tiers: Tiers<'a>,
     pub heap: Heap,
-    pub stack_limit: Address,
+    pub alarm: Arc<Alarm>,
+    max_memory: Option<usize>,
     pub stress: bool,
     pub statistics: Statistics,
     trace: Option<Box<trace::Trace>>,
@@ -108,13 +117,14 @@ pub struct Machine<'a> {
     /// The objects of each subpool but 0.
     subpools: FxHashMap<i64, Vec<Pointer>>,
     /// Pointers that a service needs across a call of the program.
-    held: Vec<u64>,
+    pub held: Vec<u64>,
     unwinding: Option<Box<unwinding::Unwinding>>,
     /// The arguments of the escape that was caught last.
     caught: Vec<u64>,
     error_message: String,
     processes: processes::Processes,
-    data_base: data_base::DataBase,
+    pub data_base: data_base::DataBase,
+    pub host: crate::host::Host<'a>,
     retrieval: retrieval::Retrieval,
     files: files::Files<'a>,
     arguments: Vec<Vec<u8>>,
@@ -125,10 +135,13 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         let failure = Failure {
             message: "there is not enough memory for the program's variables".into(),
             trace: vec![],
+            stopped: None,
         };
         return (Ending::Failed(failure), Statistics::default());
     };
     let stack_base = memory::stack_pointer();
+    let stack = options.stack.saturating_sub(STACK_MARGIN.min(options.stack / 2));
+    let stack = stack.min(options.max_memory.unwrap_or(usize::MAX));
     let mut machine = Box::new(Machine {
         program,
         globals,
@@ -137,9 +150,8 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         depth: CALL_DEPTH,
         tiers: Tiers::new(program, options.compiler, options.eager),
         heap: Heap::new(program),
-        stack_limit: Address(
-            stack_base.0 - options.stack.saturating_sub(STACK_MARGIN.min(options.stack / 2)) as u64,
-        ),
+        alarm: options.alarm.arm(stack_base.0 - stack as u64),
+        max_memory: options.max_memory,
         stress: options.stress,
         statistics: Statistics::default(),
         trace: options.trace.then(|| Box::new(trace::Trace::started())),
@@ -153,6 +165,7 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         error_message: String::new(),
         processes: processes::Processes::new(data_base::ContextRef::ROOT),
         data_base: data_base::DataBase::default(),
+        host: crate::host::Host::new(options.host),
         retrieval: retrieval::Retrieval::default(),
         files: files::Files::new(options.input, options.output, options.error),
         arguments: options.arguments,
@@ -165,6 +178,7 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
 impl Machine<'_> {
     #[inline(never)]
     fn start(&mut self) -> Outcome<u64> {
+        self.require_memory(0)?;
         let (globals, base) = (&self.program.globals, self.globals.start);
         globals
             .variables

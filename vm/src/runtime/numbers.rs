@@ -37,10 +37,6 @@ impl Machine<'_> {
         truncated(x.round()).map_or_else(|| self.fail(not_an_integer(x)), Ok)
     }
 
-    pub fn native(&self, routine: usize) -> u64 {
-        (self.program.natives[routine].body)()
-    }
-
     /// Adds `low..high` to a set of 0..255.
     pub fn add_members(&mut self, set: Address, low: i64, high: i64) -> Outcome<()> {
         if let Some(member) =

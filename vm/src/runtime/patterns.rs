@@ -69,7 +69,7 @@ impl<'a> Machine<'a> {
 
     /// It recurses only as deeply as the pattern, which is checked like any call.
     fn matches(&mut self, node: Node, object: Source) -> Outcome<bool> {
-        if super::memory::stack_pointer() < self.stack_limit {
+        if self.is_too_deep() {
             return self.too_deep();
         }
         let (program, value) = (self.program, object.value);

@@ -10,7 +10,7 @@ impl Machine<'_> {
     pub fn show_value(&self, id: ShapeId, at: Address, depth: usize) -> String {
         const DEEPEST: usize = 3;
         const ITEMS: usize = 16;
-        const CHARACTERS: usize = 60;
+        const CHARACTERS: usize = 300;
         let shape = &self.program[id];
         let text = |bytes: &[u8]| {
             format!(

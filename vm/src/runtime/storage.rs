@@ -14,7 +14,11 @@ impl Machine<'_> {
     }
 
     pub fn new_array(&mut self, shape: ShapeId, bounds: Address) -> Outcome<Pointer> {
-        self.collect_if_due();
+        if let ShapeKind::Flexible { element, dimensions, .. } = self.program[shape].kind {
+            self.make_room(
+                element_count(bounds, dimensions).saturating_mul(self.program[element].size),
+            );
+        }
         self.new_object(shape, bounds, false)
     }
 

@@ -10,7 +10,7 @@ use super::{Machine, Outcome, keys};
 use crate::bytecode::{ShapeId, ShapeKind, event};
 
 /// A stored object's trailer: the version that it is a part of, and which part.
-fn owner_of(part: Pointer) -> Option<(VersionId, usize)> {
+pub fn owner_of(part: Pointer) -> Option<(VersionId, usize)> {
     let [version, place]: [u32; 2] = part.trailer().read();
     Some((VersionId::from_number(version)?, place as usize))
 }
@@ -75,7 +75,7 @@ impl Machine<'_> {
         Ok(Value { listing: listing?, parts, structure: self.data_base.tick() })
     }
 
-    fn adopt_parts(&self, version: VersionId) {
+    pub fn adopt_parts(&self, version: VersionId) {
         for (place, part) in (0..).zip(&self.data_base.value(version).parts) {
             part.trailer().write([version.number(), place]);
         }
@@ -125,6 +125,7 @@ impl Machine<'_> {
 
     pub fn hide(&mut self, reference: ObjectRef) -> Outcome<()> {
         self.require_unlocked("Hide")?;
+        self.require_memory(0)?;
         let (object, context) = (self.object(reference)?, self.here()?);
         self.data_base.hide(object, context);
         self.after_change("Hide", reference, context)

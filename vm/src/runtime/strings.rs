@@ -33,6 +33,18 @@ impl Machine<'_> {
         self.joined([bytes, &[]])
     }
 
+    /// Without collecting.
+    pub fn new_string_quietly(&mut self, bytes: &[u8]) -> Outcome<Pointer> {
+        if bytes.is_empty() {
+            return Ok(Pointer::NIL);
+        }
+        let slab = self.heap.sized_slab(ShapeId::BYTES, false, 8 + bytes.len());
+        let string = self.allocate_quietly(slab)?;
+        string.body().write(bytes.len() as u64);
+        (string.body() + 8).put(bytes);
+        Ok(string)
+    }
+
     pub fn string_of(&mut self, characters: Address, length: usize) -> Outcome<Pointer> {
         self.new_string(characters.bytes(length))
     }

@@ -5,11 +5,12 @@
 //! pays nothing, and the call trace is gathered on the way out.
 
 use super::heap::Pointer;
+use super::limits::Reason;
 use super::memory::Address;
 use super::processes::ProcessId;
 use super::scopes::Scope;
 use super::trace::Happening;
-use super::{CALL_DEPTH, Ending, Machine};
+use super::{Ending, Machine};
 use crate::bytecode::{FaultId, Instruction, RoutineId, SiteId, event};
 use telos_grammar::Span;
 
@@ -44,6 +45,7 @@ pub enum Cause {
     EndOfLoop,
     Halt(u8),
     OutputClosed,
+    Stopped(Reason),
 }
 
 impl Unwinding {
@@ -55,7 +57,11 @@ impl Unwinding {
     }
 
     pub fn ends_the_program(&self) -> bool {
-        matches!(self.cause, Cause::Halt(_) | Cause::OutputClosed)
+        matches!(self.cause, Cause::Halt(_) | Cause::OutputClosed | Cause::Stopped(_))
+    }
+
+    fn is_reported(&self) -> bool {
+        matches!(self.cause, Cause::Escape { .. } | Cause::RunError(_) | Cause::Stopped(_))
     }
 
     pub fn event(&self) -> u64 {
@@ -80,11 +86,12 @@ impl Unwinding {
     }
 }
 
-/// An escape that nothing handled.
+/// An escape that nothing handled, or a stop.
 pub struct Failure {
     pub message: String,
     /// From the place of the fault outwards.
     pub trace: Vec<TraceLine>,
+    pub stopped: Option<Reason>,
 }
 
 pub enum TraceLine {
@@ -109,8 +116,9 @@ impl Machine<'_> {
         self.unwind(Cause::RunError(message.into()))
     }
 
-    pub fn too_deep<T>(&mut self) -> Outcome<T> {
-        self.fail(format!("calls are nested too deeply: the limit is {CALL_DEPTH}"))
+    /// Takes back a RunError that is to be reported in another way.
+    pub fn forget_run_error(&mut self) {
+        self.unwinding.take_if(|own| matches!(own.cause, Cause::RunError(_)));
     }
 
     pub fn bad_pointer<T>(&mut self, pointer: Pointer) -> Outcome<T> {
@@ -130,6 +138,7 @@ impl Machine<'_> {
         let overflow = |symbol, b: i64| format!("integer overflow in {} {symbol} {b}", a as i64);
         let message = match code.code[pc] {
             Instruction::Unwind {} => return,
+            Instruction::Loop { .. } => self.stop().ok(),
             Instruction::Add { .. } => Some(overflow("+", b as i64)),
             Instruction::AddConst { k: k @ ..0, .. } if k != i64::MIN => Some(overflow("-", -k)),
             Instruction::AddConst { k, .. } => Some(overflow("+", k)),
@@ -159,8 +168,7 @@ impl Machine<'_> {
         if let Some(message) = message {
             let _ = self.fail::<()>(message);
         }
-        if let Some(unwinding) =
-            self.unwinding.as_mut().filter(|unwinding| unwinding.event() != event::NONE)
+        if let Some(unwinding) = self.unwinding.as_mut().filter(|unwinding| unwinding.is_reported())
         {
             let sites = std::iter::successors(Some(code.origins[pc].site), |&site| {
                 self.program[site].caller
@@ -257,15 +265,19 @@ impl Machine<'_> {
     }
 
     pub(super) fn ending(&mut self) -> Ending {
+        if self.unwinding.is_none() && self.alarm.reason() == Some(Reason::Memory) {
+            let _ = self.stop::<()>();
+        }
         let unwinding = self.unwinding.take();
         // A failure to write the last of the output must not pass for success.
         let flushed = self.flush_files();
-        let is_failure =
-            |unwinding: &Unwinding| flushed.is_ok() || unwinding.event() != event::NONE;
+        let is_failure = |unwinding: &Unwinding| flushed.is_ok() || unwinding.is_reported();
         let Some(unwinding) = unwinding.filter(|own| is_failure(own)).or(self.unwinding.take())
         else {
             return Ending::Finished(0);
         };
+        let stopped =
+            if let Cause::Stopped(reason) = unwinding.cause { Some(reason) } else { None };
         let message = match unwinding.cause {
             Cause::RunError(message) => message,
             Cause::Escape { event, ref arguments } => {
@@ -278,6 +290,9 @@ impl Machine<'_> {
                     self.program.events[event as usize]
                 )
             }
+            Cause::Stopped(Reason::Time) => "the program has reached its time limit".into(),
+            Cause::Stopped(Reason::Memory) => "the program has reached its memory limit".into(),
+            Cause::Stopped(Reason::Interrupt) => "the program was interrupted".into(),
             Cause::Halt(status) => return Ending::Finished(status),
             Cause::OutputClosed => return Ending::OutputClosed,
             Cause::Goto { .. } | Cause::EndOfClause | Cause::EndOfLoop => {
@@ -293,6 +308,10 @@ impl Machine<'_> {
                 },
                 None => TraceLine::Omitted(times),
             };
-        Ending::Failed(Failure { message, trace: unwinding.trace.iter().map(line).collect() })
+        Ending::Failed(Failure {
+            message,
+            stopped,
+            trace: unwinding.trace.iter().map(line).collect(),
+        })
     }
 }

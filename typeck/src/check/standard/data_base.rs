@@ -97,7 +97,8 @@ impl<'a> Checker<'a> {
     fn fit_object(&mut self, mut object: Expr, wanted: &[Type]) -> Checked<(Expr, Type)> {
         let mut matched = self.matched_as(&object);
         let types = self.types();
-        let is_simple = |ty| types.is_ordinal(ty) || [Type::REAL, Type::STRING].contains(&ty);
+        let is_simple =
+            |ty| types.is_ordinal(ty) || [Type::REAL, Type::FLOAT32, Type::STRING].contains(&ty);
         let family = types.family(matched);
         let unwanted = !wanted.contains(&matched);
         if unwanted && wanted.contains(&family) {

@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
         let value = self.expr(value).and_then(|value| self.writable_value(value))?;
         let width = Box::new(self.expr_as(width, Type::INTEGER)?);
         let digits = match digits {
-            Some(digits) if value.ty != Type::REAL => {
+            Some(digits) if !self.types().is_real(value.ty) => {
                 return self.fail(Code::NotText, digits.span, "only a Real has fraction digits");
             }
             Some(digits) => Some(Box::new(self.expr_as(digits, Type::INTEGER)?)),

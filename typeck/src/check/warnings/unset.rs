@@ -15,7 +15,7 @@ impl Checker<'_> {
     pub fn warn_if_unset(&mut self, value: &Expr) {
         let ExprKind::Variable(id) = value.kind else { return };
         let Variable { owner, kind, ty, .. } = self.program[id];
-        let scalar = self.types().is_ordinal(ty) || ty == Type::REAL;
+        let scalar = self.types().is_ordinal(ty) || self.types().is_real(ty);
         let surely_first = !self.body.disordered && owner == self.body.activation;
         let notes = self.variable_notes(id);
         if !scalar || kind != VariableKind::Plain || notes.written {

@@ -73,6 +73,10 @@ impl<T: Default> Arena<T> {
         Id::from_number(handle as u32).filter(|&id| self.handle(id) == handle)
     }
 
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.entries[..])
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len() - self.free.len()
     }

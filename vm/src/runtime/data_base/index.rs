@@ -53,6 +53,10 @@ impl DataBase {
 const HINT_SHIFT: u32 = 3;
 
 impl Table {
+    pub fn memory(&self) -> usize {
+        self.by_key.memory() + self.all.len() * 4 * size_of::<Entry>()
+    }
+
     pub fn prefetch(&self, entry: Entry) {
         let high = self.neighbourhood.0 >> (32 + HINT_SHIFT) << 32;
         let value = Address((high | u64::from(entry.hint)) << HINT_SHIFT);

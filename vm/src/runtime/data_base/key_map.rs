@@ -23,6 +23,10 @@ pub struct KeyMap {
 }
 
 impl KeyMap {
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.slots[..])
+    }
+
     /// Keys are hashes already. Taking their high bits keeps the slots in order as the table grows.
     fn home(&self, key: u64) -> usize {
         ((u128::from(key) * self.slots.len() as u128) >> 64) as usize

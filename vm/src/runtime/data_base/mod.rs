@@ -38,6 +38,8 @@ pub struct ContextRef(pub u64);
 
 impl ContextRef {
     pub const ROOT: ContextRef = ContextRef(1);
+    /// The root in a generation that it never has.
+    pub const GONE: ContextRef = ContextRef(1 << 32 | 1);
 }
 
 /// A DBOP.
@@ -105,6 +107,12 @@ impl DataBase {
     pub fn tick(&mut self) -> u64 {
         self.clock += 1;
         self.clock
+    }
+
+    /// About how many bytes the objects, the indexes and the contexts take, without the values.
+    pub fn memory(&self) -> usize {
+        let indexes: usize = self.tables.iter().map(Table::memory).sum();
+        self.contexts.memory() + self.objects.memory() + self.versions.memory() + indexes
     }
 
     pub fn pointers(&self, mut see: impl FnMut(Pointer)) {

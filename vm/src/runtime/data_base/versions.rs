@@ -139,11 +139,35 @@ impl DataBase {
 
     pub fn store(&mut self, shape: ShapeId, context: ContextId, value: Value) -> VersionId {
         self.approach(context);
+        let object = self.reserve(shape);
+        self.add(object, context, value)
+    }
+
+    /// An object that has no value yet. It must get one, or be forgotten.
+    #[inline]
+    pub fn reserve(&mut self, shape: ShapeId) -> ObjectId {
         let born = self.tick();
         let object = self.objects.add(Object { shape, born, ..Object::default() });
         let recent = self.table(shape).recent;
+        self.objects[object].touched = born;
         self.table(shape).recent = self.objects.link(recent, object);
-        self.add(object, context, value)
+        object
+    }
+
+    /// Removes an object that has no versions.
+    pub fn forget(&mut self, object: ObjectId) {
+        let table = &mut self.tables[self.objects[object].shape.0 as usize];
+        table.recent = self.objects.unlink(table.recent, object);
+        self.objects.remove(object);
+    }
+
+    /// The versions that a context sees, from the oldest object to the newest.
+    pub fn all_defined(&mut self, context: ContextId) -> Vec<VersionId> {
+        self.activate(context);
+        let shown = self.objects.all().filter(|object| object.value != Pointer::NIL);
+        let mut all: Vec<_> = shown.filter_map(|object| Some((object.born, object.top?))).collect();
+        all.sort_unstable_by_key(|&(born, _)| born);
+        all.into_iter().map(|(_, version)| version).collect()
     }
 
     /// Gives an object a value in a context, in the place of any that it had there.
@@ -230,9 +254,7 @@ impl DataBase {
         self.objects[object].version_count -= 1;
         self.discarded.extend(self.versions.remove(version).value.parts);
         if self.objects[object].version_count == 0 {
-            let table = &mut self.tables[self.objects[object].shape.0 as usize];
-            table.recent = self.objects.unlink(table.recent, object);
-            self.objects.remove(object);
+            self.forget(object);
         }
     }
 

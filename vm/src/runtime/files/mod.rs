@@ -75,6 +75,16 @@ impl<'a> Files<'a> {
         }
     }
 
+    /// The bytes that the files hold in memory.
+    pub fn memory(&self) -> usize {
+        let held = |file: &File| match &file.mode {
+            Mode::Reading(reader) => reader.contents().len(),
+            Mode::Writing(writer) => writer.pending.len(),
+            Mode::Closed => 0,
+        };
+        self.table.iter().map(held).sum()
+    }
+
     /// A file in memory may hold pointers.
     pub fn trace(&self, marker: &mut Marker) {
         for file in self.table.iter().filter(|file| file.element.is_some() && file.path.is_none()) {
@@ -185,6 +195,8 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn file_failure<T>(&mut self, number: usize, error: &io::Error) -> Outcome<T> {
+        // A source or a sink gives up when the run is to stop.
+        self.require_running()?;
         if error.kind() == io::ErrorKind::BrokenPipe && number <= ERROR {
             return self.unwind(Cause::OutputClosed);
         }
@@ -198,6 +210,10 @@ impl<'a> Machine<'a> {
 
     fn flush(&mut self, number: usize) -> Outcome<()> {
         self.files.table[number].flush().or_else(|error| self.file_failure(number, &error))
+    }
+
+    pub fn flush_output(&mut self) -> Outcome<()> {
+        self.flush(OUTPUT)
     }
 
     pub fn flush_files(&mut self) -> Outcome<()> {
@@ -310,7 +326,7 @@ impl<'a> Machine<'a> {
                 (&ShapeKind::Ordinal { low, high, .. }, _) => {
                     (low..=high).contains(&at.ordinal(shape.size))
                 }
-                (&ShapeKind::Set { low, high }, _) => (0..8 * shape.size).all(|bit| {
+                (&ShapeKind::Set { low, high, .. }, _) => (0..8 * shape.size).all(|bit| {
                     (low..=high).contains(&(bit as i64))
                         || (at + bit / 64 * 8).word() >> (bit % 64) & 1 == 0
                 }),

@@ -21,6 +21,7 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn refill(&mut self, number: usize, count: usize) -> Outcome<()> {
+        self.require_running()?;
         if number == INPUT {
             self.flush(OUTPUT)?;
         }
@@ -158,6 +159,9 @@ impl<'a> Machine<'a> {
         self.require_element(variable)?;
         let mut line = Vec::new();
         while let Some(character) = self.take_if(number, |character| character != LINE_END)? {
+            if line.len() == line.capacity() {
+                self.require_memory(2 * line.len())?;
+            }
             line.push(character);
         }
         self.new_string(&line)

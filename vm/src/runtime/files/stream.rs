@@ -70,11 +70,13 @@ pub struct Writer<'a> {
     pub pending: Vec<u8>,
     /// The last byte that went to the sink.
     last: u8,
+    /// The length at which to flush, or else to see whether a file in memory may grow on.
+    full: usize,
 }
 
 impl<'a> Writer<'a> {
     pub fn to(sink: Option<Box<dyn Write + 'a>>) -> Writer<'a> {
-        Writer { sink, pending: Vec::new(), last: b'\n' }
+        Writer { sink, pending: Vec::new(), last: b'\n', full: BLOCK }
     }
 
     pub fn in_line(&self) -> bool {
@@ -83,11 +85,12 @@ impl<'a> Writer<'a> {
 
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.pending.len() >= BLOCK && self.sink.is_some()
+        self.pending.len() >= self.full
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
         let (Some(sink), Some(&last)) = (&mut self.sink, self.pending.last()) else {
+            self.full = self.pending.len() + BLOCK;
             return Ok(());
         };
         let written = sink.write_all(&self.pending).and_then(|()| sink.flush());

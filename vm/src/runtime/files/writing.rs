@@ -28,7 +28,7 @@ impl Machine<'_> {
         self.files.table[number].loaded = false;
         match number {
             ERROR => self.flush(OUTPUT).and_then(|()| self.flush(ERROR)),
-            _ if full => self.flush(number),
+            _ if full => self.flush(number).and_then(|()| self.require_memory(0)),
             _ => Ok(()),
         }
     }

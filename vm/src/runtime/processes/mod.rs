@@ -10,7 +10,7 @@ mod table;
 use super::collector::Marker;
 use super::data_base::ContextRef;
 use super::frames::Frame;
-use super::memory::{Address, stack_pointer};
+use super::memory::Address;
 use super::scopes::Scope;
 use super::trace::{Fate, Happening};
 use super::unwinding::Cause;
@@ -104,6 +104,7 @@ impl Machine<'_> {
     /// Processes that only garbage owns are found by the collector, so making them must prompt it.
     pub fn require_may_own(&mut self, address: Address, shape: ShapeId) -> Outcome<()> {
         const WEIGHT: usize = 256;
+        self.require_memory(0)?;
         if shape != ShapeId::INTEGER {
             self.next_collection = self.next_collection.saturating_sub(WEIGHT);
             self.collect_if_due();
@@ -175,7 +176,7 @@ impl Machine<'_> {
     fn resume(&mut self, id: ProcessId) -> Outcome<u64> {
         let (outer, depth) = (self.processes.current, self.depth);
         let room = depth.checked_sub(self.processes[id].height + 1);
-        let Some(mut left) = room.filter(|_| stack_pointer() >= self.stack_limit) else {
+        let Some(mut left) = room.filter(|_| !self.is_too_deep()) else {
             return self.too_deep();
         };
         self.processes[outer].top = self.top;

@@ -119,6 +119,11 @@ impl Processes {
         !self.attached.is_empty()
     }
 
+    /// About how many bytes the processes take, without their frames.
+    pub fn memory(&self) -> usize {
+        self.table.len() * (size_of::<Process>() + 4 * size_of::<Scope>())
+    }
+
     pub fn capacity(&self) -> usize {
         self.table.len()
     }

@@ -1,0 +1,178 @@
+//! The natives of `json`.
+
+use super::cells::{self, optional, outer_name};
+use super::{Trouble, bytes, path, replace_file};
+use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
+use serde_json::Value as Json;
+
+/// `(ReadOnly x : item; pretty : Boolean) : String`
+pub fn format(call: &mut Call) -> Result<Value, Trouble> {
+    let json = written(call, 0)?;
+    Ok(Value::text(if argument(call, 1)? { format!("{json:#}") } else { json.to_string() }))
+}
+
+/// `(path; ReadOnly x : item; Var trouble)`
+pub fn save(call: &mut Call) -> Result<Value, Trouble> {
+    let text = format!("{:#}\n", written(call, 1)?);
+    replace_file(&path(call, 0)?, |new| Ok(std::fs::write(new, text)?)).map(|()| Value::Nil)
+}
+
+fn written(call: &Call, parameter: usize) -> Result<Json, Trouble> {
+    to_json(call.type_of(parameter)?, call.get(parameter)?)
+        .map_err(|own| Trouble::misuse(format!("this cannot be JSON: {own}")))
+}
+
+/// `(text; Var x : item; Var trouble)`
+pub fn parse(call: &mut Call) -> Result<Value, Trouble> {
+    let text = bytes(call, 0)?;
+    assign(call, text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&text))
+}
+
+/// `(path; Var x : item; Var trouble)`
+pub fn load(call: &mut Call) -> Result<Value, Trouble> {
+    let text = crate::encoding::decode(&std::fs::read(path(call, 0)?)?);
+    assign(call, text.ok_or(Trouble::Whole("it is not text".into()))?.as_bytes())
+}
+
+fn assign(call: &mut Call, text: &[u8]) -> Result<Value, Trouble> {
+    let json = serde_json::from_slice(text).map_err(|error| Trouble::Whole(error.to_string()))?;
+    let value = from_json(call.type_of(1)?, &json);
+    value
+        .and_then(|own| call.set(1, &own))
+        .map(|()| Value::Nil)
+        .map_err(|own| Trouble::at(0, own.path.clone().trim_start_matches('.'), own))
+}
+
+/// The items of the standard library's `vector`, which lie behind its `slots` from the second on.
+fn vector_item(ty: Type) -> Option<Type> {
+    let names = ty.fields().map(|(name, _)| &**name);
+    let slots = optional(ty.fields().nth(1)?.1)
+        .filter(|_| ty.is_capsule() && names.eq(["count", "slots", "capacity"]))?;
+    if let Kind::Array { element, count: None } = slots.kind() { Some(element) } else { None }
+}
+
+fn to_json(ty: Type, value: Value) -> Result<Json, Mismatch> {
+    let list = |element, items: Vec<Value>| -> Result<Vec<Json>, Mismatch> {
+        items
+            .into_iter()
+            .enumerate()
+            .map(|(at, item)| to_json(element, item).map_err(|own| own.in_item(at)))
+            .collect()
+    };
+    Ok(match (ty.kind(), value) {
+        (Kind::Pointer(_), Value::Nil) => Json::Null,
+        (_, value) if let Some(target) = optional(ty) => to_json(target, value)?,
+        (_, Value::Record(fields)) if let Some(item) = vector_item(ty) => {
+            match <[_; 3]>::try_from(fields) {
+                Ok([(_, Value::Integer(count)), (_, Value::List(slots)), _]) => Json::Array(list(
+                    item,
+                    slots.into_iter().skip(1).take(count as usize).collect(),
+                )?),
+                _ => Json::Array(vec![]),
+            }
+        }
+        (Kind::Record, Value::Record(fields)) if !ty.is_capsule() => {
+            let member = |(name, value): (std::sync::Arc<str>, Value)| {
+                let (_, own) =
+                    ty.fields().find(|(own, _)| **own == name).expect("it is a field of the type");
+                Ok((
+                    outer_name(&name).into(),
+                    to_json(own, value).map_err(|own| own.in_field(&name))?,
+                ))
+            };
+            Json::Object(fields.into_iter().map(member).collect::<Result<_, _>>()?)
+        }
+        (Kind::Array { element, .. }, Value::List(items)) => Json::Array(list(element, items)?),
+        (Kind::Set(base), Value::List(members)) => Json::Array(list(base, members)?),
+        (_, Value::Boolean(truth)) => truth.into(),
+        (Kind::Integer { .. }, Value::Integer(number)) => number.into(),
+        (_, Value::Real(number)) if number.is_finite() => number.into(),
+        (_, number @ Value::Real(_)) => return Err(Mismatch::new("a finite number", number)),
+        (_, Value::Text(text)) => {
+            cells::to_utf8(ty, text).map_err(|own| Mismatch::new("UTF-8", Value::Text(own)))?.into()
+        }
+        _ => return Err(Mismatch::new("plain data", format!("`{}`", ty.name()))),
+    })
+}
+
+fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
+    let list = |element, items: &[Json]| -> Result<Vec<Value>, Mismatch> {
+        items
+            .iter()
+            .enumerate()
+            .map(|(at, item)| from_json(element, item).map_err(|own| own.in_item(at)))
+            .collect()
+    };
+    let value = match (ty.kind(), json) {
+        (Kind::Pointer(_), Json::Null) => Some(Value::Nil),
+        _ if let Some(target) = optional(ty).filter(|&own| optional(own).is_none()) => {
+            Some(from_json(target, json)?)
+        }
+        (_, Json::Array(items)) if let Some(item) = vector_item(ty) => {
+            let (count, slots) = (
+                Value::Integer(items.len() as i64),
+                [vec![Value::Nil], list(item, items)?].concat(),
+            );
+            Some(Value::record([
+                ("count", count.clone()),
+                ("slots", Value::List(slots)),
+                ("capacity", count),
+            ]))
+        }
+        (Kind::Record, Json::Object(members)) if !ty.is_capsule() => Some(record(ty, members)?),
+        (Kind::Array { element, .. } | Kind::Set(element), Json::Array(items)) => {
+            Some(Value::List(list(element, items)?))
+        }
+        (Kind::Boolean, &Json::Bool(truth)) => Some(Value::Boolean(truth)),
+        (Kind::Integer { low, high }, Json::Number(number)) => {
+            // Beyond this, a whole number in a real's notation may have lost digits.
+            let whole = number
+                .as_f64()
+                .filter(|own| own.fract() == 0.0 && own.abs() < 9e15)
+                .map(|own| own as i64);
+            number.as_i64().or(whole).filter(|own| (low..=high).contains(own)).map(Value::Integer)
+        }
+        (Kind::Real, Json::Number(number)) => number.as_f64().map(Value::Real),
+        (kind, Json::String(text)) if cells::is_text(ty) => Some(cells::from_utf8(ty, text))
+            .filter(|value| match kind {
+                Kind::Enumeration(names) => names.iter().any(|name| Value::text(&**name) == *value),
+                _ => true,
+            }),
+        _ => None,
+    };
+    value.ok_or_else(|| {
+        let found = match json {
+            Json::Array(_) => "a list".into(),
+            Json::Object(_) => "an object".into(),
+            scalar => format!("{:.60}", scalar.to_string()),
+        };
+        match vector_item(ty) {
+            Some(_) => Mismatch::new("a list", found),
+            None if ty.is_capsule() => {
+                Mismatch::new(format!("`{}`, which is not plain data", ty.name()), found)
+            }
+            None => Mismatch::new(ty, found),
+        }
+    })
+}
+
+/// A pointer and a variant's field may be missing. Members that no field names are passed over.
+fn record(ty: Type, members: &serde_json::Map<String, Json>) -> Result<Value, Mismatch> {
+    let mut fields = Vec::new();
+    for (at, (name, own)) in ty.fields().enumerate() {
+        let exact = members.get(outer_name(name));
+        let near = if exact.is_some() {
+            vec![]
+        } else {
+            cells::positions(members.keys().map(String::as_str), name)
+        };
+        let value = match (exact.or_else(|| members.values().nth(*near.first()?)), near.len()) {
+            (_, 2..) => Err(Mismatch::new("one member of this name", "several")),
+            (Some(json), _) => from_json(own, json),
+            (None, _) if optional(own).is_some() || ty.is_variant(at) => continue,
+            (None, _) => Err(Mismatch::new(own, "no such member")),
+        };
+        fields.push((name.clone(), value.map_err(|own| own.in_field(name))?));
+    }
+    Ok(Value::Record(fields))
+}

@@ -1,0 +1,152 @@
+//! The routines of the standard library that TELOS cannot say. They have no more means than any host's.
+//!
+//! One that can meet bad data takes a last parameter `Var trouble`, and the library raises the event.
+
+mod cells;
+mod json;
+mod saving;
+mod sqlite;
+mod tables;
+
+use crate::host::{Call, Fault, HostRoutine, IntoRoutine, Mismatch, Value};
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::{Instant, SystemTime};
+
+/// The routines that may bring any type and any routine into the data base.
+pub const LOADERS: &[&str] = &["data_base_load"];
+
+static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+
+pub fn named(name: &str) -> Option<HostRoutine> {
+    let body: fn(&mut Call) -> Result<Value, Trouble> = match name {
+        "steady_seconds" => return Some((|| STARTED.elapsed().as_secs_f64()).into_routine()),
+        "unix_seconds" => {
+            return Some(
+                (|| SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64())
+                    .into_routine(),
+            );
+        }
+        "errors_on_terminal" => return Some((|| std::io::stderr().is_terminal()).into_routine()),
+        "table_open" => tables::open,
+        "table_next" => tables::next,
+        "table_header" => tables::header,
+        "table_line" => tables::line,
+        "json_format" => json::format,
+        "json_parse" => json::parse,
+        "json_load" => json::load,
+        "json_save" => json::save,
+        "sql_connect" => sqlite::connect,
+        "sql_script" => sqlite::script,
+        "sql_run" => sqlite::run,
+        "sql_query" => sqlite::query,
+        "sql_next" => sqlite::next,
+        "sql_last_id" => sqlite::last_id,
+        "data_base_save" => saving::save,
+        "data_base_load" => saving::load,
+        "release_resource" => |call| {
+            call.discard(0);
+            Ok(Value::Nil)
+        },
+        _ => return None,
+    };
+    Some(HostRoutine::generic(move |call| body(call).or_else(|trouble| trouble.report(call))))
+}
+
+/// What can go wrong outside.
+enum Trouble {
+    /// A mistake in the program: a RunError.
+    Misuse(Fault),
+    /// With a whole file, or a statement.
+    Whole(String),
+    /// With one value. `line` is its line or its row, if it has one.
+    Part { line: u64, column: String, expected: String, found: String },
+}
+
+impl From<Fault> for Trouble {
+    fn from(fault: Fault) -> Trouble {
+        Trouble::Misuse(fault)
+    }
+}
+
+impl From<std::io::Error> for Trouble {
+    fn from(error: std::io::Error) -> Trouble {
+        Trouble::Whole(crate::render::reason(&error))
+    }
+}
+
+impl Trouble {
+    fn misuse(message: impl Into<String>) -> Trouble {
+        Trouble::Misuse(message.into().into())
+    }
+
+    fn at(line: u64, column: &str, mismatch: Mismatch) -> Trouble {
+        Trouble::Part {
+            line,
+            column: column.into(),
+            expected: mismatch.expected,
+            found: mismatch.found,
+        }
+    }
+
+    fn report(self, call: &mut Call) -> Result<Value, Fault> {
+        let record = match self {
+            Trouble::Misuse(fault) => return Err(fault),
+            Trouble::Whole(reason) => {
+                Value::record([("kind", Value::text("whole")), ("reason", Value::text(reason))])
+            }
+            Trouble::Part { line, column, expected, found } => Value::record([
+                ("kind", Value::text("part")),
+                ("line", Value::Integer(line as i64)),
+                ("column", Value::text(column)),
+                ("expected", Value::text(expected)),
+                ("found", Value::text(found)),
+            ]),
+        };
+        call.set(call.heading().parameters().len().saturating_sub(1), &record)?;
+        Ok(Value::Nil)
+    }
+}
+
+/// A String argument, whatever its bytes.
+fn bytes(call: &Call, parameter: usize) -> Result<Vec<u8>, Fault> {
+    match call.get(parameter)? {
+        Value::Text(bytes) => Ok(bytes),
+        _ => Err(format!("argument {} must be a String", parameter + 1).into()),
+    }
+}
+
+fn path(call: &Call, parameter: usize) -> Result<PathBuf, Fault> {
+    #[cfg(unix)]
+    let name =
+        <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes(call, parameter)?);
+    #[cfg(not(unix))]
+    let name = String::from_utf8_lossy(&bytes(call, parameter)?).into_owned();
+    Ok(name.into())
+}
+
+/// Has a new file written beside one, and then puts it in that one's place. Nobody sees half of it.
+fn replace_file(
+    path: &std::path::Path,
+    write: impl FnOnce(&std::path::Path) -> Result<(), Trouble>,
+) -> Result<(), Trouble> {
+    // Through a link, it is the target that is meant.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let (folder, name) =
+        path.parent().zip(path.file_name()).ok_or(Trouble::Whole("it is a folder".into()))?;
+    let old = path.metadata().ok();
+    if old.as_ref().is_some_and(|own| !own.is_file() || own.permissions().readonly()) {
+        return Err(Trouble::Whole("it is not a file that can be written".into()));
+    }
+    let prefix = format!(".{:.100}.", name.to_string_lossy());
+    let create = |own: &std::path::Path| std::fs::File::create_new(own);
+    let new = tempfile::Builder::new().prefix(&prefix).suffix(".tmp").make_in(folder, create)?;
+    old.into_iter().try_for_each(|own| new.as_file().set_permissions(own.permissions()))?;
+    write(new.path())?;
+    new.as_file().sync_all()?;
+    new.persist(&path).map_err(|failed| failed.error)?;
+    // Not every system can do this for a folder, and the file is whole either way.
+    let _ = std::fs::File::open(folder).and_then(|own| own.sync_all());
+    Ok(())
+}

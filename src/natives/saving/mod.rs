@@ -1,0 +1,169 @@
+//! The natives of `saving`: the data base in a SQLite file. `docs/library/saving.md` gives the format.
+
+mod columns;
+mod outline;
+
+use super::{Trouble, path, replace_file, sqlite};
+use crate::host::{Call, Fault, Type, Value};
+use columns::{ID, PARTS};
+use rusqlite::{Connection, OpenFlags, Statement};
+use std::path::Path;
+use telos_vm::host::SavedObject;
+
+/// `TELO`, in the header of every saved file.
+const APPLICATION: i32 = 0x5445_4C4F;
+const FORMAT_VERSION: i32 = 1;
+
+const CATALOGUE: &str = "
+    CREATE TABLE telos$types (name TEXT PRIMARY KEY, table_name TEXT NOT NULL);
+    CREATE TABLE telos$fields (type TEXT NOT NULL, path TEXT NOT NULL, description TEXT NOT NULL);";
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+fn pragma(connection: &Connection, name: &str) -> rusqlite::Result<i32> {
+    connection.pragma_query_value(None, name, |row| row.get(0))
+}
+
+fn open_saved(call: &Call, path: &Path) -> Result<Connection, Trouble> {
+    let connection = sqlite::open(call, path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    match pragma(&connection, "application_id") {
+        Ok(APPLICATION) => Ok(connection),
+        Err(error) if error.sqlite_error_code() != Some(rusqlite::ErrorCode::NotADatabase) => {
+            Err(error.into())
+        }
+        _ => Err(Trouble::Whole("it is not a saved data base".into())),
+    }
+}
+
+/// `(path; Var trouble)`
+pub fn save(call: &mut Call) -> Result<Value, Trouble> {
+    let path = std::path::absolute(path(call, 0)?)?;
+    if path.metadata().is_ok_and(|own| own.is_file() && own.len() > 0)
+        && open_saved(call, &path).is_err()
+    {
+        return Err(Trouble::Whole(
+            "it holds something other than a saved data base, so it is not replaced".into(),
+        ));
+    }
+    replace_file(&path, |new| {
+        let connection = sqlite::open(call, new, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        // Nobody sees the file before it is whole, so it needs no journal.
+        connection.execute_batch(&format!(
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN;
+             PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT_VERSION}; {CATALOGUE}"
+        ))?;
+        write_objects(call, &connection)?;
+        connection.execute_batch("COMMIT")?;
+        connection.close().map_err(|(_, error)| error.into())
+    })?;
+    Ok(Value::Nil)
+}
+
+fn whole(fault: Fault) -> Trouble {
+    Trouble::Whole(fault.message().into())
+}
+
+fn write_objects(call: &mut Call, connection: &Connection) -> Result<(), Trouble> {
+    let (mut tables, is_stopped) = (Vec::<(Type, Statement)>::new(), call.stop_request());
+    let written = call.each_object(|SavedObject { id, ty, value, parts }| {
+        let at = tables.iter().position(|(own, _)| *own == ty).unwrap_or(tables.len());
+        if at == tables.len() {
+            if tables.iter().any(|(own, _)| own.name().eq_ignore_ascii_case(ty.name())) {
+                return Err(format!("two types in the data base are called `{}`", ty.name()).into());
+            }
+            tables.push((ty, create_table(connection, ty)?));
+        }
+        tables[at].1.execute(rusqlite::params_from_iter(columns::row(id, ty, value, parts)))?;
+        if is_stopped() { Err("the run is stopping".into()) } else { Ok(()) }
+    });
+    written.map_err(whole)
+}
+
+/// Gives the statement that adds a row.
+fn create_table<'c>(connection: &'c Connection, ty: Type) -> rusqlite::Result<Statement<'c>> {
+    // SQLite keeps some names for itself.
+    let is_taken = ty.name().to_ascii_lowercase().starts_with("sqlite_");
+    let table = format!("{}{}", if is_taken { "telos$" } else { "" }, ty.name());
+    connection.execute("INSERT INTO telos$types VALUES (?, ?)", (ty.name(), &table))?;
+    for (path, description) in outline::of(ty) {
+        connection
+            .execute("INSERT INTO telos$fields VALUES (?, ?, ?)", (ty.name(), path, description))?;
+    }
+    let fields: Vec<_> = columns::of(ty)
+        .iter()
+        .map(|&(name, own)| format!("{} {}, ", quoted(name), columns::affinity(own)))
+        .collect();
+    connection.execute(
+        &format!(
+            "CREATE TABLE {} ({ID} INTEGER PRIMARY KEY, {}{PARTS} TEXT)",
+            quoted(&table),
+            fields.concat()
+        ),
+        (),
+    )?;
+    connection.prepare(&format!(
+        "INSERT INTO {} VALUES (?, {}?)",
+        quoted(&table),
+        "?, ".repeat(fields.len())
+    ))
+}
+
+/// `(path; Var trouble)`
+pub fn load(call: &mut Call) -> Result<Value, Trouble> {
+    let connection = open_saved(call, &std::path::absolute(path(call, 0)?)?)?;
+    // One transaction, so that the tables agree even if some tool is changing them.
+    connection.execute_batch("BEGIN")?;
+    let version = pragma(&connection, "user_version")?;
+    if version != FORMAT_VERSION {
+        return Err(Trouble::Whole(format!(
+            "it has format version {version}, and this `telos` reads version {FORMAT_VERSION}"
+        )));
+    }
+    let mut statements = Vec::new();
+    for (ty, table) in agreeing_types(call, &connection)? {
+        statements.push((
+            ty,
+            connection.prepare(&format!("SELECT * FROM {} ORDER BY {ID}", quoted(&table)))?,
+        ));
+    }
+    let mut tables = Vec::new();
+    for (ty, statement) in &mut statements {
+        let reader = columns::Reader::new(*ty, &statement.column_names().collect::<Vec<_>>())?;
+        tables.push(statement.query_and_then((), move |row| reader.object(row))?);
+    }
+    call.load_objects(tables.into_iter().flatten()).map_err(whole)?;
+    Ok(Value::Nil)
+}
+
+/// The program's type for each table, unless some differ.
+fn agreeing_types<'p>(
+    call: &Call<'_, 'p>,
+    connection: &Connection,
+) -> Result<Vec<(Type<'p>, String)>, Trouble> {
+    let pairs = |sql, parameters: &[&String]| -> rusqlite::Result<Vec<(String, String)>> {
+        connection
+            .prepare(sql)?
+            .query_map(rusqlite::params_from_iter(parameters), |row| row.try_into())?
+            .collect()
+    };
+    let (mut types, mut differences) = (Vec::new(), Vec::new());
+    for (name, table) in pairs("SELECT name, table_name FROM telos$types ORDER BY rowid", &[])? {
+        let saved = pairs(
+            "SELECT path, description FROM telos$fields WHERE type = ? ORDER BY rowid",
+            &[&name],
+        )?;
+        // A library may have a type of the same name.
+        let named =
+            call.stored_types(&name).into_iter().map(|ty| (ty, outline::differences(ty, &saved)));
+        let (fitting, others): (Vec<_>, Vec<_>) = named.partition(|(_, own)| own.is_empty());
+        match (&fitting[..], others.into_iter().next()) {
+            (&[(ty, _)], _) => types.push((ty, table)),
+            ([], Some((_, own))) => differences.extend(own),
+            ([], None) => differences.push(format!("the program has no type `{name}`")),
+            _ => differences.push(format!("the program has several types called `{name}`")),
+        }
+    }
+    if differences.is_empty() { Ok(types) } else { Err(Trouble::Whole(differences.join("; "))) }
+}

@@ -1,0 +1,90 @@
+//! The natives of `tables`: CSV and its relatives, to and from records.
+
+mod reading;
+mod source;
+mod writing;
+
+use super::Trouble;
+use super::cells::{is_cell, optional, outer_name};
+use crate::host::{Call, Type, Value};
+pub use reading::{next, open};
+use std::sync::Arc;
+pub use writing::{header, line};
+
+/// What the program has said of a table. It is the first argument of each native.
+struct Settings {
+    separator: Option<u8>,
+    decimal_mark: Option<char>,
+    spreadsheet: bool,
+    fields: Vec<Field>,
+}
+
+struct Field {
+    name: Arc<str>,
+    column: String,
+    /// Whether its column may be missing, and its cells empty.
+    optional: bool,
+}
+
+impl Settings {
+    fn of(call: &Call, row: Type) -> Result<Settings, Trouble> {
+        let given = call.get(0)?;
+        let text = |name| match given.field(name) {
+            Some(Value::Text(text)) => String::from_utf8_lossy(text).into_owned(),
+            _ => String::new(),
+        };
+        let character = |name| text(name).chars().next().filter(|&own| own != '\0');
+        if row.fields().len() == 0 || row.is_capsule() {
+            return Err(Trouble::misuse(format!(
+                "the rows of a table must be records, and `{}` is not",
+                row.name()
+            )));
+        }
+        let mut fields = Vec::new();
+        for (at, (name, ty)) in row.fields().enumerate() {
+            if !is_cell(ty) {
+                return Err(Trouble::misuse(format!(
+                    "the field `{name}` is {ty}, which no cell can hold"
+                )));
+            }
+            fields.push(Field {
+                name: name.clone(),
+                column: outer_name(name).into(),
+                optional: row.is_variant(at),
+            });
+        }
+        // Each line is a field's name, and perhaps a tab and its column's. Without one, it is optional.
+        for line in text("notes").lines() {
+            let (name, column) =
+                line.split_once('\t').map_or((line, None), |(name, column)| (name, Some(column)));
+            let field = fields.iter_mut().find(|own| own.name.eq_ignore_ascii_case(name));
+            let field = field.ok_or_else(|| {
+                Trouble::misuse(format!("`{}` has no field `{name}`", row.name()))
+            })?;
+            match column {
+                Some(column) => field.column = column.into(),
+                None => field.optional = true,
+            }
+        }
+        let (separator, decimal_mark) = (character("separator"), character("decimal_mark"));
+        if separator.is_some_and(|own| !own.is_ascii() || "\"\r\n".contains(own))
+            || decimal_mark.is_some_and(|own| !".,".contains(own))
+        {
+            return Err(Trouble::misuse(
+                "a separator cannot be a quote or a line end, and a decimal mark is '.' or ','",
+            ));
+        }
+        let spreadsheet = given.field("spreadsheet") == Some(&Value::Boolean(true));
+        Ok(Settings {
+            separator: separator.map(|own| own as u8),
+            decimal_mark,
+            spreadsheet,
+            fields,
+        })
+    }
+}
+
+fn is_number(ty: Type) -> bool {
+    use crate::host::Kind;
+    matches!(optional(ty).unwrap_or(ty).kind(), Kind::Integer { .. } | Kind::Real)
+}

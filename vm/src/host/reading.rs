@@ -1,0 +1,106 @@
+//! From the program's memory to a [`Value`].
+
+use super::{Mismatch, Type, Value};
+use crate::bytecode::{Notation, Program, Referents, ShapeId, ShapeKind};
+use crate::runtime::heap::Pointer;
+use crate::runtime::memory::Address;
+use crate::runtime::strings::bytes_of;
+use crate::runtime::values::Run;
+
+/// How many pointers may lead to a part of a value. A cycle ends here too.
+pub const DEEPEST: usize = 100;
+
+/// The walk over a value. What its references become is left open.
+pub trait Reader<'p> {
+    fn program(&self) -> &'p Program;
+
+    fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch>;
+
+    fn read(&mut self, id: ShapeId, at: Address) -> Result<Value, Mismatch> {
+        let shape = &self.program()[id];
+        Ok(match &shape.kind {
+            ShapeKind::Ordinal { notation, .. } => ordinal(at.ordinal(shape.size), notation),
+            ShapeKind::Real => Value::Real(at.read()),
+            ShapeKind::String => Value::text(bytes_of(at.read())),
+            &ShapeKind::Set { low, high, base } => {
+                let notation = self.program()[base].notation();
+                let is_member =
+                    |&bit: &i64| (at + bit as usize / 64 * 8).word() >> (bit % 64) & 1 == 1;
+                Value::List(
+                    (low..=high).filter(is_member).map(|own| ordinal(own, notation)).collect(),
+                )
+            }
+            &ShapeKind::Array { characters: true, count, .. } => Value::text(at.bytes(count)),
+            &ShapeKind::Array { element, count, .. } => {
+                self.elements(Run { shape: element, start: at, count }, false)?
+            }
+            ShapeKind::Record(record) => {
+                let mut fields = Vec::with_capacity(record.fields.len());
+                for field in record.fields.iter().filter(|field| field.is_active(at)) {
+                    let value = self.read(field.shape, at + field.offset);
+                    fields.push((
+                        field.name.clone(),
+                        value.map_err(|own| own.in_field(&field.name))?,
+                    ));
+                }
+                Value::Record(fields)
+            }
+            _ => self.reference(id, at)?,
+        })
+    }
+
+    fn elements(&mut self, run: Run, characters: bool) -> Result<Value, Mismatch> {
+        if characters {
+            return Ok(Value::text(run.start.bytes(run.count)));
+        }
+        let addresses = run.addresses(self.program()).enumerate();
+        let items = addresses
+            .map(|(before, at)| self.read(run.shape, at).map_err(|own| own.in_item(before)));
+        items.collect::<Result<_, _>>().map(Value::List)
+    }
+}
+
+fn ordinal(value: i64, notation: &Notation) -> Value {
+    match notation {
+        Notation::Number => Value::Integer(value),
+        Notation::Character => Value::text([value as u8]),
+        _ if notation.is_boolean() => Value::Boolean(value != 0),
+        Notation::Names(names) => Value::text(&*names[value as usize]),
+    }
+}
+
+/// Puts each pointer's object in the place of the pointer.
+pub struct Tree<'p> {
+    pub program: &'p Program,
+    pub depth: usize,
+}
+
+impl<'p> Reader<'p> for Tree<'p> {
+    fn program(&self) -> &'p Program {
+        self.program
+    }
+
+    fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
+        let (own, pointer) = (&self.program[shape], at.read::<Pointer>());
+        let refuse = |found: &str| Err(Mismatch::new("plain data", found));
+        match (&own.kind, &own.referents) {
+            (&ShapeKind::Flexible { characters, .. }, _)
+                if let Some(run) = self.program.contents(shape, at) =>
+            {
+                self.elements(run, characters)
+            }
+            _ if pointer == Pointer::NIL => Ok(Value::Nil),
+            (_, Referents::Foreign) => Ok(Value::Integer(at.read())),
+            (_, Referents::Objects(_)) if !pointer.is_live() => {
+                refuse("a pointer whose object has been disposed")
+            }
+            (_, Referents::Objects(_)) if self.depth == DEEPEST => {
+                refuse(&format!("a cycle, or a chain of more than {DEEPEST} pointers"))
+            }
+            (_, Referents::Objects(targets)) if targets.len() == 1 => {
+                Tree { depth: self.depth + 1, ..*self }.read(pointer.shape(), pointer.body())
+            }
+            _ => refuse(&format!("`{}`", Type { program: self.program, shape })),
+        }
+    }
+}

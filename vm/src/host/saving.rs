@@ -1,0 +1,276 @@
+//! The data base as values, with every reference turned into a number or a name.
+//!
+//! | Reference         | Becomes                                                                 |
+//! |-------------------|-------------------------------------------------------------------------|
+//! | pointer, pattern  | the number of a part of the same object, where 0 is the object itself   |
+//! | DBOP              | an object's `id`, or 0 for one that is not defined                      |
+//! | DBCP              | an object's `id` and a part's number, or 0                              |
+//! | routine reference | the routine's name                                                      |
+//! | ContextRef        | `root`, or `gone`                                                       |
+//! | binding           | a `copy`; a `part`, `own` part or `global` with a `path`; or `gone`     |
+
+use super::reading::Reader;
+use super::{Call, Fault, Mismatch, Type, Value};
+use crate::bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind};
+use crate::runtime::Machine;
+use crate::runtime::bindings::{Binding, INNER};
+use crate::runtime::data_base::{ContextRef, ObjectId, ObjectRef, VersionId};
+use crate::runtime::heap::Pointer;
+use crate::runtime::memory::Address;
+use crate::runtime::stored::owner_of;
+use rustc_hash::FxHashMap;
+
+/// An object of the data base, outside it.
+#[doc(hidden)]
+pub struct SavedObject<'p> {
+    /// From 1, in the order of storing.
+    pub id: i64,
+    pub ty: Type<'p>,
+    pub value: Value,
+    /// The rest of its pointer closure, from part 1 on: each a record of a `type` and a `value`.
+    pub parts: Vec<Value>,
+}
+
+pub const ROOT: &[u8] = b"root";
+pub const GONE: &[u8] = b"gone";
+
+impl<'p> Call<'_, 'p> {
+    /// Shows every object that the current context sees, oldest first.
+    #[doc(hidden)]
+    pub fn each_object(
+        &mut self,
+        mut see: impl FnMut(SavedObject<'p>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let context = self.machine.here();
+        let context = self.passing(context)?;
+        let versions = self.machine.data_base.all_defined(context);
+        let (program, data_base) = (self.machine.program, &self.machine.data_base);
+        let numbered = versions.iter().zip(1..);
+        let ids =
+            numbered.map(|(&own, id)| (data_base.object_of(own).number(), (id, own))).collect();
+        for (id, &version) in (1..).zip(&versions) {
+            let all = &data_base.value(version).parts;
+            let ty = Type { program, shape: all[0].shape() };
+            let mut saver = Saver { machine: self.machine, ids: &ids, version, part: all[0] };
+            let refuse =
+                |own: Mismatch| format!("an object of type `{}` cannot be saved: {own}", ty.name());
+            let value = saver.object(all[0]).map_err(refuse)?;
+            let part = |&part: &Pointer| {
+                let name = Value::text(program.saved_name(part.shape()));
+                Ok(Value::record([("type", name), ("value", saver.object(part)?)]))
+            };
+            let parts = all[1..].iter().map(part).collect::<Result<_, _>>().map_err(refuse)?;
+            see(SavedObject { id, ty, value, parts })?;
+        }
+        Ok(())
+    }
+}
+
+impl Program {
+    pub(super) fn saved_name(&self, shape: ShapeId) -> String {
+        match self[shape].kind {
+            ShapeKind::Pattern(Pattern::Any) => "match any".into(),
+            ShapeKind::Pattern(Pattern::Value(_)) => "match value".into(),
+            ShapeKind::Pattern(Pattern::Record(_)) => "match fields".into(),
+            ShapeKind::Pattern(Pattern::Elements) => "match elements".into(),
+            ShapeKind::Pattern(Pattern::Target(target)) => {
+                format!("match -> {}", self[target].name)
+            }
+            // A parameter record's own name would depend on how the program spells its type.
+            _ if let Some(form) = self.form_of_record(shape) => {
+                format!("Parameters {}", self[form].name)
+            }
+            _ => self[shape].name.clone(),
+        }
+    }
+
+    fn form_of_record(&self, record: ShapeId) -> Option<ShapeId> {
+        let first = self[record].fields().first().filter(|field| &*field.name == "Routine")?;
+        let Referents::Routines(forms) = &self[first.shape].referents else { return None };
+        let is_own = |&form: &ShapeId| matches!(self[form].referents, Referents::MatchRoutine { record: own, .. } if own == record);
+        forms.first().copied().filter(is_own)
+    }
+
+    /// Whether a variable of one shape may stand for one of the other, which may have any bounds if it is flexible.
+    pub(super) fn binds_to(&self, copy: ShapeId, variable: ShapeId) -> bool {
+        let (wanted, own) = (&self[copy], &self[variable]);
+        match (&wanted.kind, &own.kind) {
+            (&ShapeKind::Flexible { element, dimensions, .. }, _) => {
+                self.levels(variable, dimensions) == Some(element)
+            }
+            (
+                &ShapeKind::Array { element, count, .. },
+                &ShapeKind::Array { element: other, count: length, .. },
+            ) => (element, count) == (other, length),
+            (ShapeKind::Record(a), ShapeKind::Record(b)) => {
+                a.fields.first().map(|own| own.id) == b.fields.first().map(|own| own.id)
+            }
+            (
+                ShapeKind::Ordinal { .. }
+                | ShapeKind::Real
+                | ShapeKind::String
+                | ShapeKind::Set { .. },
+                _,
+            ) => {
+                let describe = |shape| Type { program: self, shape }.to_string();
+                std::mem::discriminant(&wanted.kind) == std::mem::discriminant(&own.kind)
+                    && describe(copy) == describe(variable)
+            }
+            _ => {
+                matches!(own.kind, ShapeKind::Pointer | ShapeKind::Link | ShapeKind::Handle)
+                    && wanted.referents != Referents::None
+                    && wanted.referents == own.referents
+            }
+        }
+    }
+
+    /// The elements of an array, so many dimensions down.
+    fn levels(&self, array: ShapeId, count: usize) -> Option<ShapeId> {
+        match self[array].kind {
+            _ if count == 0 => Some(array),
+            ShapeKind::Array { element, .. } => self.levels(element, count - 1),
+            ShapeKind::Flexible { element, dimensions, .. } => {
+                (dimensions == count).then_some(element)
+            }
+            _ => None,
+        }
+    }
+}
+
+struct Saver<'s, 'p> {
+    machine: &'s Machine<'p>,
+    /// By the number of each object.
+    ids: &'s FxHashMap<u32, (i64, VersionId)>,
+    version: VersionId,
+    part: Pointer,
+}
+
+impl Saver<'_, '_> {
+    fn object(&mut self, part: Pointer) -> Result<Value, Mismatch> {
+        self.part = part;
+        let (program, shape, at) = (self.machine.program, part.shape(), part.body());
+        let inner = |slot: usize| self.part_number((at + 8 * slot).read());
+        Ok(match (&program[shape].kind, program.contents(shape, at)) {
+            (&ShapeKind::Flexible { dimensions, characters, .. }, Some(run)) => {
+                let bounds = at.words(2 * dimensions).iter().map(|&own| Value::Integer(own as i64));
+                Value::record([
+                    ("bounds", Value::List(bounds.collect())),
+                    ("items", self.elements(run, characters)?),
+                ])
+            }
+            (ShapeKind::Pattern(Pattern::Any), _) => Value::Nil,
+            (&ShapeKind::Pattern(Pattern::Value(value)), _) => self.read(value, at)?,
+            (&ShapeKind::Pattern(Pattern::Record(record)), _) => {
+                let fields = program[record].fields().iter().enumerate();
+                Value::Record(
+                    fields.map(|(slot, field)| (field.name.clone(), inner(slot))).collect(),
+                )
+            }
+            (ShapeKind::Pattern(_), _) => inner(0),
+            _ => self.read(shape, at)?,
+        })
+    }
+
+    fn place_of(&self, part: Pointer) -> Option<(VersionId, usize)> {
+        (part.is_stored() && part.0 > 1 && part.is_live()).then(|| owner_of(part)).flatten()
+    }
+
+    fn part_number(&self, part: Pointer) -> Value {
+        let own = self.place_of(part).filter(|&(version, _)| version == self.version);
+        own.map_or(Value::Nil, |(_, place)| Value::Integer(place as i64))
+    }
+
+    fn saved(&self, object: ObjectId) -> Option<(i64, VersionId)> {
+        self.ids.get(&object.number()).copied()
+    }
+
+    /// The part that corresponds to a component in the value that is saved.
+    fn component(&self, part: Pointer) -> Option<Value> {
+        let (data_base, (version, place)) = (&self.machine.data_base, self.place_of(part)?);
+        let (id, saved) = self.saved(data_base.object_of(version))?;
+        (data_base.value(saved).structure == data_base.value(version).structure)
+            .then(|| Value::List(vec![Value::Integer(id), Value::Integer(place as i64)]))
+    }
+
+    fn binding(&self, binding: Binding, copy: ShapeId) -> Option<Value> {
+        let (program, owner, target) = (self.machine.program, binding.owner(), binding.target());
+        let within = |(key, root): (&str, Value), shape, start| {
+            let path = path_to(program, (shape, start), (copy, target))?;
+            Some(Value::record([(key, root), ("path", Value::List(path))]))
+        };
+        match owner {
+            Pointer::NIL if target == Address::NULL => Some(Value::Nil),
+            Pointer::NIL => program.globals.names.iter().find_map(|(name, offset, shape)| {
+                within(
+                    ("global", Value::text(&**name)),
+                    *shape,
+                    self.machine.globals.start.offset(*offset),
+                )
+            }),
+            INNER => {
+                within(("own", self.part_number(self.part)), self.part.shape(), self.part.body())
+            }
+            _ if !owner.is_live() => Some(Value::text(GONE)),
+            _ if self.part_number(owner) == Value::Nil => None,
+            _ if binding.owns_its_variable() => {
+                Some(Value::record([("copy", self.part_number(owner))]))
+            }
+            _ => within(("part", self.part_number(owner)), owner.shape(), owner.body()),
+        }
+    }
+}
+
+/// The names of fields and the positions of elements that lead from a variable to one inside it.
+fn path_to(
+    program: &Program,
+    (shape, start): (ShapeId, Address),
+    goal: (ShapeId, Address),
+) -> Option<Vec<Value>> {
+    let contents = program.contents(shape, start);
+    if contents.map_or(start, |run| run.start) == goal.1 && program.binds_to(goal.0, shape) {
+        return Some(vec![]);
+    }
+    let via = |step, inner| Some([vec![step], path_to(program, inner, goal)?].concat());
+    if let Some(run) = contents {
+        let size = program[run.shape].size.max(1);
+        let position = Some(goal.1.0.checked_sub(run.start.0)? as usize / size)
+            .filter(|&own| own < run.count)?;
+        return via(Value::Integer(position as i64), (run.shape, run.start + position * size));
+    }
+    let mut fields = program[shape].fields().iter();
+    fields.find_map(|field| via(Value::text(&*field.name), (field.shape, start + field.offset)))
+}
+
+impl<'p> Reader<'p> for Saver<'_, 'p> {
+    fn program(&self) -> &'p Program {
+        self.machine.program
+    }
+
+    fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
+        let (program, word) = (self.machine.program, at.word());
+        Ok(match &program[shape].referents {
+            &Referents::Variable { copy } => self.binding(Binding(at), copy).ok_or_else(|| {
+                Mismatch::new(
+                    "a parameter bound to a global variable or within its own object",
+                    "one bound elsewhere",
+                )
+            })?,
+            _ if word == 0 => Value::Nil,
+            Referents::Objects(_) | Referents::Matching(_) => self.part_number(Pointer(word)),
+            Referents::Components(_) => self.component(Pointer(word)).unwrap_or(Value::Integer(0)),
+            Referents::Stored(_) => {
+                let object = self.machine.data_base.object(ObjectRef(word));
+                Value::Integer(object.and_then(|own| self.saved(own)).map_or(0, |(id, _)| id))
+            }
+            Referents::Routines(_) => Value::text(&*program[RoutineId(word as u32)].name),
+            Referents::Context => {
+                Value::text(if ContextRef(word) == ContextRef::ROOT { ROOT } else { GONE })
+            }
+            // An address means nothing to another run.
+            Referents::Foreign => Value::Nil,
+            _ => {
+                return Err(Mismatch::new("a value that outlasts the run", Type { program, shape }));
+            }
+        })
+    }
+}
