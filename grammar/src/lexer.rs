@@ -61,6 +61,10 @@ enum Lexeme {
     Update,
     #[regex("#[0-9]+")]
     CharacterCode,
+    #[regex("0[xX][0-9A-Fa-f]+|[0-9]+(_[0-9]+)+")]
+    ForeignNumber,
+    #[token("/*")]
+    ForeignComment,
 }
 
 /// `left_open` is the start of a comment that is known to lack its closer.
@@ -138,6 +142,8 @@ impl Lexer<'_> {
                 self.report(error.fix("use `Chr`", self.span(), format!("Chr ({})", &text[1..])));
                 Token::String([b' '].into())
             }
+            Some(Lexeme::ForeignNumber) => self.foreign_number(),
+            Some(Lexeme::ForeignComment) => return self.foreign_comment(),
             Some(Lexeme::Comment) => return self.comment(),
             Some(Lexeme::LineComment) => return self.line_comment(),
             None => {
@@ -162,6 +168,37 @@ impl Lexer<'_> {
             self.report(error.fix("put a space between them", self.span().after(), " "));
         }
         value.unwrap_or_default()
+    }
+
+    /// `0xFF` or `1_000`.
+    fn foreign_number(&mut self) -> Token {
+        let text = self.text.slice().replace('_', "");
+        let value = if text.contains(['x', 'X']) {
+            i64::from_str_radix(&text[2..], 16)
+        } else {
+            text.parse()
+        };
+        let error = self.error(Code::BadNumber, "a number is written with decimal digits alone");
+        self.report(
+            value
+                .iter()
+                .fold(error, |error, own| error.fix("write it so", self.span(), own.to_string())),
+        );
+        Token::Integer(value.unwrap_or_default())
+    }
+
+    fn foreign_comment(&mut self) -> Option<Token> {
+        let (opener, rest) = (self.span(), self.text.remainder());
+        let error = self.error(Code::ForeignSyntax, "a comment stands between `{` and `}`");
+        let Some(length) = rest.find("*/") else {
+            self.skip_until(&['\n']);
+            self.report(error);
+            return None;
+        };
+        self.text.bump(length + 2);
+        let closer = Span::new(self.span().end - 2, self.span().end);
+        self.report(error.fix_all("use braces", vec![(opener, "{".into()), (closer, "}".into())]));
+        None
     }
 
     /// Turbo Pascal's `$FF`.

@@ -63,7 +63,10 @@ fn compile(
         _ if diagnostics.iter().any(|own| own.severity == Severity::Error) => {
             (COMPILE_ERRORS, None)
         }
-        _ if sources.deny_warnings && !diagnostics.is_empty() => (COMPILE_ERRORS, None),
+        _ if sources.deny_warnings && !diagnostics.is_empty() => {
+            report::denied(sources.message_format);
+            (COMPILE_ERRORS, None)
+        }
         Some(program) => then(program),
         None => (0, None),
     };

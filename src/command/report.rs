@@ -43,6 +43,12 @@ pub fn diagnostics(all: &[Diagnostic], format: Format) {
     }
 }
 
+pub fn denied(format: Format) {
+    if let Format::Human = format {
+        say("note: with --deny-warnings, a warning is a failure");
+    }
+}
+
 fn in_full(all: &[Diagnostic]) -> std::io::Result<()> {
     let terminal = std::io::stderr().is_terminal();
     let coloured = terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

@@ -82,8 +82,8 @@ fn call_back(call: &mut Call, routine: Routine, arguments: &[*const c_void]) -> 
     let heading = call.heading_of(routine).ok_or("C has called a routine of another run")?;
     let (mut places, mut values) = (Vec::new(), Vec::<Value>::new());
     for ((mode, ty), &argument) in heading.parameters().zip(arguments) {
-        // SAFETY: the interface says that this argument is a pointer.
         let place = if is_by_address(mode, ty) {
+// SAFETY: the interface says that this argument is a pointer.
             unsafe { *argument.cast::<*mut u8>() }
         } else {
             argument.cast_mut().cast()

@@ -79,6 +79,10 @@ impl Mender<'_> {
         const SEPARATORS: [Symbol; 6] = [Semicolon, Comma, Colon, Dot, Period, Equal];
         const BRACKETS: [Symbol; 4] = [OpenParen, CloseParen, OpenBracket, CloseBracket];
         let (own, span) = self.tokens.get(at).filter(|(own, _)| own != token)?;
+        // Some operator nearly always fits, and to name one would mislead.
+        if token.is_symbol(&[Plus, Minus, Star, Slash]) || token.is_word(&[Div, Mod, And, Or]) {
+            return None;
+        }
         let both = |like: &dyn Fn(&Token) -> bool| like(own) && like(token);
         let alike = both(&|token| token.is_symbol(&SEPARATORS))
             || both(&|token| token.is_symbol(&BRACKETS))

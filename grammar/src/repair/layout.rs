@@ -118,7 +118,7 @@ impl Mender<'_> {
         found
     }
 
-    fn indentation(&self, line: Span) -> usize {
+    pub fn indentation(&self, line: Span) -> usize {
         let blanks = self.file.slice(line).bytes().take_while(|byte| b" \t".contains(byte));
         blanks.fold(0, |column, blank| if blank == b'\t' { column / 8 * 8 + 8 } else { column + 1 })
     }

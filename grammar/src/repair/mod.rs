@@ -4,6 +4,7 @@
 
 mod automaton;
 mod guesses;
+mod habits;
 mod layout;
 mod slips;
 mod wording;
@@ -108,10 +109,14 @@ impl Mender<'_> {
         let Range { start, end } = repair.range;
         let new = (start..).zip(&repair.tokens).map(|(at, token)| (at, token, start));
         let old = (end..limit).zip(&self.tokens[end..]).map(|(at, token)| (at, token, at));
+        // A reserved word that has been declared as a name is going to be used as one.
+        let freed = self.freed_word(repair);
         self.automaton.trying(|automaton| {
             let mut stack = self.stacks[start];
             for (at, (token, _), reached) in new.chain(old) {
-                match shift(automaton, &self.flexible, stack, token, at) {
+                let name = freed.filter(|&(word, _)| slips::is_used_as_name(self.tokens, at, word));
+                let name = name.map(|(_, name)| Token::Identifier(name));
+                match shift(automaton, &self.flexible, stack, name.as_ref().unwrap_or(token), at) {
                     Some((next, _)) => stack = next,
                     None => return reached,
                 }
@@ -169,16 +174,23 @@ impl Mender<'_> {
     fn apply(&mut self, repair: Repair) {
         let start = repair.range.start;
         self.settled = start + repair.tokens.len();
-        let replaced = (self.tokens.get(start).cloned(), repair.tokens.first().cloned());
+        let freed = self.freed_word(&repair);
         self.tokens.splice(repair.range, repair.tokens);
         self.stacks.truncate(start + 1);
-        if let (
-            Mistake::Slip(_),
-            (Some((Token::Word(word), old)), Some((Token::Identifier(name), new))),
-        ) = (repair.mistake, replaced)
-            && old == new
-        {
+        if let Some((word, name)) = freed {
             self.free_word(word, name, start);
+        }
+    }
+
+    /// The reserved word that a repair takes for a name.
+    fn freed_word(&self, repair: &Repair) -> Option<(Word, Name)> {
+        match (&repair.mistake, self.tokens.get(repair.range.start)?, repair.tokens.first()?) {
+            (Mistake::Slip(_), (Token::Word(word), old), (Token::Identifier(name), new))
+                if old == new =>
+            {
+                Some((*word, *name))
+            }
+            _ => None,
         }
     }
 

@@ -1,12 +1,12 @@
-//! The mistakes that people often make, and the habits that they bring from other languages.
+//! The mistakes that people often make.
 
 use super::*;
-use crate::{Code, Dialect};
+use crate::Code;
 use {Symbol::*, Token::Symbol as S, Token::Word as W, Word::*};
 
 const COMPARISONS: [Symbol; 6] = [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual];
 
-fn slip(range: Range<usize>, tokens: Vec<Lexed>, error: Diagnostic) -> Option<Repair> {
+pub fn slip(range: Range<usize>, tokens: Vec<Lexed>, error: Diagnostic) -> Option<Repair> {
     Some(Repair { range, tokens, cost: 0, mistake: Mistake::Slip(Box::new(error)) })
 }
 
@@ -16,6 +16,8 @@ impl Mender<'_> {
             return vec![];
         }
         let mut found = vec![
+            self.missing_semicolon(stuck),
+            self.several_before_else(stuck),
             self.stray_else(stuck),
             self.else_in_case(stuck),
             self.equal_or_becomes(stuck),
@@ -30,8 +32,54 @@ impl Mender<'_> {
     }
 
     /// The token before this one.
-    fn before(&self, at: usize) -> Option<&Token> {
+    pub fn before(&self, at: usize) -> Option<&Token> {
         self.token(at.checked_sub(1)?)
+    }
+
+    /// Between two lines that are indented alike, a `;` is the likeliest loss.
+    fn missing_semicolon(&mut self, at: usize) -> Option<Repair> {
+        let (depth, first) = (
+            |at| self.indentation(self.file.lines(self.span(at))),
+            (0..at).rev().find(|&own| self.starts_line(own))?,
+        );
+        let is_name = |at| matches!(self.token(at), Some(Token::Identifier(_)));
+        let is_statement =
+            is_name(at) && self.token(at + 1)?.is_symbol(&[Becomes, OpenParen, Semicolon]);
+        let is_alike =
+            self.starts_line(at) && is_statement && is_name(first) && depth(at) == depth(first);
+        (is_alike && self.allows(at, &S(Semicolon))).then_some(())?;
+        let error = Diagnostic::new(Code::MissingSemicolon, self.gap(at), "a `;` is missing here");
+        slip(at..at, vec![(S(Semicolon), self.gap(at))], error.fix("add it", self.gap(at), ";"))
+    }
+
+    /// The indentation shows that `Then` was meant to govern all the lines up to `Else`.
+    fn several_before_else(&self, at: usize) -> Option<Repair> {
+        (self.token(at)? == &W(Else) && self.starts_line(at)).then_some(())?;
+        let depth = |at| self.indentation(self.file.lines(self.span(at)));
+        let then = (0..at)
+            .rev()
+            .find(|&own| depth(own) <= depth(at))
+            .filter(|&own| self.tokens[own].0 == W(Then))?;
+        let inner = &self.tokens[then + 1..at];
+        inner.iter().rev().skip(1).find(|(token, _)| *token == S(Semicolon))?;
+        (self.token(then + 1)? != &W(Begin)).then_some(())?;
+        let (begin, end, place) =
+            (self.styled(&W(Begin)), self.styled(&W(End)), self.span(at).before());
+        let error = Diagnostic::new(
+            Code::MissingPiece,
+            self.span(then),
+            "only one statement can follow `Then`",
+        )
+        .label(self.span(at), "so this has no `If`")
+        .fix_all(
+            "make one of them",
+            vec![(self.gap(then + 1), format!(" {begin}")), (place, format!("{end} "))],
+        );
+        slip(
+            then + 1..at,
+            [&[(W(Begin), self.gap(then + 1))], inner, &[(W(End), place)]].concat(),
+            error,
+        )
     }
 
     fn stray_else(&self, at: usize) -> Option<Repair> {
@@ -134,7 +182,10 @@ impl Mender<'_> {
         let heads = |token: &Token| token.is_word(&[Procedure, Function, Coroutine, Program]);
         let declared = self.before(at).is_some_and(heads)
             || self.token(at + 1)?.is_symbol(&[Becomes, Colon, Comma, Equal])
-                && !self.token(at)?.is_word(&[Var, Const, Type, For, If, Then, Do, Else, Begin]);
+                && (self.before(at) == Some(&W(Record))
+                    || !self
+                        .token(at)?
+                        .is_word(&[Var, Const, Type, For, If, Then, Do, Else, Begin, Otherwise]));
         let is_doubled = self.before(at) == self.token(at);
         (matches!(self.token(at)?, W(_)) && declared && !is_doubled).then_some(())?;
         let (text, span) = (self.file.slice(self.span(at)), self.span(at));
@@ -150,7 +201,7 @@ impl Mender<'_> {
     pub fn free_word(&mut self, word: Word, name: Name, from: usize) {
         self.flexible.push((word, name));
         for at in from..self.tokens.len() - 1 {
-            if self.tokens[at].0 == W(word) && self.tokens[at + 1].0.is_symbol(&[Becomes, Colon]) {
+            if is_used_as_name(self.tokens, at, word) {
                 self.tokens[at].0 = Token::Identifier(name);
             }
         }
@@ -167,76 +218,13 @@ impl Mender<'_> {
             .fix("use `BeginX`", self.span(begin), "BeginX");
         slip(begin..begin + 1, vec![(W(BeginX), self.span(begin))], error)
     }
+}
 
-    fn foreign_syntax(&mut self, at: usize) -> Option<Repair> {
-        let pascal = self.file.dialect == Dialect::Pascal;
-        let missing = (Token::Identifier(self.names.missing()), self.gap(at));
-        let next = |wanted: Token| {
-            (at..self.tokens.len()).take(60).find(|&own| self.tokens[own].0 == wanted)
-        };
-        let error = |span, message: &str, help: &str| {
-            Diagnostic::new(Code::ForeignSyntax, span, message).help(help)
-        };
-        let (span, word) = (self.span(at), self.text(at).to_lowercase());
-        let part = self.automaton.open_tokens(self.stacks[at]).map(|at| &self.tokens[at].0);
-        let part = { part }.find(|token| matches!(token, W(_)));
-        match (self.before(at), self.token(at)?, word.as_str()) {
-            (None, _, "unit") => {
-                let help = "a TELOS library starts with `Declarations (name);`";
-                slip(at..self.tokens.len(), vec![], error(span, "there are no units", help))
-            }
-            (_, _, "uses") if pascal => {
-                let help = "TELOS has libraries: name the file `.tel`";
-                slip(
-                    at..next(S(Semicolon))? + 1,
-                    vec![],
-                    error(span, "ISO Pascal has no `uses`", help),
-                )
-            }
-            (None, W(Begin | Var | Const | Type | Procedure | Function), _) => {
-                let error =
-                    Diagnostic::new(Code::MissingPiece, span, "a program starts with a heading");
-                let heading = format!("{} main;\n", self.styled(&W(Program)));
-                let tokens =
-                    vec![(W(Program), missing.1), missing.clone(), (S(Semicolon), missing.1)];
-                slip(at..at, tokens, error.fix("add one", span.before(), heading))
-            }
-            (_, Token::Identifier(_), "xor") => {
-                let error = error(span, "there is no operator `xor`", "for Booleans, use `<>`");
-                slip(at..at + 1, vec![(W(Or), span)], error)
-            }
-            (_, Token::Identifier(_), "shl" | "shr") => {
-                let help = "multiply or divide by a power of 2";
-                slip(at..at + 1, vec![(W(Div), span)], error(span, "there are no shifts", help))
-            }
-            (Some(W(Continue)), S(Semicolon) | W(End | Else), _) => {
-                let (message, help) = (
-                    "`Continue` runs a process, and does not go on with a loop",
-                    "put the rest of the loop's body under an If",
-                );
-                slip(at - 1..at, vec![], error(self.span(at - 1), message, help))
-            }
-            (_, W(In), _) if at >= 2 && self.tokens[at - 2].0 == W(For) => {
-                let help = "loop over a generator: `ForStep collection.each (x) Do`";
-                let error = error(span, "a For statement only counts", help);
-                slip(at - 2..next(W(Do))?, vec![(W(While), missing.1), missing], error)
-            }
-            (Some(W(Array)), W(Of), _) => {
-                let help = "give its index type, as in `Array [1..10] Of`, or use a `vector`";
-                let tokens = vec![
-                    (S(OpenBracket), missing.1),
-                    missing.clone(),
-                    (S(CloseBracket), missing.1),
-                ];
-                slip(at..at, tokens, error(span, "an array needs bounds", help))
-            }
-            (_, S(Colon), _)
-                if part == Some(&W(Const)) && next(S(Equal))? < next(S(Semicolon))? =>
-            {
-                let help = "leave the type out, or make it a variable";
-                slip(at..next(S(Equal))?, vec![], error(span, "a constant is given no type", help))
-            }
-            _ => None,
-        }
-    }
+/// Whether a reserved word stands here with what only follows a name.
+pub fn is_used_as_name(tokens: &[Lexed], at: usize, word: Word) -> bool {
+    let ends = |next: &Token| next.is_symbol(&[Becomes, Colon, Comma, CloseParen]);
+    let stands_alone = |next: &Token| {
+        (*next == S(Semicolon) || *next == W(End)) && ![End, Begin, Nil, Record].contains(&word)
+    };
+    matches!(tokens.get(at..at + 2), Some([(own, _), (next, _)]) if *own == W(word) && (ends(next) || stands_alone(next)))
 }

@@ -112,7 +112,9 @@ impl Mender<'_> {
             }
         };
         match opener.map(|at| self.span(at)) {
-            Some(opener) if !self.file.lines(span).contains(opener) => {
+            Some(opener)
+                if !self.file.lines(span).contains(opener) && construct != "this program" =>
+            {
                 error.label(opener, "it starts here")
             }
             _ => error,

@@ -111,7 +111,14 @@ impl<'a> Checker<'a> {
             self.error(
                 Code::BadExport,
                 name.span,
-                format!("{} has no parts to export", self.show(owner)),
+                format!(
+                    "{} has no parts to export",
+                    if owner == Type::NOTHING {
+                        "what is not a type".into()
+                    } else {
+                        self.show(owner)
+                    }
+                ),
             );
             return;
         };

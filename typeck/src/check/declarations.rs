@@ -23,6 +23,9 @@ impl<'a> Checker<'a> {
         }
         let upcoming = declarations.iter().flat_map(|declaration| match declaration {
             Declaration::Types(_, types) => types.iter().map(|(ident, _)| *ident).collect(),
+            Declaration::Constants(_, constants) => {
+                constants.iter().map(|(ident, _)| *ident).collect()
+            }
             Declaration::Routine(routine) if !self.pascal() => vec![routine.heading.name],
             _ => vec![],
         });

@@ -36,7 +36,7 @@ impl<'a> Checker<'a> {
             Type::NOTHING => self.fail(
                 Code::NotAValue,
                 expr.span,
-                format!("{} gives no value", self.quote(expr.span)),
+                format!("{} calls a procedure, which gives no value", self.quote(expr.span)),
             ),
             Type::ERROR => Err(Reported),
             _ if matches!(*self.types().kind(value.ty), Kind::Error) => Err(Reported),
@@ -87,6 +87,9 @@ impl<'a> Checker<'a> {
                 Ok(Expr::new(ExprKind::Not(inner), Type::BOOLEAN, span))
             }
             Syntax::Signed(sign, inner) => self.signed(*sign, inner, span),
+            Syntax::Binary(operator, left, _) if self.negates_an_operand(*operator, left, span) => {
+                Err(Reported)
+            }
             Syntax::Binary(operator, left, right) => self.binary(*operator, left, right, span),
             Syntax::NewProcess(call) => self.new_process(call, span),
             Syntax::Clone(process) => self.clone_process(process, span),

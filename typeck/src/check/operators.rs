@@ -4,6 +4,38 @@ use super::conversions::literal_length;
 use super::*;
 
 impl<'a> Checker<'a> {
+    /// Refuses `Not i = 1`, where `Not` takes only the number.
+    pub fn negates_an_operand(
+        &mut self,
+        operator: Operator,
+        left: &'a ast::Expr,
+        whole: Span,
+    ) -> bool {
+        use Operator::*;
+        let ast::ExprKind::Not(inner) = &left.kind else { return false };
+        let compares =
+            matches!(operator, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | In);
+        compares
+            && matches!(inner.kind, ast::ExprKind::Name(_))
+            && self.expr(inner).map_or(true, |value| {
+                let is_slip = self.types().host(value.ty) != Type::BOOLEAN;
+                if is_slip {
+                    let message = format!(
+                        "`Not` takes only {}, which is {}",
+                        self.quote(inner.span),
+                        self.show(value.ty)
+                    );
+                    self.error(Code::BadOperands, left.span, message).wrap(
+                        "it binds more tightly than a comparison, so add parentheses",
+                        "(",
+                        inner.span.to(whole.after()),
+                        ")",
+                    );
+                }
+                is_slip
+            })
+    }
+
     pub fn signed(&mut self, sign: Operator, operand: &'a ast::Expr, span: Span) -> Checked<Expr> {
         let operand = self.expr(operand)?;
         let operand = self.called(operand)?;

@@ -29,8 +29,8 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["inttostr", "floattostr"], "Str"),
     (&["textfile"], "Text"),
     (&["byte"], "define it: `Type byte = 0..255`"),
-    (&["inc"], "write `x := x + 1`"),
-    (&["dec"], "write `x := x - 1`"),
+    (&["inc"], "write the assignment out, as in `i := i + 1`"),
+    (&["dec"], "write the assignment out, as in `i := i - 1`"),
     (&["pi"], "define it: `Const pi = 3.141592653589793`"),
     (&["low", "high"], "TELOS has `LoBound (a, 1)` and `HiBound (a, 1)`"),
     (
@@ -38,6 +38,7 @@ const FOREIGN: &[(&[&str], &str)] = &[
         "list the file in the program's heading; TELOS has `Reset (f, name)`",
     ),
     (&["clrscr", "readkey", "gotoxy", "textcolor", "delay"], "there is no `crt` unit"),
+    (&["default"], "the last part of a Case statement starts with `Otherwise`"),
     (&["randomize", "random"], "TELOS has the library `random`"),
 ];
 
@@ -82,7 +83,7 @@ impl Checker<'_> {
                 own.name
             )),
             (Some((_, advice)), _) if advice.contains(' ') => error.help(*advice),
-            (Some((_, own)), _) => error.fix(format!("here it is `{own}`"), ident.span, *own),
+            (Some((_, own)), _) => error.fix(format!("write `{own}`"), ident.span, *own),
             _ => return self.suggest(error, ident, || self.visible_names()),
         };
         self.suggest(error, ident, Vec::new)

@@ -16,7 +16,9 @@ impl Checker<'_> {
         let ExprKind::Variable(id) = value.kind else { return };
         let Variable { owner, kind, ty, .. } = self.program[id];
         let scalar = self.types().is_ordinal(ty) || self.types().is_real(ty);
-        let surely_first = !self.body.disordered && owner == self.body.activation;
+        // A statement that was refused may have been meant to set it.
+        let is_sound = !self.diagnostics.borrow().last().is_some_and(Diagnostic::is_error);
+        let surely_first = is_sound && !self.body.disordered && owner == self.body.activation;
         let notes = self.variable_notes(id);
         if !scalar || kind != VariableKind::Plain || notes.written {
             return;
