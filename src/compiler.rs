@@ -21,6 +21,8 @@ pub struct Compiler {
     /// By their names in lower case.
     pub(crate) routines: HashMap<String, HostRoutine>,
     pub(crate) allow_external: bool,
+    /// The process compiles once and ends, which frees the trees faster than dropping them would.
+    pub(crate) is_last: bool,
 }
 
 /// Why there is no program.
@@ -111,12 +113,16 @@ impl Compiler {
     /// With `whole`, the sources must make up a program.
     pub(crate) fn build(&self, whole: bool) -> Result<Build, CompileError> {
         deep_stack::run(|_| {
-            let Analysis { sources, mut diagnostics, tree, mut phases, .. } =
+            let Analysis { sources, mut diagnostics, tree, mut phases, units, .. } =
                 analysis::analyse(self, whole, None).map_err(CompileError::Unusable)?;
             let started = Instant::now();
-            let linked = tree.map(|tree| {
-                linker::require_permission(&tree, self.allow_external || !whole)?;
-                let mut bytecode = telos_vm::lower(&tree, natives::LOADERS)?;
+            let linked = tree.as_ref().map(|tree| {
+                linker::require_permission(tree, self.allow_external || !whole)?;
+                let mut bytecode = if whole {
+                    telos_vm::lower(tree, natives::LOADERS)
+                } else {
+                    telos_vm::rehearse(tree)
+                }?;
                 let bodies = linker::link(&bytecode, self, &sources, whole)?;
                 if whole {
                     telos_vm::optimize(&mut bytecode);
@@ -127,6 +133,9 @@ impl Compiler {
                 .and_then(|own| own.map_err(|errors: Vec<_>| diagnostics.extend(errors)).ok());
             phases.extend(bytecode.is_some().then(|| ("lower", started.elapsed())));
 
+            if self.is_last && !whole {
+                std::mem::forget((tree, units));
+            }
             let sources = Arc::new(sources);
             let diagnostics = Diagnostic::all_of(&diagnostics, &sources);
             if whole

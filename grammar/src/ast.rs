@@ -206,8 +206,8 @@ pub struct Routine {
 }
 
 impl Routine {
-    pub(crate) fn new(heading: Heading, body: Body, end: u32) -> Routine {
-        Routine { span: Span::new(heading.span.start, end), heading, body }
+    pub(crate) fn new(heading: Heading, body: Body, end: u32) -> Box<Routine> {
+        Box::new(Routine { span: Span::new(heading.span.start, end), heading, body })
     }
 }
 

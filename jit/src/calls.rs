@@ -12,12 +12,15 @@ impl Translator<'_, '_> {
     pub fn call_instruction(&mut self, instruction: &Instruction) {
         let (to, (value, status)) = match *instruction {
             Instruction::Serve { service, to, ref arguments } => {
-                let arguments = self.spill(arguments);
-                (to, self.runtime(native::service(service) as *const (), &[arguments, self.depth]))
+                let arguments = [self.spill(arguments), self.depth_here()];
+                (to, self.runtime(native::service(service) as *const (), &arguments))
             }
             Instruction::Call { to, routine, ref arguments, .. } => (
                 to,
-                match (self.itself.filter(|_| routine == self.id), self.compiled.get(&routine)) {
+                match (
+                    self.itself.filter(|_| routine == self.original),
+                    self.compiled.get(&routine),
+                ) {
                     (Some(itself), _) => {
                         let values = self.with_depth(arguments);
                         let call = self.builder.ins().call(itself, &values);
@@ -40,8 +43,16 @@ impl Translator<'_, '_> {
         self.set(to, value);
     }
 
+    fn depth_here(&mut self) -> Value {
+        self.builder
+            .ins()
+            .iadd_imm_s(self.depth, -i64::from(self.routine.origins[self.pc].is_deeper))
+    }
+
     fn with_depth(&mut self, arguments: &[Reg]) -> Vec<Value> {
-        std::iter::once(self.depth).chain(arguments.iter().map(|&reg| self.word(reg))).collect()
+        std::iter::once(self.depth_here())
+            .chain(arguments.iter().map(|&reg| self.word(reg)))
+            .collect()
     }
 
     /// Puts arguments in memory, and gives their address.
@@ -83,8 +94,8 @@ impl Translator<'_, '_> {
         self.builder.ins().jump(done, &[value, status].map(BlockArg::Value));
         self.builder.switch_to_block(interpreted);
         let arguments = self.spill(arguments);
-        let (value, status) =
-            self.runtime(native::call as *const (), &[number, arguments, self.depth]);
+        let depth = self.depth_here();
+        let (value, status) = self.runtime(native::call as *const (), &[number, arguments, depth]);
         self.builder.ins().jump(done, &[value, status].map(BlockArg::Value));
         self.builder.switch_to_block(done);
         results

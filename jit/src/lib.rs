@@ -57,6 +57,7 @@ impl Jit {
         if self.backend.is_none() {
             self.backend = Backend::new();
         }
+        let chosen = routine.unrolled.filter(|_| matches!(entry, Entry::Plain)).unwrap_or(id);
         let parameters = if let Entry::Plain = entry { 1 + routine.parameters } else { 3 };
         self.backend.as_mut()?.define(&routine.name, parameters, |builder, module, own| {
             let own = module.declare_func_in_func(own, builder.func);
@@ -66,7 +67,7 @@ impl Jit {
                 program,
                 layout,
                 &self.compiled,
-                id,
+                (id, chosen),
                 own,
             )
             .translate(entry);

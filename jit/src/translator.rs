@@ -41,7 +41,9 @@ pub struct Translator<'a, 'b> {
     pub program: &'a Program,
     pub layout: &'a Layout,
     pub compiled: &'a FxHashMap<RoutineId, usize>,
+    /// The routine whose code is translated, and the one that it stands for.
     pub id: RoutineId,
+    pub original: RoutineId,
     pub itself: Option<FuncRef>,
     pub routine: &'a Routine,
     pub flow: Flow,
@@ -69,7 +71,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         program: &'a Program,
         layout: &'a Layout,
         compiled: &'a FxHashMap<RoutineId, usize>,
-        id: RoutineId,
+        (original, id): (RoutineId, RoutineId),
         itself: FuncRef,
     ) -> Self {
         let routine = &program[id];
@@ -107,6 +109,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             layout,
             compiled,
             id,
+            original,
             routine,
             flow,
             variables,
@@ -199,6 +202,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             | Allocate { .. } => self.memory_instruction(instruction),
             Call { pauses: false, .. } | CallVia { pauses: false, .. } | Serve { .. } => {
                 self.call_instruction(instruction)
+            }
+            Descend {} => {
+                let exhausted = self.builder.ins().icmp_imm_s(IntCC::Equal, self.depth, 0);
+                self.fail_if(exhausted);
             }
             Loop { polls: false } => {}
             Loop { polls: true } => self.poll(),

@@ -50,6 +50,7 @@ fn compile(
         dialect: sources.dialect.map(Into::into),
         allowed: sources.allow.concat(),
         allow_external: sources.allow_external,
+        is_last: true,
         ..Compiler::new()
     };
     let Build { program, diagnostics, mut phases } = match compiler.build(whole) {

@@ -83,7 +83,7 @@ fn call_back(call: &mut Call, routine: Routine, arguments: &[*const c_void]) -> 
     let (mut places, mut values) = (Vec::new(), Vec::<Value>::new());
     for ((mode, ty), &argument) in heading.parameters().zip(arguments) {
         let place = if is_by_address(mode, ty) {
-// SAFETY: the interface says that this argument is a pointer.
+            // SAFETY: the interface says that this argument is a pointer.
             unsafe { *argument.cast::<*mut u8>() }
         } else {
             argument.cast_mut().cast()

@@ -42,20 +42,29 @@ fn open(name: &str, folder: &Path) -> Result<Library, String> {
     let names = [name.into(), format!("{stem}{DLL_SUFFIX}"), format!("{stem}{DLL_SUFFIX}.6")];
     let beside: Vec<PathBuf> =
         names.iter().map(|own| folder.join(own)).filter(|path| path.is_file()).collect();
-    let mut first_error = None;
-    for path in beside.into_iter().chain(names.map(PathBuf::from)).filter(|_| !name.is_empty()) {
+    let mut reasons = Vec::new();
+    for path in
+        beside.into_iter().chain(names.iter().map(PathBuf::from)).filter(|_| !name.is_empty())
+    {
         // SAFETY: the user has allowed External routines, and so the library's initialisation.
         match unsafe { Library::new(&path) } {
             Ok(library) => return Ok(library),
-            Err(error) => _ = first_error.get_or_insert(error),
+            Err(error) => reasons.push(
+                std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string),
+            ),
         }
     }
-    let reason = first_error.map(|error| {
-        std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string)
-    });
+    // A file that is there and cannot be loaded says more than the names that lead nowhere.
+    let is_absent = |reason: &&String| {
+        names
+            .iter()
+            .any(|own| reason.starts_with(&format!("{own}: cannot open shared object file")))
+    };
+    let reason =
+        reasons.iter().find(|own| !is_absent(own)).map_or("there is no such file", String::as_str);
     Err(format!(
         "the library `{name}` cannot be opened: {}",
-        reason.as_deref().unwrap_or("it has no name")
+        if name.is_empty() { "it has no name" } else { reason }
     ))
 }
 

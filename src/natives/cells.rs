@@ -97,6 +97,8 @@ pub fn parse(ty: Type, cell: &str, mark: DecimalMark) -> Result<Value, Mismatch>
     match kind {
         Kind::Integer { .. } if let Ok(number) = word.parse() => Ok(Value::Integer(number)),
         Kind::Integer { .. } => {
+            // Of a whole number, 12.000 is as likely twelve thousand, whatever the habit of the source.
+            let mark = if let DecimalMark::Given(_) = mark { mark } else { DecimalMark::Unknown };
             let number = plain_number(word, mark).map_err(refuse)?;
             let (whole, fraction) = number.split_once('.').unwrap_or((&number, ""));
             let whole = whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'));

@@ -3,6 +3,7 @@
 use super::cells::{self, DecimalMark, is_cell, optional};
 use super::{Trouble, path};
 use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
+use rusqlite::fallible_iterator::FallibleIterator;
 use rusqlite::types::{Value as Sql, ValueRef};
 use rusqlite::{Connection, OpenFlags, Statement};
 use std::rc::Rc;
@@ -49,7 +50,14 @@ fn connection(call: &mut Call) -> Result<Rc<Connection>, Trouble> {
 
 /// `(connection; sql; Var trouble)`
 pub fn script(call: &mut Call) -> Result<Value, Trouble> {
-    connection(call)?.execute_batch(&argument::<String>(call, 1)?)?;
+    let (connection, sql) = (connection(call)?, argument::<String>(call, 1)?);
+    let mut batch = rusqlite::Batch::new(&connection, &sql);
+    while let Some(mut statement) = batch.next()? {
+        if statement.parameter_count() > 0 {
+            return Err(Trouble::misuse("this statement has parameters, so it needs a `command`"));
+        }
+        run_to_end(&mut statement)?;
+    }
     Ok(Value::Nil)
 }
 
@@ -63,7 +71,16 @@ pub fn run(call: &mut Call) -> Result<Value, Trouble> {
     let connection = connection(call)?;
     let mut statement = connection.prepare_cached(&argument::<String>(call, 1)?)?;
     bind(&mut statement, call.type_of(2)?, call.get(2)?)?;
-    Ok(Value::Integer(statement.raw_execute()? as i64))
+    let before = connection.total_changes();
+    run_to_end(&mut statement)?;
+    Ok(Value::Integer((connection.total_changes() - before) as i64))
+}
+
+/// Any rows that it gives are passed over.
+fn run_to_end(statement: &mut Statement) -> rusqlite::Result<()> {
+    let mut rows = statement.raw_query();
+    while rows.next()?.is_some() {}
+    Ok(())
 }
 
 /// A record gives `:name` its field and `?` its fields in turn, an array its elements, and a scalar itself.
@@ -117,6 +134,9 @@ fn to_sql(ty: Type, value: Value) -> Result<Sql, Trouble> {
         Value::Nil => Sql::Null,
         Value::Boolean(truth) => Sql::Integer(truth.into()),
         Value::Integer(number) => Sql::Integer(number),
+        Value::Real(number) if number.is_nan() => {
+            return Err(Trouble::misuse("SQLite cannot hold NaN"));
+        }
         Value::Real(number) => Sql::Real(number),
         Value::Text(text) => cells::to_utf8(ty, text).map_or_else(Sql::Blob, Sql::Text),
         _ => {

@@ -371,7 +371,7 @@ pub enum Callee {
     /// A routine reference, or a routine parameter of Pascal.
     Value(Box<Expr>),
     /// A routine that a type parameter must have.
-    Required(Type, Rc<str>, Signature),
+    Required(Type, Rc<str>, Box<Signature>),
 }
 
 #[derive(Clone)]

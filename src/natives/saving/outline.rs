@@ -69,10 +69,6 @@ fn agrees(ty: Type, description: &str) -> bool {
         (Kind::Enumeration(names), Some(saved)) => {
             saved.split(", ").all(|own| names.iter().any(|name| name.eq_ignore_ascii_case(own)))
         }
-        // Whether an array takes bounds of its own depends on how a program uses it. Its items are counted later.
-        (Kind::Array { count, .. }, _) if count.is_none() || description == "an array" => {
-            description.starts_with("an array")
-        }
         _ => ty.to_string().eq_ignore_ascii_case(description),
     }
 }

@@ -1,6 +1,6 @@
 //! Finds a table's separator, header and decimal mark, and then streams its rows.
 
-use super::source::{Rows, Source, text};
+use super::source::{Rows, Source, is_other_code_page, text};
 use super::{Field, Settings, is_number};
 use crate::host::{Call, Mismatch, Type, Value, argument};
 use crate::natives::cells::{self, DecimalMark};
@@ -25,6 +25,7 @@ struct Reader {
     rows: Rows,
     names: Vec<String>,
     fields: Vec<(Field, Option<usize>)>,
+    separator: u8,
     mark: DecimalMark,
     /// Whether blanks around the cells only line them up, as they do in the header.
     padded: bool,
@@ -52,6 +53,7 @@ pub fn open(call: &mut Call) -> Result<Value, Trouble> {
         fields: settings.fields.into_iter().zip(columns).collect(),
         spreadsheet: settings.spreadsheet,
         given: 0,
+        separator: header.separator,
         rows,
         mark,
     };
@@ -92,7 +94,7 @@ fn find_header(source: &Source, settings: &Settings) -> Result<Header, Trouble> 
         let found = own.columns.iter().filter(|columns| !columns.is_empty()).count();
         (
             missing(own).len(),
-            found == 0,
+            usize::MAX - found,
             own.position,
             usize::MAX - own.names.len(),
             own.separator != b'\t',
@@ -192,7 +194,16 @@ impl Reader {
         let (cells, width) = (&self.rows.row, self.names.len());
         // A separator that ends the header leaves a column without a name.
         let named = self.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        if !cells.iter().skip(named).all(is_blank)
+        let is_split = |(&(_, at), (_, ty)): (&(Field, Option<usize>), (_, Type))| {
+            let after = at.and_then(|at| cells.get(at + 1)).unwrap_or_default();
+            is_number(ty) && !after.is_empty() && after.iter().all(u8::is_ascii_digit)
+        };
+        // An empty cell too many is harmless, unless a decimal comma may have pushed it out.
+        let is_shifted = cells.len() > width
+            && self.separator == b','
+            && self.fields.iter().zip(row.fields()).any(is_split);
+        if is_shifted
+            || !cells.iter().skip(named).all(is_blank)
             || cells.len() < named && cells.as_slice().contains(&b'\n')
         {
             return Err(Trouble::Whole(format!(
@@ -209,6 +220,10 @@ impl Reader {
                 None if !field.optional && cells::optional(ty).is_none() => {
                     Err(Mismatch::new(ty, "the end of the line"))
                 }
+                Some(cell) if is_other_code_page(cell) => Err(Mismatch::new(
+                    "UTF-8 or Windows-1252",
+                    "what looks like another code page; save the file as UTF-8",
+                )),
                 cell => self.value(field, ty, &text(cell.unwrap_or_default())),
             };
             record.push((
@@ -229,7 +244,7 @@ impl Reader {
         if self.spreadsheet {
             cell = cell.strip_prefix('\'').unwrap_or(cell);
         }
-        if field.optional && cell.is_empty() {
+        if field.optional && (cell.is_empty() || !cells::is_text(ty) && cell.trim().is_empty()) {
             Ok(Value::Nil)
         } else {
             cells::parse(ty, cell, self.mark)

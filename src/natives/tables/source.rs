@@ -10,9 +10,6 @@ use std::path::Path;
 /// How much of a file is searched for its header and its habits.
 const SAMPLE: u64 = 256 << 10;
 
-/// A line that is put after the last. If it does not come as a row of its own, a quote was left open.
-const END: &[u8] = b"\0end\0";
-
 /// A file as bytes that agree with ASCII, with LF for each line end.
 pub struct Source {
     pub sample: Vec<u8>,
@@ -45,9 +42,16 @@ impl Source {
     }
 
     pub fn rows(self, separator: u8) -> Rows {
-        let whole = Cursor::new(self.sample)
-            .chain(self.rest)
-            .chain(Cursor::new([b"\n", END, b"\n"].concat()));
+        // With a line end after it, the last row is counted like the others.
+        let inner = Cursor::new(self.sample).chain(self.rest).chain(&b"\n"[..]);
+        let whole = Quotes {
+            inner,
+            separator,
+            state: Quoting::BetweenCells,
+            line: 1,
+            opened: 1,
+            stray: false,
+        };
         Rows { reader: reader(Box::new(whole), separator), row: ByteRecord::new() }
     }
 }
@@ -68,14 +72,7 @@ pub struct Rows {
 impl Rows {
     /// Says whether there was another row.
     pub fn advance(&mut self) -> io::Result<bool> {
-        let more = self.reader.read_byte_record(&mut self.row)? && self.row.as_slice() != END;
-        if more && self.row.as_slice().strip_suffix(b"\n").is_some_and(|own| own.ends_with(END)) {
-            return Err(io::Error::other(format!(
-                "a quote in line {} is never closed",
-                self.line() + 1
-            )));
-        }
-        Ok(more)
+        Ok(self.reader.read_byte_record(&mut self.row)?)
     }
 
     /// The line on which the latest row begins.
@@ -92,6 +89,64 @@ pub fn text(cell: &[u8]) -> Cow<'_, str> {
         |_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(cell).0,
         Cow::Borrowed,
     )
+}
+
+/// Western words have no three letters in a row from the upper half of the code page; other scripts have little else.
+pub fn is_other_code_page(cell: &[u8]) -> bool {
+    !cell.is_ascii()
+        && str::from_utf8(cell).is_err()
+        && cell.windows(3).any(|three| three.iter().all(|own| !own.is_ascii()))
+}
+
+/// Fails at a quote that was left open. The csv crate would take the rows after it for part of the cell.
+struct Quotes<R> {
+    inner: R,
+    separator: u8,
+    state: Quoting,
+    line: u64,
+    /// The line of the latest opening quote.
+    opened: u64,
+    stray: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Quoting {
+    BetweenCells,
+    Plain,
+    Inside,
+    AfterQuote,
+}
+
+impl<R: Read> Read for Quotes<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use Quoting::*;
+        let count = if self.stray { 0 } else { self.inner.read(buffer)? };
+        if count == 0 && (self.stray || self.state == Inside) {
+            return Err(io::Error::other(format!(
+                "a quote in line {} is never closed",
+                self.opened
+            )));
+        }
+        for (at, &byte) in buffer[..count].iter().enumerate() {
+            self.state = match (self.state, byte) {
+                (Inside, b'"') => AfterQuote,
+                (Inside, _) | (AfterQuote, b'"') => Inside,
+                (BetweenCells, b'"') => {
+                    self.opened = self.line;
+                    Inside
+                }
+                _ if byte == b'\n' || byte == self.separator => BetweenCells,
+                // What seemed to close it, lines later, opens another cell. The rows before are still good.
+                (AfterQuote, _) if self.opened < self.line => {
+                    self.stray = true;
+                    return Ok(at + 1);
+                }
+                _ => Plain,
+            };
+            self.line += u64::from(byte == b'\n');
+        }
+        Ok(count)
+    }
 }
 
 struct LineEnds<R> {

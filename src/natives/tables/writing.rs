@@ -85,6 +85,10 @@ fn is_month(word: &[u8]) -> bool {
 
 fn joined(settings: &Settings, start: &str, cells: Vec<Vec<u8>>) -> Result<Value, Trouble> {
     let mut builder = csv::WriterBuilder::new();
+    // With one column, a reader cannot tell the separator from the header.
+    if matches!(&cells[..], [only] if only.contains(&b'\t')) {
+        builder.quote_style(csv::QuoteStyle::Always);
+    }
     let mut writer = builder
         .delimiter(settings.separator.unwrap_or(b','))
         .buffer_capacity(256)

@@ -172,7 +172,7 @@ impl<'a> Checker<'a> {
             Entity::Required(parameter, name) => {
                 let signature = self.operation_signature(parameter, &name).ok_or(Reported)?;
                 Meaning::Routine(Callable {
-                    callee: Callee::Required(parameter, name, signature.clone()),
+                    callee: Callee::Required(parameter, name, signature.clone().into()),
                     signature,
                     receiver: None,
                 })

@@ -170,8 +170,11 @@ impl Checker<'_> {
     fn method(&self, owner: Type, name: Name) -> Option<Callable> {
         let callable = match self.requirement(owner, self.names.text(name)) {
             Some(required) => {
-                let callee =
-                    Callee::Required(owner, required.name.clone(), required.signature.clone());
+                let callee = Callee::Required(
+                    owner,
+                    required.name.clone(),
+                    required.signature.clone().into(),
+                );
                 Callable { callee, signature: required.signature.clone(), receiver: None }
             }
             None => match self.capsule_member(owner, name)? {

@@ -7,7 +7,9 @@ use telos_grammar::Sources;
 impl Program {
     pub fn disassemble(&self, sources: &Sources) -> String {
         let mut text = String::new();
-        for (number, routine) in self.routines.iter().enumerate() {
+        // Unrolled routines come last, and say nothing new.
+        let copies = self.routines.iter().filter_map(|own| own.unrolled).count();
+        for (number, routine) in self.routines[..self.routines.len() - copies].iter().enumerate() {
             let Routine { name, registers, memory, .. } = routine;
             let resumable = if routine.resumable { ", resumable" } else { "" };
             let _ = writeln!(

@@ -355,6 +355,8 @@ instructions! {
     Call { pauses: bool, to: Out, routine: RoutineId, arguments: Box<[Reg]> }
     /// to := the routine that the low half of `routine` numbers (arguments)
     CallVia { pauses: bool, to: Out, routine: Reg, group: GroupId, arguments: Box<[Reg]> }
+    /// only in an unrolled routine: fails as a call would that is too deep
+    Descend {}
     /// to := service (arguments)
     Serve { service: Service, to: Out, arguments: Box<[Reg]> }
     /// returns a
@@ -420,6 +422,7 @@ impl Instruction {
             Div { signs, .. } | Mod { signs, .. } => *signs == Signs::Unknown,
             RealDivide { .. } | Sqrt { .. } | Trunc { .. } | Deref { .. } | Allocate { .. } => true,
             Check { .. } | CheckBetween { .. } | Fail { .. } | Unwind {} | Suspend { .. } => true,
+            Descend {} => true,
             _ => self.calls(),
         }
     }

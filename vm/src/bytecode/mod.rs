@@ -101,6 +101,21 @@ pub struct Routine {
     pub labels: u32,
     /// Whether it has been through the optimizer, and so is ready to be inlined.
     pub is_simplified: bool,
+    /// Its ForSteps over coroutines that are known, until the optimizer has seen them.
+    pub step_loops: Vec<StepLoop>,
+    /// A routine that does the same, and is the better one to compile.
+    pub unrolled: Option<RoutineId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct StepLoop {
+    pub generator: RoutineId,
+    /// The size of its arguments.
+    pub block_size: u32,
+    /// The result of its OpenGenerator, which its Step and its Leaves name.
+    pub token: Reg,
+    pub body: Label,
+    pub done: Label,
 }
 
 #[derive(Clone, Default)]
@@ -124,6 +139,13 @@ pub enum Role {
 impl Routine {
     pub const HEADER: usize = 16;
 
+    pub fn extend(&mut self, code: impl IntoIterator<Item = (Instruction, Origin)>) {
+        for (instruction, origin) in code {
+            self.code.push(instruction);
+            self.origins.push(origin);
+        }
+    }
+
     pub fn memory_offset(&self) -> usize {
         Routine::HEADER + 8 * self.registers.len()
     }
@@ -145,6 +167,8 @@ pub struct Origin {
     pub site: SiteId,
     /// Where control goes when the instruction fails. With none, it leaves the routine.
     pub landing: Option<Label>,
+    /// Whether it runs one call deeper than its routine: see [`Instruction::Descend`].
+    pub is_deeper: bool,
 }
 
 /// A place in the source, as a call trace shows it.

@@ -175,12 +175,6 @@ impl<'m, 'p> Loader<'m, 'p> {
             (ShapeKind::Flexible { .. }, Some(Value::List(bounds))) => {
                 bounds.iter().filter_map(bound).collect()
             }
-            // It was saved by a program that gave it no bounds of its own.
-            (&ShapeKind::Flexible { dimensions: 1, .. }, _)
-                if let Referents::Indexes { ranges, .. } = &own.referents =>
-            {
-                vec![ranges[0].0, ranges[0].1]
-            }
             _ => vec![],
         };
         let part = self.allocate(shape, &bounds, true)?;
@@ -193,7 +187,7 @@ impl<'m, 'p> Loader<'m, 'p> {
         let (program, shape, at) = (self.machine.program, part.shape(), part.body());
         let inner = match (&program[shape].kind, value) {
             (ShapeKind::Flexible { .. }, _) if let Some(run) = program.contents(shape, at) => {
-                return self.elements(run, value.field("items").unwrap_or(value));
+                return self.elements(run, value.field("items").unwrap_or(&Value::Nil));
             }
             (ShapeKind::Pattern(Pattern::Any), _) => return Ok(()),
             (&ShapeKind::Pattern(Pattern::Value(own)), _) => {

@@ -84,6 +84,9 @@ impl<'p> Reader<'p> for Tree<'p> {
         let (own, pointer) = (&self.program[shape], at.read::<Pointer>());
         let refuse = |found: &str| Err(Mismatch::new("plain data", found));
         match (&own.kind, &own.referents) {
+            (ShapeKind::Flexible { dimensions: 2.., .. }, _) => {
+                refuse("an array with bounds of its own in several dimensions")
+            }
             (&ShapeKind::Flexible { characters, .. }, _)
                 if let Some(run) = self.program.contents(shape, at) =>
             {

@@ -269,7 +269,10 @@ impl<'p> Reader<'p> for Saver<'_, 'p> {
             // An address means nothing to another run.
             Referents::Foreign => Value::Nil,
             _ => {
-                return Err(Mismatch::new("a value that outlasts the run", Type { program, shape }));
+                return Err(Mismatch::new(
+                    "a value that outlasts the run",
+                    Type { program, shape },
+                ));
             }
         })
     }

@@ -162,8 +162,10 @@ impl Display for Type<'_> {
             (ShapeKind::Array { characters: true, count, .. }, _) => {
                 write!(out, "{count} characters")
             }
-            (ShapeKind::Array { count, .. }, _) => write!(out, "an array of {count}"),
-            (ShapeKind::Flexible { .. }, _) => write!(out, "an array"),
+            (ShapeKind::Array { .. }, Referents::Indexes { ranges, .. }) => {
+                write!(out, "Array [{}..{}]", ranges[0].0, ranges[0].1)
+            }
+            (ShapeKind::Array { .. } | ShapeKind::Flexible { .. }, _) => write!(out, "an array"),
             (ShapeKind::Record(_), _) => write!(out, "a record"),
             (ShapeKind::Binding, _) => write!(out, "a parameter's variable"),
             (_, Referents::Objects(targets)) => write!(out, "-> {}", names(targets)),

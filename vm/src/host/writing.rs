@@ -103,6 +103,12 @@ pub trait Writer<'p> {
             if field.is_active(at) {
                 self.write(field.shape, at + field.offset, value)
                     .map_err(|own| own.in_field(&field.name))?;
+            } else if *value != Value::Nil {
+                return Err(Mismatch::new(
+                    "no value, since the tag selects another variant",
+                    value,
+                )
+                .in_field(&field.name));
             }
         }
         let is_known =

@@ -1,6 +1,7 @@
 //! The driver: runs the top frame in whichever tier it can, and acts on why it stopped.
 
 mod execute;
+mod simple;
 mod tiers;
 
 use crate::bytecode::{Instruction, Reg, RoutineId};

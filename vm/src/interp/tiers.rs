@@ -56,12 +56,12 @@ impl<'a> Tiers<'a> {
         }
     }
 
-    /// Counts a call or an iteration, and says whether the routine is hot.
+    /// Counts calls or iterations, and says whether the routine is hot.
     #[inline(always)]
-    pub fn warm(&mut self, routine: RoutineId) -> bool {
+    pub fn warm(&mut self, routine: RoutineId, count: u32) -> bool {
         let patience = &mut self.routines[routine.0 as usize].patience;
         *patience == 0 || {
-            *patience -= self.step;
+            *patience = patience.saturating_sub(self.step * count);
             false
         }
     }
@@ -76,12 +76,12 @@ impl Machine<'_> {
     /// Counts a call, and gives the routine's plain code if it has earned some.
     #[inline(always)]
     pub(super) fn plain_code(&mut self, routine: RoutineId) -> Option<Plain> {
-        if self.tiers.warm(routine) { self.hot(routine).plain } else { None }
+        if self.tiers.warm(routine, 1) { self.hot(routine).plain } else { None }
     }
 
     #[inline(always)]
     pub(super) fn resumable_code(&mut self, routine: RoutineId) -> Option<Framed> {
-        if self.tiers.warm(routine) { self.hot(routine).framed } else { None }
+        if self.tiers.warm(routine, 1) { self.hot(routine).framed } else { None }
     }
 
     #[inline(always)]

@@ -245,6 +245,11 @@ impl Lowerer<'_> {
         let shape = self.shape(to.ty);
         if assigning && self.out[shape].assign.is_some() {
             self.call_operation(to.ty, "assign", &[to.clone(), from.clone()]);
+        } else if let Some(count) = self.separate_fields(to.ty).filter(|_| assigning) {
+            for at in 0..count {
+                let (to, from) = (self.field(to, at, false), self.field(from, at, false));
+                self.assign(&to, &from);
+            }
         } else if assigning || !to.bounds.is_empty() || traits.bindings {
             let (element, count) = self.run(to);
             let arguments =
@@ -257,6 +262,13 @@ impl Lowerer<'_> {
             let size = self.size(to.ty) as u32;
             self.emit(I::Copy { at: to.memory(), from: from.memory(), size });
         }
+    }
+
+    /// The number of fields of a small record that can be assigned one by one, so that each Assign can be inlined.
+    fn separate_fields(&mut self, ty: Type) -> Option<usize> {
+        const SMALL: usize = 256;
+        let record = self.types.record(ty).filter(|own| own.parts.is_empty() && !own.capsule)?;
+        (self.size(ty) <= SMALL && !self.traits(ty).bindings).then_some(record.fields.len())
     }
 
     /// Whether this code belongs to a capsule that is, or is held by, the type.

@@ -54,9 +54,11 @@ impl Lowerer<'_> {
         );
         code.site = Some((code.span, site));
         code.routine.code.push(instruction);
-        code.routine
-            .origins
-            .push(Origin { site, landing: code.scopes.last().map(|scope| scope.landing) });
+        code.routine.origins.push(Origin {
+            site,
+            landing: code.scopes.last().map(|scope| scope.landing),
+            is_deeper: false,
+        });
     }
 
     pub fn register(&mut self, class: Class) -> Reg {
@@ -207,7 +209,7 @@ impl Lowerer<'_> {
     }
 
     pub fn reserve_global(&mut self, size: usize, span: Span) -> i32 {
-        // Offset 0 stays unused: it stands for the main program's frame.
+        // Offset 0 stands for the main program's frame, and notes where the relative variables are.
         let offset = self.out.globals.size.max(8);
         if offset.saturating_add(size) > LARGEST {
             self.too_large(span);

@@ -165,9 +165,8 @@ impl Lowerer<'_> {
             Home::Memory(offset) => {
                 return Place::at(ty, self.frame_of(variable.owner).plus(offset as usize));
             }
-            Home::Relative(_) => {
-                let context = self.serve(Service::CurrentContext, &[]);
-                return self.relative(id, context);
+            Home::Relative(offset) => {
+                return Place::at(ty, self.current_relatives().plus(offset as usize));
             }
             Home::Reference(words) => words,
             Home::StoredReference(offset, count) => {
@@ -188,6 +187,19 @@ impl Lowerer<'_> {
             _ => {}
         }
         place
+    }
+
+    /// The first word of the globals has their address, or 0 if the current context may have changed.
+    fn current_relatives(&mut self) -> At {
+        let relatives = self.load_word(Class::Address, At::new(Reg::GLOBALS, 0));
+        self.when(relatives, Test::Equal, 0, |this| {
+            this.emit(I::Serve {
+                service: Service::CurrentRelatives,
+                to: Out(relatives),
+                arguments: [].into(),
+            })
+        });
+        At::new(relatives, 0)
     }
 
     pub fn relative(&mut self, id: VariableId, context: Reg) -> Place {

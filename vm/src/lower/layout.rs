@@ -102,9 +102,16 @@ impl Lowerer<'_> {
 
     /// Whether objects of this type on the heap begin with their bounds.
     pub fn is_flexible(&self, ty: Type) -> bool {
-        self.types
-            .declaration_id(ty)
-            .is_some_and(|id| self.tree.features.flexible_arrays.contains(&id))
+        // An array from outside may have bounds that the program never gives to one.
+        let may_be_sized = |array: telos_typeck::types::Array| {
+            array.family.is_none()
+                && !array.conformant
+                && (self.may_load || self.count(array.index) > LARGEST && !self.out.pascal)
+        };
+        self.types.declaration_id(ty).is_some_and(|id| {
+            self.tree.features.flexible_arrays.contains(&id)
+                || self.types.array(ty).is_some_and(may_be_sized)
+        })
     }
 
     pub fn field_extent(&mut self, field: &Field) -> (usize, usize) {

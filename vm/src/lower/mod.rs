@@ -49,7 +49,18 @@ use telos_typeck::types::{Kind, Mode, Parameter, ReferenceKind, Type, TypeList, 
 ///
 /// `loaders` names the host's routines that load a data base. A program that calls one gets every
 /// type and routine that a saved object might name, whether it uses them or not.
-pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<bytecode::Program, Vec<Diagnostic>> {
+pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Lowered {
+    translate(tree, loaders, true)
+}
+
+/// Finds what only lowering can, such as types that are too large. The routines are left without code.
+pub fn rehearse(tree: &tree::Program) -> Lowered {
+    translate(tree, &[], false)
+}
+
+type Lowered = Result<bytecode::Program, Vec<Diagnostic>>;
+
+fn translate(tree: &tree::Program, loaders: &[&str], keeps_code: bool) -> Lowered {
     let mut lowerer = Lowerer::new(tree, loaders);
     lowerer.routine_id((tree.main.expect("only a program is lowered"), TypeList::default()));
     while let Some((id, job)) = lowerer.jobs.pop_front().filter(|_| lowerer.diagnostics.is_empty())
@@ -57,6 +68,10 @@ pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<bytecode::Program
         lowerer.run_job(id, job);
         lowerer.describe_referents();
         lowerer.complete_shapes();
+        if !keeps_code {
+            lowerer.out[id] = Default::default();
+            lowerer.out.sites.clear();
+        }
     }
     lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
     if lowerer.diagnostics.is_empty() { Ok(lowerer.out) } else { Err(lowerer.diagnostics) }
@@ -85,6 +100,8 @@ struct Lowerer<'a> {
     parents: FxHashSet<tree::RoutineId>,
     /// Whether some coroutine has an Entry or Exit event.
     watched_coroutines: bool,
+    /// Whether one of the `loaders` is declared.
+    may_load: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -132,6 +149,7 @@ impl<'a> Lowerer<'a> {
             constants: FxHashMap::default(),
             parents: tree.routines.iter().filter_map(|routine| routine.parent).collect(),
             watched_coroutines: tree.routines.iter().any(watched),
+            may_load: tree.routines.iter().any(|own| natives::is_loader(own, loaders)),
         };
         lowerer.out.pascal = tree.dialect == Dialect::Pascal;
         lowerer.out.indexing_parts = tree.features.indexing_parts;

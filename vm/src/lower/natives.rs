@@ -4,6 +4,11 @@ use super::shapes::ShapeKey;
 use super::*;
 use crate::bytecode::{Heading, Signature};
 
+pub fn is_loader(routine: &tree::Routine, loaders: &[&str]) -> bool {
+    matches!(routine.role, tree::Role::Native(None))
+        && loaders.iter().any(|own| own.eq_ignore_ascii_case(&routine.name))
+}
+
 impl Lowerer<'_> {
     /// The host gets a block with a reference to each argument, and room for the result.
     pub fn native(
@@ -28,11 +33,9 @@ impl Lowerer<'_> {
         self.store_words(block, &references);
         let result = result_address.map_or_else(|| self.reserve(8), |address| At::new(address, 0));
 
-        let is_loader = external.is_none()
-            && self.loaders.iter().any(|own| own.eq_ignore_ascii_case(&routine.name));
         self.referents.wanted |=
             !parameters.is_empty() || self.repr(ty) != Repr::Real && !self.types.is_ordinal(ty);
-        if is_loader {
+        if is_loader(routine, self.loaders) {
             self.provide_for_loading();
         }
         let signature = self.host_signature(parameters, ty);

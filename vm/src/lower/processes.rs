@@ -180,22 +180,36 @@ impl Lowerer<'_> {
             }
             Generator::Coroutine(call) => {
                 let (arguments, _) = self.start_arguments(call, Self::argument);
-                let step = |this: &mut Self, (): &(), done: Label| {
-                    let (event, _) = this.run_process(Service::Step, &[], false);
-                    this.when(event, Test::NotEqual, event::STEP as i64, |this| {
-                        this.branch(event, Test::Equal, event::EOP as i64, done);
-                        this.serve(Service::Unhandled, &[event]);
-                        this.emit(I::Unwind {});
-                    });
+                let step = |this: &mut Self, &token: &Reg, done: Label| {
+                    let (known, body) = (this.known_generator(call), this.label());
+                    if let Some((generator, block_size)) = known {
+                        let step_loop =
+                            bytecode::StepLoop { generator, block_size, token, body, done };
+                        this.code.routine.step_loops.push(step_loop);
+                    }
+                    let (event, _) =
+                        this.run_process(Service::Step, known.map(|_| token).as_slice(), false);
+                    this.branch(event, Test::Equal, event::STEP as i64, body);
+                    this.branch(event, Test::Equal, event::EOP as i64, done);
+                    this.serve(Service::Unhandled, &[event]);
+                    this.emit(I::Unwind {});
+                    this.mark(body);
                 };
                 self.step_loop(
                     clause,
                     body,
-                    |this| _ = this.enter(Service::OpenGenerator, &arguments),
+                    |this| this.enter(Service::OpenGenerator, &arguments),
                     step,
                 );
             }
         }
+    }
+
+    /// The coroutine and the size of its arguments, if it may be inlined. No event must be watching for its process.
+    fn known_generator(&mut self, call: &Call) -> Option<(RoutineId, u32)> {
+        let tree::Callee::Routine(routine) = call.callee else { return None };
+        let routine = Some(self.instance(routine)).filter(|_| !self.watched_coroutines)?;
+        Some((self.routine_id(routine), self.block(&self.parameters_of(routine)).size as u32))
     }
 
     /// The frame of every ForStep. `step` jumps to its label when the generator has no more.

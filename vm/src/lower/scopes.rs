@@ -12,8 +12,8 @@ pub struct Open {
 enum Exit {
     /// There is only the landing.
     Nothing,
-    /// The runtime has a scope for it.
-    Leave,
+    /// The runtime has a scope for it. That of a generator is named by a token.
+    Leave(Option<Reg>),
     /// There is one copy of the Finally part. `selector` says which way to go on after it.
     Finally { selector: Reg, entry: Label, ways: Vec<Label> },
 }
@@ -27,7 +27,7 @@ impl Lowerer<'_> {
     /// Calls a service that enters a scope. It stays open to the end of the innermost `scoped`.
     pub fn enter(&mut self, service: Service, arguments: &[Reg]) -> Reg {
         let result = self.serve(service, arguments);
-        self.open(Exit::Leave);
+        self.open(Exit::Leave((service == Service::OpenGenerator).then_some(result)));
         result
     }
 
@@ -42,10 +42,11 @@ impl Lowerer<'_> {
 
     fn close(&mut self, normally: Service) {
         let (scope, past) = (self.code.scopes.pop().expect("it was opened"), self.label());
-        self.serve(normally, &[]);
+        let token = if let Exit::Leave(token) = scope.exit { token } else { None };
+        self.serve(normally, token.as_slice());
         self.jump(past);
         self.mark(scope.landing);
-        self.serve(Service::Leave, &[]);
+        self.serve(Service::Leave, token.as_slice());
         self.emit(I::Unwind {});
         self.mark(past);
     }
@@ -73,7 +74,7 @@ impl Lowerer<'_> {
             let mut scope = self.code.scopes.pop().expect("there is one");
             match &mut scope.exit {
                 Exit::Nothing => {}
-                Exit::Leave => _ = self.serve(Service::Leave, &[]),
+                Exit::Leave(token) => _ = self.serve(Service::Leave, token.as_slice()),
                 Exit::Finally { selector, entry, ways } => {
                     self.run_finally(*selector, *entry, ways)
                 }

@@ -5,21 +5,33 @@
 mod assemble;
 mod copies;
 mod dead_code;
+mod generators;
 mod inline;
 mod interval;
+mod polls;
 mod ranges;
 mod suspension;
 
 use crate::bytecode::{Instruction, Program, Routine, RoutineId};
 
 pub fn optimize(program: &mut Program) {
+    let may_suspend = suspension::suspending_calls(program);
     for id in callees_first(program) {
         let mut routine = std::mem::take(&mut program[id]);
+        generators::inline_generators(&mut routine, program, &may_suspend);
         inline::inline_calls(&mut routine, program);
         simplify(&mut routine);
         program[id] = routine;
     }
     suspension::mark_resumable(program);
+    for id in (0..program.routines.len() as u32).map(RoutineId) {
+        if let Some(mut unrolled) = inline::unrolled(id, program) {
+            // Folding constants could change how a failure is worded, in one tier alone.
+            copies::propagate(&mut unrolled);
+            program[id].unrolled = Some(RoutineId(program.routines.len() as u32));
+            program.routines.push(unrolled);
+        }
+    }
     program.routines.iter_mut().for_each(assemble::assemble);
 }
 
@@ -42,6 +54,7 @@ fn callees_first(program: &Program) -> Vec<RoutineId> {
             order.push(id);
         } else if !std::mem::replace(&mut seen[id.0 as usize], true) {
             pending.push((id, true));
+            pending.extend(program[id].step_loops.iter().map(|own| (own.generator, false)));
             pending.extend(program[id].code.iter().filter_map(|instruction| match instruction {
                 Instruction::Call { routine, .. } => Some((*routine, false)),
                 _ => None,

@@ -20,6 +20,8 @@ struct Analysis<'a> {
     pending: BTreeSet<usize>,
     known: Vec<Interval>,
     block: usize,
+    /// Which instructions move a register one way, within a short range.
+    advancing: Vec<bool>,
 }
 
 pub fn apply(routine: &mut Routine) {
@@ -33,6 +35,7 @@ pub fn apply(routine: &mut Routine) {
         pending: BTreeSet::new(),
         known,
         block: 0,
+        advancing: vec![false; routine.code.len()],
     };
     analysis.enter(0);
     while let Some(block) = analysis.pending.pop_first() {
@@ -43,6 +46,8 @@ pub fn apply(routine: &mut Routine) {
     for block in (0..count).filter(|&block| analysis.entries[block].is_some()).collect::<Vec<_>>() {
         analysis.run(block, &routine.code, |pc, better| improved.push((pc, better)));
     }
+    let advancing = analysis.advancing;
+    super::polls::remove_needless(routine, &advancing);
     for (pc, better) in improved {
         match better {
             Some(better) => routine.code[pc] = better,
@@ -99,6 +104,7 @@ impl Analysis<'_> {
             if let Some(landing) = block.landing.filter(|_| code[pc].can_fail()) {
                 self.enter(landing);
             }
+            self.advancing[pc] = self.advances(&code[pc]);
             let verdict = self.step(&code[pc], &mut falls_through);
             match verdict {
                 Verdict::Keep => {}
@@ -178,6 +184,19 @@ impl Analysis<'_> {
                 }
             }
         }
+    }
+
+    fn advances(&self, instruction: &Instruction) -> bool {
+        use Instruction::*;
+        /// So many light turns take a fraction of a second.
+        const SHORT: u64 = 1 << 27;
+        let (reg, step) = match *instruction {
+            Next { counter, step, .. } => (counter.0, Interval::only(step)),
+            AddConst { to, a, k, .. } if to.0 == a => (a, Interval::only(k)),
+            Add { to, a, b, .. } | Subtract { to, a, b, .. } if to.0 == a => (a, self.get(b)),
+            _ => return false,
+        };
+        (step.low > 0 || step.high < 0) && self.get(reg).high.abs_diff(self.get(reg).low) <= SHORT
     }
 
     fn check(&mut self, a: Reg, allowed: Interval) -> Verdict {

@@ -8,20 +8,19 @@ struct Calls {
     callers: Vec<Vec<usize>>,
 }
 
-fn callee(program: &Program, instruction: &Instruction) -> Option<usize> {
+fn callee(routines: usize, instruction: &Instruction) -> Option<usize> {
     match instruction {
         Instruction::Call { routine, .. } => Some(routine.0 as usize),
-        Instruction::CallVia { group, .. } => Some(program.routines.len() + group.0 as usize),
+        Instruction::CallVia { group, .. } => Some(routines + group.0 as usize),
         _ => None,
     }
 }
 
 impl Calls {
     fn new(program: &Program) -> Calls {
-        let of_routines = program
-            .routines
-            .iter()
-            .map(|routine| routine.code.iter().filter_map(|own| callee(program, own)).collect());
+        let of_routines = program.routines.iter().map(|routine| {
+            routine.code.iter().filter_map(|own| callee(program.routines.len(), own)).collect()
+        });
         let of_groups = program
             .groups
             .iter()
@@ -46,8 +45,8 @@ fn closure(edges: &[Vec<usize>], starts: impl Iterator<Item = usize>) -> Vec<boo
     reached
 }
 
-pub fn mark_resumable(program: &mut Program) {
-    let calls = Calls::new(program);
+/// For each node whether it may suspend, and whether any suspension can pass through a Continue.
+fn suspenders(program: &Program, calls: &Calls) -> (Vec<bool>, bool) {
     let all = || program.routines.iter().enumerate();
     let suspenders = |passing: bool| {
         let suspends = move |own: &Instruction| matches!(*own, Instruction::Suspend { event, .. } if passing || u64::from(event) != event::PASSING);
@@ -63,6 +62,20 @@ pub fn mark_resumable(program: &mut Program) {
     if passes {
         may_suspend = suspenders(true);
     }
+    (may_suspend, passes)
+}
+
+/// Tells whether an instruction calls something that may suspend.
+pub fn suspending_calls(program: &Program) -> impl Fn(&Instruction) -> bool + use<> {
+    let ((may_suspend, _), routines) =
+        (suspenders(program, &Calls::new(program)), program.routines.len());
+    move |instruction| callee(routines, instruction).is_some_and(|own| may_suspend[own])
+}
+
+pub fn mark_resumable(program: &mut Program) {
+    let calls = Calls::new(program);
+    let (may_suspend, passes) = suspenders(program, &calls);
+    let all = || program.routines.iter().enumerate();
     let in_process = closure(
         &calls.callees,
         all()
@@ -73,7 +86,9 @@ pub fn mark_resumable(program: &mut Program) {
         let pausing: Vec<bool> = program.routines[at]
             .code
             .iter()
-            .map(|own| callee(program, own).is_some_and(|callee| may_suspend[callee]))
+            .map(|own| {
+                callee(program.routines.len(), own).is_some_and(|callee| may_suspend[callee])
+            })
             .collect();
         let routine = &mut program.routines[at];
         let suspendable = may_suspend[at] && in_process[at];

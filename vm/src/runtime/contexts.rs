@@ -40,6 +40,17 @@ impl Machine<'_> {
         self.context(context).map(|context| self.data_base.relatives(context).body())
     }
 
+    /// Notes their address where bytecode looks first.
+    pub fn current_relatives(&mut self) -> Outcome<Address> {
+        self.relatives(self.current_context()).inspect(|&own| self.globals.start.write(own))
+    }
+
+    /// Call it whenever the current context may become another one, or be released.
+    #[inline]
+    pub fn forget_relatives(&self) {
+        self.globals.start.write(Address::NULL);
+    }
+
     pub fn create_context(&mut self, parent: ContextRef) -> Outcome<ContextRef> {
         self.require_memory(0)?;
         let mut relatives = Pointer::NIL;

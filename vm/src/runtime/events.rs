@@ -340,6 +340,7 @@ impl Machine<'_> {
         let current = self.processes.current_mut();
         current.obstacles += u32::from(sealed || foreign);
         let outer_context = std::mem::replace(&mut current.context, context);
+        self.forget_relatives();
         self.enter(Scope::Handler(Box::new(Handling {
             process,
             clause: at,
@@ -356,7 +357,7 @@ impl Machine<'_> {
         process: ProcessId,
         orphans: &mut Vec<ProcessId>,
     ) {
-        self.processes[process].context = handling.outer_context;
+        self.set_context(process, handling.outer_context);
         self.processes[process].obstacles -=
             u32::from(handling.sealed || handling.process != process);
         // A clause in another process may have been terminated with it.

@@ -86,7 +86,7 @@ impl Machine<'_> {
     /// Undoes a scope without running any of the program. Processes that end with it go to `orphans`.
     pub fn undo(&mut self, scope: Scope, process: ProcessId, orphans: &mut Vec<ProcessId>) {
         match scope {
-            Scope::Context(outer) => self.processes[process].context = outer,
+            Scope::Context(outer) => self.set_context(process, outer),
             Scope::Clause(clause) => {
                 clause.teams.iter().for_each(|&team| self.release_frame(team, orphans))
             }
@@ -138,9 +138,15 @@ impl Machine<'_> {
         }
     }
 
+    pub fn set_context(&mut self, process: ProcessId, context: ContextRef) {
+        self.processes[process].context = context;
+        self.forget_relatives();
+    }
+
     pub fn enter_context(&mut self, context: ContextRef) -> Outcome<()> {
         self.context(context)?;
-        let outer = std::mem::replace(&mut self.processes.current_mut().context, context);
+        let outer = self.current_context();
+        self.set_context(self.processes.current, context);
         self.enter(Scope::Context(outer));
         Ok(())
     }

@@ -75,7 +75,8 @@ services! {
     Announcer => announcer, CannotSuspend => cannot_suspend, GiveArray => give_array, BindProcess => bind_process,
 
     CurrentContext => current_context, CreateContext => create_context, Release => release, Finalize => finalize,
-    Relatives => relatives, OpenContexts => open_contexts, NextContext => next_context,
+    Relatives => relatives,
+    CurrentRelatives => current_relatives, OpenContexts => open_contexts, NextContext => next_context,
 
     Store => store, Change => change, Replace => replace, Delete => delete, Hide => hide, Defined => defined,
     Value => value, ValueIn => value_in, Fetch => fetch, ObjectAround => object_around, TypeOfObject => type_of_object,

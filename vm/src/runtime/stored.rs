@@ -84,6 +84,7 @@ impl Machine<'_> {
     pub fn free_discarded(&mut self) -> Outcome<()> {
         self.data_base.discarded.drain(..).for_each(Heap::invalidate);
         while let Some(relatives) = self.data_base.released.pop() {
+            self.forget_relatives();
             self.dispose(relatives)?;
         }
         Ok(())

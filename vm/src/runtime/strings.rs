@@ -61,7 +61,7 @@ impl Machine<'_> {
     }
 
     pub fn compare_strings(&self, a: Pointer, b: Pointer) -> i64 {
-        bytes_of(a).cmp(bytes_of(b)) as i64
+        if a == b { 0 } else { bytes_of(a).cmp(bytes_of(b)) as i64 }
     }
 
     pub fn compare_bytes(&self, a: Address, a_length: usize, b: Address, b_length: usize) -> i64 {

@@ -11,7 +11,7 @@ use super::processes::ProcessId;
 use super::scopes::Scope;
 use super::trace::Happening;
 use super::{Ending, Machine};
-use crate::bytecode::{FaultId, Instruction, RoutineId, SiteId, event};
+use crate::bytecode::{FaultId, Instruction, Program, RoutineId, SiteId, event};
 use telos_grammar::Span;
 
 /// Says that the machine's `unwinding` is set.
@@ -72,11 +72,13 @@ impl Unwinding {
         }
     }
 
-    fn note(&mut self, site: SiteId) {
+    fn note(&mut self, site: SiteId, program: &Program) {
         const INNERMOST: usize = 20;
         const OUTERMOST: usize = 10;
+        // Inlining makes several sites of one place.
+        let place = |site: SiteId| (program[site].span, program[site].routine);
         match self.trace.last_mut() {
-            Some((last, repeats)) if *last == Some(site) => *repeats += 1,
+            Some((Some(last), repeats)) if place(*last) == place(site) => *repeats += 1,
             _ => self.trace.push((Some(site), 1)),
         }
         if self.trace.len() > INNERMOST + 1 + OUTERMOST {
@@ -138,6 +140,7 @@ impl Machine<'_> {
         let overflow = |symbol, b: i64| format!("integer overflow in {} {symbol} {b}", a as i64);
         let message = match code.code[pc] {
             Instruction::Unwind {} => return,
+            Instruction::Descend {} => self.too_deep().ok(),
             Instruction::Loop { .. } => self.stop().ok(),
             Instruction::Add { .. } => Some(overflow("+", b as i64)),
             Instruction::AddConst { k: k @ ..0, .. } if k != i64::MIN => Some(overflow("-", -k)),
@@ -173,7 +176,7 @@ impl Machine<'_> {
             let sites = std::iter::successors(Some(code.origins[pc].site), |&site| {
                 self.program[site].caller
             });
-            sites.for_each(|site| unwinding.note(site));
+            sites.for_each(|site| unwinding.note(site, self.program));
         }
     }
 

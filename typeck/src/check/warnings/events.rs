@@ -30,11 +30,15 @@ impl Checker<'_> {
         }
         self.guards.iter().for_each(|guard| guards[guard.event.0 as usize].push(guard));
         let anywhere = self.run_anywhere();
+        // Thousands of events at the end of a long chain of calls are not worth quadratic time.
+        let mut budget = 50_000 + 10 * callers.iter().map(Vec::len).sum::<usize>();
         for (at, event) in self.program.events.iter().enumerate() {
             if event.span == Span::NOWHERE || event.name.contains('$') {
                 continue;
             }
             let sources = leading_to(&raises[at], &callers);
+            let Some(left) = budget.checked_sub(sources.len()) else { return };
+            budget = left;
             self.warn_of_idle(event, &guards[at], &sources, &anywhere);
             if event.kind == EventKind::Escape {
                 self.warn_of_escape(event, &guards[at], &raises[at], &sources, &anywhere);

@@ -33,9 +33,38 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// What is in the buffer already, if the file is being read.
+    #[inline(always)]
+    fn at_hand(&self, number: usize) -> &[u8] {
+        if let Mode::Reading(reader) = &self.files.table[number].mode {
+            reader.ahead()
+        } else {
+            &[]
+        }
+    }
+
+    /// Passes over bytes that are at hand, the last of which is `last`.
+    #[inline(always)]
+    fn pass(&mut self, number: usize, count: usize, last: u8) {
+        let file = &mut self.files.table[number];
+        if let Mode::Reading(reader) = &mut file.mode {
+            reader.skip(count);
+            reader.in_line = last != LINE_END;
+        }
+        file.loaded = false;
+    }
+
     /// The next character and the bytes that it takes. CR LF is one line end.
-    #[inline]
+    #[inline(always)]
     fn peek(&mut self, number: usize) -> Outcome<Option<(u8, usize)>> {
+        match self.at_hand(number) {
+            &[character, ..] if character != b'\r' => Ok(Some((character, 1))),
+            _ => self.peek_further(number),
+        }
+    }
+
+    #[inline(never)]
+    fn peek_further(&mut self, number: usize) -> Outcome<Option<(u8, usize)>> {
         let reader = self.reader(number, 1)?;
         Ok(match reader.ahead().first().copied() {
             None => reader.in_line.then_some((LINE_END, 0)),
@@ -48,23 +77,40 @@ impl<'a> Machine<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, number: usize) -> Outcome<u8> {
         let Some((character, length)) = self.peek(number)? else {
             return self.misuse(number, "has been read to its end");
         };
-        let reader = self.reader(number, 0)?;
-        reader.skip(length);
-        reader.in_line = character != LINE_END;
-        self.files.table[number].loaded = false;
+        self.pass(number, length, character);
         Ok(character)
     }
 
-    #[inline]
     fn take_if(&mut self, number: usize, wanted: impl Fn(u8) -> bool) -> Outcome<Option<u8>> {
         match self.peek(number)? {
             Some((character, _)) if wanted(character) => self.take(number).map(Some),
             _ => Ok(None),
+        }
+    }
+
+    /// Takes characters for as long as they are wanted, and shows them a run at a time.
+    #[inline(always)]
+    fn take_while(
+        &mut self,
+        number: usize,
+        wanted: impl Fn(u8) -> bool,
+        mut see: impl FnMut(&mut Self, &[u8]) -> Outcome<()>,
+    ) -> Outcome<()> {
+        loop {
+            let at_hand = self.at_hand(number);
+            let length = at_hand.iter().take_while(|&&own| own != b'\r' && wanted(own)).count();
+            let run = Address::of(at_hand.as_ptr()).bytes(length);
+            if let Some(&last) = run.last() {
+                self.pass(number, length, last);
+                see(self, run)?;
+            }
+            let Some(character) = self.take_if(number, &wanted)? else { return Ok(()) };
+            see(self, &[character])?;
         }
     }
 
@@ -122,6 +168,7 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    #[inline]
     pub fn eof(&mut self, variable: Address) -> Outcome<bool> {
         let number = self.number(variable)?;
         match &self.files.table[number] {
@@ -131,6 +178,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline]
     pub fn eoln(&mut self, variable: Address) -> Outcome<bool> {
         let number = self.number(variable)?;
         match self.peek(number)? {
@@ -141,10 +189,11 @@ impl<'a> Machine<'a> {
 
     pub fn skip_line(&mut self, variable: Address) -> Outcome<()> {
         let number = self.number(variable)?;
-        while self.take(number)? != LINE_END {}
-        Ok(())
+        self.take_while(number, |character| character != LINE_END, |_, _| Ok(()))?;
+        self.take(number).map(drop)
     }
 
+    #[inline]
     pub fn read_character(&mut self, variable: Address) -> Outcome<u64> {
         let number = self.number(variable)?;
         let file = &self.files.table[number];
@@ -158,18 +207,20 @@ impl<'a> Machine<'a> {
         let number = self.number(variable)?;
         self.require_element(variable)?;
         let mut line = Vec::new();
-        while let Some(character) = self.take_if(number, |character| character != LINE_END)? {
-            if line.len() == line.capacity() {
-                self.require_memory(2 * line.len())?;
-            }
-            line.push(character);
-        }
+        self.take_while(
+            number,
+            |character| character != LINE_END,
+            |this, run| {
+                line.extend_from_slice(run);
+                this.require_memory(2 * line.len())
+            },
+        )?;
         self.new_string(&line)
     }
 
     /// Skips to a number, and says whether it is negative.
     fn sign(&mut self, number: usize) -> Outcome<bool> {
-        while self.take_if(number, |character| character.is_ascii_whitespace())?.is_some() {}
+        self.take_while(number, |character| character.is_ascii_whitespace(), |_, _| Ok(()))?;
         Ok(self.take_if(number, |character| b"+-".contains(&character))? == Some(b'-'))
     }
 
@@ -187,10 +238,14 @@ impl<'a> Machine<'a> {
             }
             None => return self.misuse(number, "ends where a number should be"),
         }
-        while let Some(digit) = self.take_if(number, |character| character.is_ascii_digit())? {
-            see(digit);
-        }
-        Ok(())
+        self.take_while(
+            number,
+            |character| character.is_ascii_digit(),
+            |_, run| {
+                run.iter().copied().for_each(&mut see);
+                Ok(())
+            },
+        )
     }
 
     pub fn read_integer(&mut self, variable: Address) -> Outcome<i64> {

@@ -185,8 +185,10 @@ impl Machine<'_> {
         process.steps += 1;
         let (base, outer_top) = (process.base, std::mem::replace(&mut self.top, process.top));
         self.processes.current = id;
+        self.forget_relatives();
         let stop = self.drive(base, &mut left);
         self.processes.current = outer;
+        self.forget_relatives();
         let (event, _, suspended) = self.processes.suspension;
         let process = &mut self.processes[id];
         (process.top, process.height, process.resumer) =
@@ -240,7 +242,7 @@ impl Machine<'_> {
         let blocked = between.flat_map(|id| &self.processes[id].scopes).any(sealed);
         let name = &self.program.events[event as usize];
         match home {
-            _ if blocked => self.fail(format!("the suspend event `{name}` cannot pass through a standard routine")),
+            _ if blocked => self.fail(format!("the suspend event `{name}` cannot pass through a standard or External routine")),
             ProcessId::MAIN => self.fail(format!("nothing handles the suspend event `{name}`, and the main program cannot be suspended")),
             _ => Ok(home),
         }
