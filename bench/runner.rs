@@ -48,7 +48,14 @@ impl Runner {
         let scratch = TempDir::new().map_err(problem)?;
         let size = benchmark.size.map(|size| size * contestant.scale);
         let mut command = tool.prepare(&source, size, scratch.path()).map_err(problem)?;
-        command.env("TMPDIR", scratch.path());
+        command.env("TMPDIR", scratch.path()).current_dir(scratch.path());
+        let writer = source.with_file_name(format!("{}_data.tel", benchmark.name));
+        if writer.exists() {
+            let mut writer =
+                Tool::Telos(&[]).prepare(&writer, None, scratch.path()).map_err(problem)?;
+            let data = crate::tool::output_of(&mut writer).map_err(problem)?;
+            std::fs::write(scratch.path().join("data.csv"), data).map_err(problem)?;
+        }
         Ok(Runner { tool, meter: Meter::new(command), batch: benchmark.batch, _scratch: scratch })
     }
 

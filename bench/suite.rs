@@ -148,6 +148,13 @@ pub const GROUPS: &[Group] = &[
         peers: &[PROLOG, SQLITE],
     },
     Group {
+        name: "importing",
+        folder: "importing",
+        benchmarks: &[named("rows")],
+        subject: TELOS,
+        peers: &[SQLITE],
+    },
+    Group {
         name: "search",
         folder: "search",
         benchmarks: &[named("queens")],

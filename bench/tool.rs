@@ -127,7 +127,7 @@ fn interpret(interpreter: &str, flags: &[&str], source: &Path) -> Command {
     command
 }
 
-fn output_of(command: &mut Command) -> io::Result<Vec<u8>> {
+pub fn output_of(command: &mut Command) -> io::Result<Vec<u8>> {
     let done = command.output()?;
     if !done.status.success() {
         return Err(io::Error::other(String::from_utf8_lossy(

@@ -6,7 +6,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 pub fn announced(start: &[u8]) -> Option<&'static Encoding> {
     // Without a mark, UTF-16 gives itself away by the zero in each ASCII character.
     let pairs = || start.chunks_exact(2).take(256);
-    let zeros = |half: usize| pairs().filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count();
+    let zeros = |half: usize| {
+        pairs().filter(|pair| pair[half] == 0 && (1..128).contains(&pair[1 - half])).count()
+    };
     match Encoding::for_bom(start) {
         Some((encoding, _)) => Some(encoding),
         None if zeros(1) * 2 > pairs().count() => Some(UTF_16LE),

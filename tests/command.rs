@@ -128,7 +128,7 @@ fn absurd_nesting_is_refused() {
     let (status, _, report) = Folder::with("a.tel", source).run("check a.tel");
     assert_eq!(
         (status, report.lines().next()),
-        (1, Some("error: this is nested more than 10000 deep"))
+        (1, Some("error[E0118]: this is nested more than 10000 deep"))
     );
 }
 
@@ -143,4 +143,96 @@ fn damaged_programs_never_panic_the_compiler() {
         let (status, _, report) = Folder::with("a.tel", &source).run("check a.tel");
         assert!(status <= 1, "{source}\n{report}");
     }
+}
+
+#[test]
+fn sources_run_and_are_reported_alike_however_they_were_saved() {
+    let clean = "Program p;\n{ größe }\nBegin\n\tWriteln ('é');\n\tWriteln ('é', 1 Div (ParamCount))\nEnd.\n";
+    let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let variants: [Vec<u8>; 9] = [
+        format!("\u{FEFF}{clean}").into(),
+        utf16(u16::to_le_bytes, &format!("\u{FEFF}{clean}")),
+        utf16(u16::to_be_bytes, clean),
+        clean.chars().map(|own| own as u8).collect(),
+        clean.replace('\n', "\r\n").into(),
+        clean.replace('\n', "\r").into(),
+        clean.replace("\nBegin", "\nBegin\x0C").into(),
+        format!("{clean}\x1A").into(),
+        clean.trim_end().into(),
+    ];
+    let expected = Folder::with("a.TEL", clean).run("run a.TEL --message-format short");
+    assert_eq!((expected.0, &*expected.1), (3, "é\né"));
+    assert!(expected.2.starts_with("a.TEL:5:16: "), "{}", expected.2);
+    for (number, variant) in variants.iter().enumerate() {
+        assert_eq!(
+            Folder::with("a.TEL", variant).run("run a.TEL --message-format short"),
+            expected,
+            "variant {number}"
+        );
+    }
+}
+
+#[test]
+fn the_limits_are_flags_with_units() {
+    let folder = Folder::with(
+        "a.tel",
+        "Program p; Var s : String; Begin s := ParamStr (1); Repeat s := s + s Until False End.",
+    );
+    for (arguments, limit) in
+        [("--time-limit 100ms -- ", "time limit"), ("--max-memory 8M -- x", "memory limit")]
+    {
+        let (status, _, report) = folder.run(&format!("run a.tel {arguments}"));
+        assert!(status == 3 && report.contains(limit) && report.contains("a.tel:1:"), "{report}");
+    }
+    assert_eq!(folder.run("run a.tel --max-memory lots").0, 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_shows_where_the_program_waits() {
+    use std::os::unix::process::CommandExt;
+    let folder = Folder::with("a.tel", "Program p; Begin Writeln ('ready');\nReadln End.");
+    let mut command = folder.command("a.tel");
+    // SAFETY: `signal` is safe between fork and exec. A background job would inherit that the signal is ignored.
+    unsafe { command.pre_exec(|| Ok(_ = libc::signal(libc::SIGINT, libc::SIG_DFL))) };
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let _open_input = child.stdin.take();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 6]).unwrap();
+    // SAFETY: it only sends a signal to our own child.
+    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+    let Output { status, stderr, .. } = child.wait_with_output().unwrap();
+    let report = String::from_utf8(stderr).unwrap();
+    assert!(
+        status.code() == Some(130)
+            && report.contains("interrupted")
+            && report.contains("a.tel:2:1"),
+        "{report}"
+    );
+}
+
+#[test]
+fn the_standard_library_has_no_warnings() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("std");
+    let compiler = telos::Compiler::new().include(&root).include(root.join("parts"));
+    // As files of their own they are not spared, as the built-in ones are.
+    let path = |own: &telos_std::File| {
+        root.join(if own.is_part { "parts" } else { "" }).join(own.name).with_extension("tel")
+    };
+    let all =
+        telos_std::FILES.iter().map(path).fold(compiler, telos::Compiler::file).check().unwrap();
+    assert!(all.is_empty(), "{}", all.iter().map(ToString::to_string).collect::<String>());
+}
+
+#[test]
+fn completions_and_the_manual_name_the_flags() {
+    let folder = Folder::with("a.tel", HELLO);
+    assert!(folder.run("completions bash").1.contains("--max-memory"));
+    assert!(folder.run("man").1.contains("max\\-memory"));
 }

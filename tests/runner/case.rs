@@ -88,7 +88,11 @@ impl Case {
         data.iter().for_each(|file| copy(file, scratch.path(), &mut marks));
         let input =
             fs::File::open(self.main.with_extension("in")).map_or(Stdio::null(), Stdio::from);
-        let mut command = Command::new(env!("CARGO_BIN_EXE_telos"));
+        let under = std::env::var("TELOS_UNDER").unwrap_or_default();
+        let words: Vec<&str> =
+            under.split_whitespace().chain([env!("CARGO_BIN_EXE_telos")]).collect();
+        let mut command = Command::new(words[0]);
+        command.args(&words[1..]);
         command
             .current_dir(scratch.path())
             .stdin(input)

@@ -74,7 +74,6 @@ impl ShapeId {
     pub const BYTES: ShapeId = ShapeId(1);
     /// An object that is there only to be disposed: see `bindings`.
     pub const LEASE: ShapeId = ShapeId(2);
-    pub const MATCH_ANY: ShapeId = ShapeId(3);
 }
 
 /// What a value holds somewhere in it, so that walks can skip the rest.

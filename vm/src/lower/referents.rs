@@ -132,9 +132,10 @@ impl Lowerer<'_> {
         }
         let target = self.heap_shape(ty);
         let record = self.types.record(ty).map(|_| Pattern::Record(shape));
-        for pattern in [Pattern::Value(shape), Pattern::Target(target), Pattern::Elements]
-            .into_iter()
-            .chain(record)
+        for pattern in
+            [Pattern::Any, Pattern::Value(shape), Pattern::Target(target), Pattern::Elements]
+                .into_iter()
+                .chain(record)
         {
             self.shape_for(ShapeKey::Pattern(pattern));
         }

@@ -37,7 +37,6 @@ impl Lowerer<'_> {
         self.shape(Type::INTEGER);
         self.add_shape(Shape { kind: ShapeKind::Bytes, ..Shape::default() });
         self.add_shape(Shape::default());
-        self.shape_for(ShapeKey::Pattern(Pattern::Any));
     }
 
     pub fn known_shapes(&self) -> Vec<(ShapeId, ShapeKey)> {

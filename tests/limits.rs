@@ -1,0 +1,93 @@
+//! Every kind of runaway ends at a limit, with its place, whatever its handlers try.
+
+use std::time::Duration;
+use telos::{Compiler, Jit, Run, Stopped};
+
+/// Declarations, and the statement that runs away.
+type Runaway = (&'static str, &'static str);
+
+const ENDLESS: &[Runaway] = &[
+    ("", "While True Do"),
+    ("Var i : Integer;", "For i := 1 To Maxint Do"),
+    ("Label again;", "Begin again: Goto again End"),
+    ("Var a : Array [0..9] Of Integer; i : 0..9;", "Repeat i := a[i] Until False"),
+    ("Procedure split (n : Integer); Begin If n > 0 Then Begin split (n - 1); split (n - 1) End End;", "split (99)"),
+    ("Coroutine ticks; Begin Repeat Suspend Step Until False End;", "ForStep ticks Do"),
+    (
+        "Coroutine c; Begin Repeat Suspend Step Until False End;
+         Overseer o; Var p : ProcessRef c; Begin p := NewProcess c; Continue p Until Step : Resume; EOP : End End;",
+        "o",
+    ),
+    (
+        "Uses sqlite; Var c : connection;",
+        "c.open (':memory:'); c.execute ('WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT max (i) FROM n')",
+    ),
+];
+
+const GREEDY: &[Runaway] = &[
+    ("Var s : String;", "s := 'x'; Repeat s := s + s Until False"),
+    (
+        "Type node = Record next : ->node End; Var p : ->node;",
+        "Repeat p := ->node [! p !] Until False",
+    ),
+    ("Type row = Array [1..Maxint] Of Integer; Var p : ->row;", "New (p, 1..1000000000)"),
+    (
+        "Procedure deep (n : Integer); Var a : Array [1..50] Of Integer; Begin a[1] := n; deep (a[1]) End;",
+        "deep (0)",
+    ),
+    ("Var c : ContextRef;", "c := CurrentContext; Repeat c := CreateContext (c) Until False"),
+    (
+        "Type fact = Record n : Integer Index End; Var i : Integer;",
+        "For i := 1 To Maxint Do Store (fact [! i !])",
+    ),
+    ("Var f : Text;", "Rewrite (f); Repeat Writeln (f, 'on and on') Until False"),
+    (
+        "Coroutine c; Begin End; Overseer o; Var p : ProcessRef c; Begin p := NewProcess c; Repeat p := Clone p Until False End;",
+        "o",
+    ),
+];
+
+fn assert_stops(runaways: &[Runaway], reason: Stopped, limit: fn(Run) -> Run) {
+    for (declarations, statement) in runaways {
+        let source = format!(
+            "Program runaway; {declarations} Begin
+               Repeat BeginX {statement} Except RunError : Write ('caught') Finally Repeat Until False End Until False
+             End."
+        );
+        let program = Compiler::new()
+            .source("runaway.tel", source)
+            .compile()
+            .unwrap_or_else(|error| panic!("{error}"));
+        for jit in [Jit::Off, Jit::Auto, Jit::Always] {
+            let outcome = program.run(limit(Run::new().jit(jit)));
+            assert_eq!(
+                (outcome.status, outcome.stopped, &outcome.output[..]),
+                (3, Some(reason), &b""[..]),
+                "{jit:?}: {statement}"
+            );
+            assert!(outcome.failure.is_some_and(|own| own.place.is_some()), "{jit:?}: {statement}");
+        }
+    }
+}
+
+#[test]
+fn the_time_limit_stops_every_kind_of_loop() {
+    assert_stops(ENDLESS, Stopped::TimeLimit, |run| run.time_limit(Duration::from_millis(100)));
+}
+
+#[test]
+fn the_memory_limit_stops_every_kind_of_growth() {
+    assert_stops(GREEDY, Stopped::MemoryLimit, |run| run.max_memory(20 << 20));
+}
+
+#[test]
+fn garbage_does_not_count_as_use() {
+    let source = "Program churn; Type row = Array [1..Maxint] Of Integer; Var p : ->row; s : String; i : Integer;
+        Begin For i := 1 To 100 Do New (p, 1..200000); For i := 1 To 500000 Do s := Str (i) End.";
+    let outcome = Compiler::new()
+        .source("churn.tel", source)
+        .compile()
+        .unwrap()
+        .run(Run::new().max_memory(12 << 20));
+    assert_eq!((outcome.status, outcome.stopped), (0, None));
+}
