@@ -19,11 +19,12 @@ pub fn run<T: Send>(work: impl FnOnce(usize) -> T + Send) -> T {
         SIZE.set(Some(size));
         return result;
     }
-    spawn(|| run(work))
+    spawn(None, || run(work))
 }
 
 /// Does work that uses little stack itself on a thread that spares its calls of [`run`] their own.
-pub fn spawn<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+/// A run with a limit of memory has no use for much more stack than that.
+pub fn spawn<T: Send>(max_memory: Option<usize>, work: impl FnOnce() -> T + Send) -> T {
     let work = &Mutex::new(Some(work));
     std::thread::scope(|scope| {
         let start = |&size: &usize| {
@@ -34,7 +35,12 @@ pub fn spawn<T: Send>(work: impl FnOnce() -> T + Send) -> T {
             };
             std::thread::Builder::new().stack_size(size).spawn_scoped(scope, body).ok()
         };
-        let thread = SIZES.iter().find_map(start).expect("there is memory for a thread");
+        let enough = max_memory.map_or(usize::MAX, |own| own.saturating_mul(2).max(SIZES[2]));
+        let thread = SIZES
+            .map(|size| size.min(enough))
+            .iter()
+            .find_map(start)
+            .expect("there is memory for a thread");
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

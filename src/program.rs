@@ -48,7 +48,7 @@ pub struct Run<'a> {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// What the `telos` command would exit with: 0, 3 after a failure, or what Halt gave.
+    /// 0, 3 after a failure, or what Halt gave.
     pub status: u8,
     /// The run-time error, the escape or the limit that ended the run.
     pub failure: Option<Diagnostic>,

@@ -18,8 +18,9 @@ use telos_vm::Statistics;
 
 pub fn main() -> ! {
     let command = &arguments::parse();
+    let max_memory = if let Command::Run(run) = command { run.max_memory } else { None };
     // The thread exits by itself, which spares a short run the work of taking it down.
-    deep_stack::spawn(|| std::process::exit(perform(command).into()))
+    deep_stack::spawn(max_memory, || std::process::exit(perform(command).into()))
 }
 
 fn perform(command: &Command) -> u8 {

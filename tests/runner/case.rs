@@ -99,6 +99,10 @@ impl Case {
             .arg("run")
             .args(mode)
             .args(self.main.file_name());
+        // Valgrind takes half a minute to map the stack that a run without a limit reserves.
+        if words.len() > 1 {
+            command.args(["--max-memory", "128M"]);
+        }
         if self.is_test && !self.name.starts_with("warnings") {
             command.args(["--allow", ADVICE]);
         }

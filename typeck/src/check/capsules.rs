@@ -287,7 +287,12 @@ impl<'a> Checker<'a> {
                 format!("{name} takes {wanted}, not {}", written.len()),
             );
         }
-        let own = self.each(written, |this, argument| this.type_name(argument))?;
+        let own = self.each(written, |this, argument| match &argument.kind {
+            ast::ExprKind::Call(inner, arguments) => this.nested(argument.span, |this| {
+                this.capsule_instance(inner, &arguments.list, argument.span)
+            }),
+            _ => this.type_name(argument),
+        })?;
         let instance = self.types().instance(id, self.types().list(&[outer, own].concat()));
         let spans: Vec<Span> = written.iter().map(|argument| argument.span).collect();
         let unfinished = self

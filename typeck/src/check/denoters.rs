@@ -154,11 +154,30 @@ impl<'a> Checker<'a> {
         }
         match as_path(expr) {
             Some(path) => self.named_type(&path),
-            None => self.fail(
-                Code::BadType,
-                expr.span,
-                format!("expected a type, found {}", self.quote(expr.span)),
-            ),
+            None => {
+                let is_type = matches!(
+                    expr.kind,
+                    ast::ExprKind::Range(..) | ast::ExprKind::Call(..) | ast::ExprKind::Index(..)
+                );
+                let wanted =
+                    if is_type && !self.pascal() { "the name of a type" } else { "a type" };
+                let error = self.error(
+                    Code::BadType,
+                    expr.span,
+                    format!("expected {wanted}, found {}", self.quote(expr.span)),
+                );
+                let text = self.excerpt(expr.span);
+                match expr.kind {
+                    ast::ExprKind::Integer(1..) => {
+                        error.fix("give both bounds", expr.span.before(), "1..")
+                    }
+                    _ if is_type => {
+                        error.help(format!("give it a name first: `Type name = {text};`"))
+                    }
+                    _ => error,
+                }
+                .fail()
+            }
         }
     }
 

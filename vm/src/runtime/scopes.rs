@@ -66,8 +66,9 @@ impl Machine<'_> {
         let scope = match scope {
             // Nothing that a Finally part does can call a Halt off.
             Scope::Postponed(Some(halt)) if halt.ends_the_program() => {
-                self.unwinding = Some(halt);
-                return Err(Unwind);
+                // Failing anew would put this place into the trace as if it were a caller.
+                let is_leaving = self.unwinding.replace(halt).is_some();
+                return if is_leaving { Ok(()) } else { Err(Unwind) };
             }
             other => other,
         };
