@@ -135,7 +135,13 @@ impl<'a> Loader<'a> {
             return Ok(Some(unit));
         }
         let spelling = self.sources.text(name.span).to_owned();
-        let file_names = [format!("{spelling}.tel"), format!("{}.tel", self.names.text(name.name))];
+        let (lower, upper) = (spelling.to_ascii_lowercase(), spelling.to_ascii_uppercase());
+        let file_names = [
+            format!("{spelling}.tel"),
+            format!("{lower}.tel"),
+            format!("{spelling}.TEL"),
+            format!("{upper}.TEL"),
+        ];
         let folders =
             importer.parent().into_iter().chain(self.compiler.include.iter().map(PathBuf::as_path));
         // A user's file must not stand in for what the standard library imports.

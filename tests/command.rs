@@ -236,3 +236,60 @@ fn completions_and_the_manual_name_the_flags() {
     assert!(folder.run("completions bash").1.contains("--max-memory"));
     assert!(folder.run("man").1.contains("max\\-memory"));
 }
+
+#[test]
+fn sources_that_would_multiply_without_end_are_refused() {
+    let chain = |count, link: fn(usize) -> String| (0..count).map(link).collect::<String>();
+    let cases = [
+        (
+            "E0508",
+            format!(
+                "Uses vectors; Type t0 = Integer; {} Var v : t600; Begin Write (v.count)",
+                chain(600, |n| format!("t{} = vector (t{n});", n + 1))
+            ),
+        ),
+        (
+            "E0508",
+            "Type c = Capsule (t) Procedure q (Var a : c) End;
+             Capsule c Type j = Record a : ->t End; k = Record b : ->t End;
+               Procedure q (Var a : c); Var z : c (j); y : c (k); Begin z.q; y.q End End;
+             Var v : c (Integer); Begin v.q"
+                .into(),
+        ),
+        (
+            "E0305",
+            format!(
+                "Const c0 = 'ab'; {} Begin",
+                chain(60, |n| format!("c{} = c{n} + c{n};", n + 1))
+            ),
+        ),
+        (
+            "E0205",
+            format!(
+                "Type t0 = Record End; {} Var v : t60; Begin v.absent := 1",
+                chain(60, |n| format!(
+                    "t{} = Record a : ->t{n} Transparent; b : ->t{n} Transparent End;",
+                    n + 1
+                ))
+            ),
+        ),
+    ];
+    for (code, source) in cases {
+        let (status, _, report) = Folder::with("a.tel", format!("Program p; {source} End."))
+            .run("check a.tel --message-format short");
+        assert!(status == 1 && report.contains(code), "{report}");
+    }
+}
+
+#[test]
+fn loops_nest_as_deeply_as_is_stated() {
+    let status = |depth| {
+        Folder::with(
+            "a.tel",
+            format!("Program p; Begin {} End.", "While ParamCount > 0 Do ".repeat(depth)),
+        )
+        .run("a.tel")
+        .0
+    };
+    assert_eq!([250, 251].map(status), [0, 1]);
+}

@@ -12,6 +12,11 @@ const ENDLESS: &[Runaway] = &[
     ("Label again;", "Begin again: Goto again End"),
     ("Var a : Array [0..9] Of Integer; i : 0..9;", "Repeat i := a[i] Until False"),
     ("Procedure split (n : Integer); Begin If n > 0 Then Begin split (n - 1); split (n - 1) End End;", "split (99)"),
+    ("", "BeginX Halt (0) Finally While True Do End"),
+    (
+        "Type r = Record k : Integer End; Signal Event r$Store$Exit;",
+        "BeginX Store (r [! 1 !]) Except r$Store$Exit : Begin Store (r [! 2 !]); Resume End End",
+    ),
     ("Coroutine ticks; Begin Repeat Suspend Step Until False End;", "ForStep ticks Do"),
     (
         "Coroutine c; Begin Repeat Suspend Step Until False End;
@@ -83,7 +88,8 @@ fn the_memory_limit_stops_every_kind_of_growth() {
 #[test]
 fn garbage_does_not_count_as_use() {
     let source = "Program churn; Type row = Array [1..Maxint] Of Integer; Var p : ->row; s : String; i : Integer;
-        Begin For i := 1 To 100 Do New (p, 1..200000); For i := 1 To 500000 Do s := Str (i) End.";
+        Procedure scribble; Var f : Text; Begin Rewrite (f); Write (f, 1 : 100000) End;
+        Begin For i := 1 To 100 Do New (p, 1..200000); For i := 1 To 500000 Do s := Str (i); For i := 1 To 500 Do scribble End.";
     let outcome = Compiler::new()
         .source("churn.tel", source)
         .compile()

@@ -66,7 +66,8 @@ impl Diagnostic {
 /// Whether `written` may be a slip of the hand for `meant`, and how large a one.
 pub fn misspelling(written: &str, meant: &str) -> Option<usize> {
     let allowed = written.len().max(meant.len()) / 3;
-    if written.len().abs_diff(meant.len()) > allowed {
+    // Comparing takes the product of the lengths.
+    if written.len().abs_diff(meant.len()) > allowed || written.len() > 100 {
         return None;
     }
     let distance = strsim::osa_distance(&written.to_lowercase(), &meant.to_lowercase());

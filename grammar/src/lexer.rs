@@ -240,8 +240,9 @@ impl Lexer<'_> {
         } else {
             &['‘', '’', '´', '`', '\'']
         };
-        let line = self.text.remainder().lines().next().unwrap_or_default();
-        let (inside, closer) = line.match_indices(closers).next().unwrap_or((line.len(), ""));
+        let line = self.text.remainder();
+        let mut ends = line.match_indices(|own| closers.contains(&own) || "\r\n".contains(own));
+        let (inside, closer) = ends.next().map_or((line.len(), ""), |(at, own)| (at, own.trim()));
         self.text.bump(inside + closer.len());
         let error = self.error(Code::WrongQuotes, "a string stands between plain single quotes");
         let mended = format!("'{}'", line[..inside].replace('\'', "''"));

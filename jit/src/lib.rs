@@ -21,7 +21,10 @@ use telos_vm::native::{Compiler, Framed, Layout, Plain, Trampoline};
 use translator::{Entry, Translator};
 
 /// Beyond this many instructions, compiling would take longer than it could ever save.
-const LARGEST_ROUTINE: usize = 200_000;
+const LARGEST_ROUTINE: usize = 100_000;
+
+/// Likewise for its registers times its branches, with which Cranelift's time and memory grow.
+const LARGEST_PRODUCT: usize = 3_000_000;
 
 pub struct Jit {
     /// Made when first needed, since most short programs never compile anything.
@@ -51,7 +54,11 @@ impl Jit {
         entry: Entry,
     ) -> Option<usize> {
         let routine = &program[id];
-        if routine.code.len() > LARGEST_ROUTINE {
+        let branches =
+            routine.code.iter().filter(|own| own.can_fail() || !own.falls_through()).count();
+        if routine.code.len() > LARGEST_ROUTINE
+            || branches * routine.registers.len() > LARGEST_PRODUCT
+        {
             return None;
         }
         if self.backend.is_none() {

@@ -210,7 +210,7 @@ pub fn parse() -> Command {
 /// A word that is no command and names no file is left to clap, which suggests a command.
 fn is_script(word: &OsString) -> bool {
     let text = word.to_string_lossy();
-    let is_path = || text.contains(['.', '/']) || std::path::Path::new(word).is_file();
+    let is_path = || text.contains(['.', '/']) || std::path::Path::new(word).exists();
     !text.starts_with('-')
         && text != "help"
         && is_path()

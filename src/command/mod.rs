@@ -25,7 +25,10 @@ pub fn main() -> ! {
 
 fn perform(command: &Command) -> u8 {
     match command {
-        Command::Run(run) => compile(&run.sources, true, |program| execute(program, run)),
+        Command::Run(run) => {
+            run.time_limit.into_iter().for_each(stopping::start_timer);
+            compile(&run.sources, true, |program| execute(program, run))
+        }
         Command::Check(sources) => compile(sources, false, |_| (0, None)),
         Command::Disasm(sources) => compile(sources, true, |program| {
             (report::print(&program.bytecode.disassemble(&program.sources)), None)
@@ -92,9 +95,7 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
     let arguments = given.arguments.iter().map(|own| own.as_encoded_bytes());
     let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
     run = given.max_memory.into_iter().fold(run, Run::max_memory);
-    run = stopping::watch(run, given.time_limit)
-        .output(std::io::stdout())
-        .error_output(std::io::stderr());
+    run = stopping::watch(run).output(standard_output()).error_output(std::io::stderr());
     (run.interactive, run.stress) = (std::io::stdout().is_terminal(), given.gc_stress);
     run.trace = page.is_some();
     let (outcome, statistics) = program.run_counting(run);
@@ -109,6 +110,15 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
         Err(error) => refuse(&format!("cannot write the trace: {}", render::reason(&error))),
     };
     (status, Some(statistics))
+}
+
+/// `Stdout` would buffer it a second time, and pass over a descriptor that cannot be written.
+fn standard_output() -> Box<dyn Write + Send> {
+    #[cfg(unix)]
+    if let Ok(own) = std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(own));
+    }
+    Box::new(std::io::stdout())
 }
 
 fn create_page(path: &Path, program: &Program) -> Result<BufWriter<File>, String> {

@@ -14,33 +14,40 @@ const GRACE: Duration = Duration::from_secs(3);
 
 static ALARM: OnceLock<Arc<Alarm>> = OnceLock::new();
 
-/// Gives the run the standard input, and sees to it that it can be stopped.
-pub fn watch(run: Run, time_limit: Option<Duration>) -> Run {
-    let alarm = ALARM.get_or_init(|| run.alarm.clone());
-    #[cfg(unix)]
-    catch_interrupt();
-    if let Some(limit) = time_limit {
-        std::thread::spawn(move || {
-            std::thread::sleep(limit);
-            alarm.ring(Reason::Time);
-            std::thread::sleep(GRACE);
-            super::report::refuse(
-                "the program has reached its time limit, while it waits for C or for a file",
-            );
-            std::process::exit(crate::program::RUN_ERROR.into())
-        });
-    }
-    run.input(StandardInput(alarm))
+fn alarm() -> &'static Arc<Alarm> {
+    ALARM.get_or_init(Arc::default)
 }
 
-/// A second Ctrl-C kills the process as usual.
+/// Begins to count the time, which takes in that of compiling.
+pub fn start_timer(limit: Duration) {
+    std::thread::spawn(move || {
+        std::thread::sleep(limit);
+        alarm().ring(Reason::Time);
+        std::thread::sleep(GRACE);
+        super::report::refuse(
+            "the program has reached its time limit, in a step that cannot be cut short",
+        );
+        std::process::exit(crate::program::RUN_ERROR.into())
+    });
+}
+
+/// Gives the run the standard input, and sees to it that it can be stopped.
+pub fn watch(mut run: Run) -> Run {
+    run.alarm = alarm().clone();
+    #[cfg(unix)]
+    catch_signals();
+    run.input(StandardInput(alarm()))
+}
+
+/// A second Ctrl-C kills the process as usual. A file that may grow no further is a RunError.
 #[cfg(unix)]
-fn catch_interrupt() {
+fn catch_signals() {
     extern "C" fn ring(_: libc::c_int) {
         ALARM.get().into_iter().for_each(|alarm| alarm.ring(Reason::Interrupt));
     }
     // SAFETY: the handler only stores to atomics, and all zeroes are a valid `sigaction`.
     unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(libc::SIGINT, std::ptr::null(), &mut action);
         // A shell has its background jobs ignore the signal.

@@ -4,6 +4,10 @@ use super::cells::{self, optional, outer_name};
 use super::{Trouble, bytes, path, replace_file};
 use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
 use serde_json::Value as Json;
+use std::io::Read;
+
+/// About how many times the size of a text its parsed form takes.
+const SWELLING: usize = 20;
 
 /// `(ReadOnly x : item; pretty : Boolean) : String`
 pub fn format(call: &mut Call) -> Result<Value, Trouble> {
@@ -25,12 +29,16 @@ fn written(call: &Call, parameter: usize) -> Result<Json, Trouble> {
 /// `(text; Var x : item; Var trouble)`
 pub fn parse(call: &mut Call) -> Result<Value, Trouble> {
     let text = bytes(call, 0)?;
+    call.require_memory(text.len() * SWELLING)?;
     assign(call, text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&text))
 }
 
 /// `(path; Var x : item; Var trouble)`
 pub fn load(call: &mut Call) -> Result<Value, Trouble> {
-    let text = crate::encoding::decode(&std::fs::read(path(call, 0)?)?);
+    let (file, mut bytes) = (std::fs::File::open(path(call, 0)?)?, Vec::new());
+    file.take((call.memory_left() / SWELLING + 1) as u64).read_to_end(&mut bytes)?;
+    call.require_memory(bytes.len() * SWELLING)?;
+    let text = crate::encoding::decode(&bytes);
     assign(call, text.ok_or(Trouble::Whole("it is not text".into()))?.as_bytes())
 }
 

@@ -27,6 +27,14 @@ pub fn open(call: &Call, path: &std::path::Path, flags: OpenFlags) -> Result<Con
     let name = if is_memory { path.into() } else { std::path::absolute(path)? };
     let mut connection =
         Connection::open_with_flags(name, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    if is_memory {
+        const PAGE: usize = 4096;
+        connection.pragma_update(
+            None,
+            "max_page_count",
+            (call.memory_left() / PAGE).clamp(1, i32::MAX as usize) as i64,
+        )?;
+    }
     connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(call.stop_request()))?;
     Ok(connection)
 }

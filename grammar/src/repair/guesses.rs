@@ -129,7 +129,7 @@ impl Mender<'_> {
         let closers = self.completion(stuck)?;
         let semicolon = (Token::Symbol(Symbol::Semicolon), self.gap(stuck));
         let garbled = |range, tokens| Repair { range, tokens, cost: 0, mistake: Mistake::Garbled };
-        for end in stuck..self.tokens.len() {
+        for end in stuck..self.tokens.len().min(stuck + HORIZON) {
             for count in 0..=closers.len().min(MOST_CLOSERS) {
                 for separator in [None, Some(semicolon.clone())] {
                     let tokens = closers[..count].iter().cloned().chain(separator).collect();

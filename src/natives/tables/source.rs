@@ -10,6 +10,8 @@ use std::path::Path;
 /// How much of a file is searched for its header and its habits.
 const SAMPLE: u64 = 256 << 10;
 
+const LONGEST_ROW: usize = 16 << 20;
+
 /// A file as bytes that agree with ASCII, with LF for each line end.
 pub struct Source {
     pub sample: Vec<u8>,
@@ -51,6 +53,7 @@ impl Source {
             line: 1,
             opened: 1,
             stray: false,
+            length: 0,
         };
         Rows { reader: reader(Box::new(whole), separator), row: ByteRecord::new() }
     }
@@ -107,6 +110,8 @@ struct Quotes<R> {
     /// The line of the latest opening quote.
     opened: u64,
     stray: bool,
+    /// How many bytes have come since a row last ended.
+    length: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -121,6 +126,12 @@ impl<R: Read> Read for Quotes<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         use Quoting::*;
         let count = if self.stray { 0 } else { self.inner.read(buffer)? };
+        if self.length > LONGEST_ROW {
+            return Err(io::Error::other(format!(
+                "the row that reaches line {} is longer than 16 MB; is a quote left open?",
+                self.line
+            )));
+        }
         if count == 0 && (self.stray || self.state == Inside) {
             return Err(io::Error::other(format!(
                 "a quote in line {} is never closed",
@@ -144,6 +155,7 @@ impl<R: Read> Read for Quotes<R> {
                 _ => Plain,
             };
             self.line += u64::from(byte == b'\n');
+            self.length = if byte == b'\n' && self.state != Inside { 0 } else { self.length + 1 };
         }
         Ok(count)
     }

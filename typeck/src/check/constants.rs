@@ -4,6 +4,9 @@ use super::*;
 use crate::Standard;
 use std::cmp::Ordering;
 
+/// A longer sum of strings is refused, since constants can double each other.
+const LONGEST_SUM: usize = 1 << 20;
+
 impl<'a> Checker<'a> {
     pub fn constant(&mut self, expr: &'a ast::Expr) -> Checked<(Constant, Type)> {
         use ast::ExprKind::{Integer, Name, Real, Signed, String};
@@ -100,7 +103,9 @@ fn binary(operator: Operator, left: Constant, right: Constant) -> Option<Constan
         (Operator::Subtract, &Real(a), &Real(b)) => return Some(Real(a - b)),
         (Operator::Multiply, &Real(a), &Real(b)) => return Some(Real(a * b)),
         (Operator::Divide, &Real(a), &Real(b)) => return Some(Real(a / b)),
-        (Operator::Add, Text(a), Text(b)) => return Some(Text([&a[..], b].concat().into())),
+        (Operator::Add, Text(a), Text(b)) => {
+            return (a.len() + b.len() <= LONGEST_SUM).then(|| Text([&a[..], b].concat().into()));
+        }
         (_, Ordinal(a), Ordinal(b)) => a.cmp(b),
         (_, Real(a), Real(b)) => a.partial_cmp(b)?,
         (_, Text(a), Text(b)) => a.cmp(b),

@@ -131,6 +131,9 @@ impl Checker<'_> {
     /// The shortest ways to a member that can be seen from here.
     fn routes(&self, start: Type, name: Name) -> Vec<Route> {
         let mut level = vec![Route { through: vec![], owner: start }];
+        // Two ways to one record make a tie already, and more would multiply at each level.
+        let is_news =
+            |known: &[Route], owner| known.iter().filter(|own| own.owner == owner).count() < 2;
         let mut seen = vec![];
         while !level.is_empty() {
             if level.iter().any(|route| self.owns(route.owner, name)) {
@@ -148,7 +151,10 @@ impl Checker<'_> {
                     .filter(|(_, field)| field.attributes.transparent)
                 {
                     let owner = self.pointee(field.ty).unwrap_or(field.ty);
-                    if self.hidden_by(route.owner, field.name).is_none() && !seen.contains(&owner) {
+                    if self.hidden_by(route.owner, field.name).is_none()
+                        && !seen.contains(&owner)
+                        && is_news(&next, owner)
+                    {
                         next.push(Route { through: [&route.through[..], &[at]].concat(), owner });
                     }
                 }

@@ -122,10 +122,14 @@ struct Checker<'a> {
     /// The statement part of the block that was checked last.
     outermost_statement: Span,
     nesting: usize,
+    enclosures: usize,
 }
 
 /// How deeply expressions, statements, types and routines may nest.
 const NESTING_LIMIT: usize = 10_000;
+
+/// How deeply those constructs may nest that add to the cost of everything inside them.
+const ENCLOSURE_LIMIT: usize = 250;
 
 impl<'a> Checker<'a> {
     fn new(sources: &'a Sources, names: &'a mut Names, cursor: Option<u32>) -> Checker<'a> {
@@ -172,6 +176,7 @@ impl<'a> Checker<'a> {
             continuations: vec![],
             outermost_statement: Span::NOWHERE,
             nesting: 0,
+            enclosures: 0,
         };
         checker.predeclare();
         checker
@@ -196,6 +201,24 @@ impl<'a> Checker<'a> {
         self.nesting += 1;
         let result = check(self);
         self.nesting -= 1;
+        result
+    }
+
+    /// Like `nested`, for a loop, a With, a handled block, a routine or a variant part.
+    fn enclosed<T>(
+        &mut self,
+        span: Span,
+        check: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<T> {
+        if self.enclosures == ENCLOSURE_LIMIT {
+            let message = format!(
+                "this lies inside more than {ENCLOSURE_LIMIT} loops, With statements, BeginX blocks, routines and variant parts"
+            );
+            return self.fail(Code::TooDeep, span, message);
+        }
+        self.enclosures += 1;
+        let result = self.nested(span, check);
+        self.enclosures -= 1;
         result
     }
 

@@ -26,7 +26,7 @@ impl<'a> Checker<'a> {
         }
         if let Some(variants) = &fields.variants {
             let span = path_span(&variants.tag_type);
-            let _ = self.nested(span, |this| this.add_variants(record, variants, within));
+            let _ = self.enclosed(span, |this| this.add_variants(record, variants, within));
         }
     }
 

@@ -305,7 +305,7 @@ impl<'a> Checker<'a> {
             Body::Routine { routine, scope, heading, body, names } => {
                 let scope = self
                     .within(scope, |this| this.child_scope(|scope| scope.routine = Some(routine)));
-                let _ = self.nested(heading.name.span, |this| {
+                let _ = self.enclosed(heading.name.span, |this| {
                     this.within(scope, |this| {
                         this.declare_parameters(routine, heading, &names);
                         this.block(routine, body);

@@ -61,7 +61,18 @@ impl<'a> Checker<'a> {
     pub fn statement(&mut self, statement: &'a ast::Stmt) -> Stmt {
         let outer = std::mem::replace(&mut self.body.statement, statement.span);
         let reported = self.diagnostics.get_mut().len();
-        let kind = self.nested(statement.span, |this| this.statement_kind(statement));
+        let check = |this: &mut Self| this.statement_kind(statement);
+        let kind = match statement.kind {
+            Syntax::While(..)
+            | Syntax::Repeat(..)
+            | Syntax::For { .. }
+            | Syntax::ForStep(..)
+            | Syntax::With(..)
+            | Syntax::Incontext(..)
+            | Syntax::BeginX { .. }
+            | Syntax::Continue(..) => self.enclosed(statement.span, check),
+            _ => self.nested(statement.span, check),
+        };
         if self.cursor.is_some() && (kind.is_err() || self.diagnostics.get_mut().len() > reported) {
             self.probe(statement);
         }

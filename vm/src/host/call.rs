@@ -106,7 +106,7 @@ impl<'p> Call<'_, 'p> {
 
     /// A copy of an argument. An array whose bounds come with it is one list, row after row.
     pub fn get(&self, parameter: usize) -> Result<Value, Fault> {
-        let mut reader = reading::Tree { program: self.machine.program, depth: 0 };
+        let mut reader = reading::Tree::new(self.machine);
         Ok(match self.variable(parameter)? {
             (run, true) => reader
                 .elements(run, matches!(self.type_of(parameter)?.kind(), Kind::Characters(_)))?,
@@ -245,7 +245,7 @@ impl<'p> Call<'_, 'p> {
         let returned =
             self.machine.call_back(RoutineId(routine.0 as u32), &words[..arguments.len()], false);
         let returned = self.passing(returned)?;
-        let mut reader = reading::Tree { program, depth: 0 };
+        let mut reader = reading::Tree::new(self.machine);
         for (at, (&(mode, shape), argument)) in parameters.iter().zip(arguments).enumerate() {
             if mode == Mode::Var {
                 *argument = reader.read(shape, first + 8 * at)?;
@@ -260,6 +260,17 @@ impl<'p> Call<'_, 'p> {
     pub fn flush(&mut self) -> Result<(), Fault> {
         let flushed = self.machine.flush_output();
         self.passing(flushed)
+    }
+
+    /// How many more bytes the run may use.
+    pub fn memory_left(&self) -> usize {
+        self.machine.memory_left()
+    }
+
+    /// Stops the run at its limit, unless it has room for so many bytes of the host's.
+    pub fn require_memory(&mut self, size: usize) -> Result<(), Fault> {
+        let allowed = self.machine.require_memory(size);
+        self.passing(allowed)
     }
 
     /// Tells whether the run is to stop. A routine that may take long should ask now and then, and return.

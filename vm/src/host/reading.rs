@@ -2,7 +2,9 @@
 
 use super::{Mismatch, Type, Value};
 use crate::bytecode::{Notation, Program, Referents, ShapeId, ShapeKind};
+use crate::runtime::Machine;
 use crate::runtime::heap::Pointer;
+use crate::runtime::limits::Alarm;
 use crate::runtime::memory::Address;
 use crate::runtime::strings::bytes_of;
 use crate::runtime::values::Run;
@@ -71,8 +73,25 @@ fn ordinal(value: i64, notation: &Notation) -> Value {
 
 /// Puts each pointer's object in the place of the pointer.
 pub struct Tree<'p> {
-    pub program: &'p Program,
-    pub depth: usize,
+    program: &'p Program,
+    depth: usize,
+    /// How many more bytes it may follow pointers to. What is shared is copied each time, and may multiply.
+    room: usize,
+    alarm: std::sync::Arc<Alarm>,
+}
+
+impl<'p> Tree<'p> {
+    pub fn new(machine: &Machine<'p>) -> Tree<'p> {
+        /// About how many times as large a value is outside.
+        const SWELLING: usize = 16;
+        const MOST: usize = 1 << 30;
+        Tree {
+            program: machine.program,
+            depth: 0,
+            room: (machine.memory_left() / SWELLING).min(MOST),
+            alarm: machine.alarm.clone(),
+        }
+    }
 }
 
 impl<'p> Reader<'p> for Tree<'p> {
@@ -101,7 +120,15 @@ impl<'p> Reader<'p> for Tree<'p> {
                 refuse(&format!("a cycle, or a chain of more than {DEEPEST} pointers"))
             }
             (_, Referents::Objects(targets)) if targets.len() == 1 => {
-                Tree { depth: self.depth + 1, ..*self }.read(pointer.shape(), pointer.body())
+                let room =
+                    self.room.checked_sub(pointer.capacity()).filter(|_| !self.alarm.is_ringing());
+                self.room = room.ok_or_else(|| {
+                    Mismatch::new("a value whose copy fits into memory", "a larger one")
+                })?;
+                self.depth += 1;
+                let target = self.read(pointer.shape(), pointer.body());
+                self.depth -= 1;
+                target
             }
             _ => refuse(&format!("`{}`", Type { program: self.program, shape })),
         }

@@ -21,7 +21,10 @@ pub enum Stop {
 impl Machine<'_> {
     /// Calls a routine and waits for it, with `depth` calls left for the caller.
     pub fn call(&mut self, routine: RoutineId, arguments: &[u64], depth: u64) -> Outcome<u64> {
-        let Some(left) = depth.checked_sub(1) else { return self.too_deep() };
+        // Compiled code that calls only services does not look at the stack, and they may call it again.
+        let Some(left) = depth.checked_sub(1).filter(|_| !self.is_too_deep()) else {
+            return self.too_deep();
+        };
         if let Some(plain) = self.plain_code(routine) {
             let reply = self.run_plain(plain, arguments, depth);
             return if reply.status == exit::RETURNED { Ok(reply.value) } else { Err(Unwind) };

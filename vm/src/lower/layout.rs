@@ -42,7 +42,9 @@ impl Lowerer<'_> {
         let simple =
             |repr, size, align, plain| Layout { repr, size, align, plain, offsets: vec![] };
         // A capsule that holds a larger instance of itself would lead on for ever.
-        self.layouts.insert(ty, Rc::new(simple(Repr::Memory, BOUNDLESS, 8, false)));
+        let offsets = vec![0; self.types.record(ty).map_or(0, |own| own.fields.len())];
+        self.layouts
+            .insert(ty, Rc::new(Layout { offsets, ..simple(Repr::Memory, BOUNDLESS, 8, false) }));
         if self.types.origin(ty).is_some_and(|(_, arguments)| {
             self.types.weight(arguments, INSTANCE_WEIGHT) == INSTANCE_WEIGHT
         }) {

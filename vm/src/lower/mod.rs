@@ -74,6 +74,12 @@ fn translate(tree: &tree::Program, loaders: &[&str], keeps_code: bool) -> Lowere
         }
     }
     lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
+    // What follows such an error is only its echo.
+    if let Some(first) =
+        lowerer.diagnostics.iter().position(|own| own.code == Code::EndlessInstances)
+    {
+        lowerer.diagnostics.truncate(first + 1);
+    }
     if lowerer.diagnostics.is_empty() { Ok(lowerer.out) } else { Err(lowerer.diagnostics) }
 }
 
@@ -87,6 +93,7 @@ struct Lowerer<'a> {
     code: Builder,
     jobs: std::collections::VecDeque<(RoutineId, Job)>,
     routines: FxHashMap<Job, RoutineId>,
+    instance_routines: usize,
     events: FxHashMap<Instance<tree::EventId>, u64>,
     groups: FxHashMap<Group, bytecode::GroupId>,
     layouts: FxHashMap<Type, Rc<layout::Layout>>,
@@ -120,9 +127,9 @@ enum Group {
     Announcers,
 }
 
-/// How many types the name of an instance may spell out, and how many routines there may be.
-const INSTANCE_WEIGHT: usize = 200;
-const ROUTINE_LIMIT: usize = 1_000_000;
+/// How many types the name of an instance may spell out, and how many routines all instances may have.
+const INSTANCE_WEIGHT: usize = 500;
+const INSTANCE_ROUTINES: usize = 50_000;
 
 impl<'a> Lowerer<'a> {
     fn new(tree: &'a tree::Program, loaders: &'a [&'a str]) -> Lowerer<'a> {
@@ -139,6 +146,7 @@ impl<'a> Lowerer<'a> {
             code: Builder::default(),
             jobs: Default::default(),
             routines: FxHashMap::default(),
+            instance_routines: 0,
             events: FxHashMap::default(),
             groups: FxHashMap::default(),
             layouts: FxHashMap::default(),
@@ -181,8 +189,9 @@ impl<'a> Lowerer<'a> {
             return id;
         }
         let (Job::Routine((routine, arguments)) | Job::Announcer((routine, arguments), _)) = job;
+        self.instance_routines += usize::from(arguments != TypeList::default());
         if self.types.weight(arguments, INSTANCE_WEIGHT) == INSTANCE_WEIGHT
-            || self.routines.len() == ROUTINE_LIMIT
+            || self.instance_routines > INSTANCE_ROUTINES
         {
             self.endless_instances(self.tree[routine].span);
         }
@@ -224,8 +233,12 @@ impl<'a> Lowerer<'a> {
     }
 
     fn endless_instances(&mut self, span: Span) {
-        let message = "this needs ever more instances of a capsule";
+        let message = "this needs too many instances of a capsule, or too large a one";
+        let limits = format!(
+            "an instance can spell out {INSTANCE_WEIGHT} types, and all can have {INSTANCE_ROUTINES} routines"
+        );
         let help = "a capsule must not instantiate itself with a larger type than its own argument";
-        self.diagnostics.push(Diagnostic::new(Code::EndlessInstances, span, message).help(help));
+        self.diagnostics
+            .push(Diagnostic::new(Code::EndlessInstances, span, message).help(help).help(limits));
     }
 }

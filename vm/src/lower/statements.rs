@@ -104,6 +104,7 @@ impl Lowerer<'_> {
                 if let StmtKind::Label(id) = statement.kind {
                     this.mark(this.code.labels[&id].0);
                     if at + 1 < statements.len() {
+                        this.at(statement.span);
                         this.emit(I::Loop { polls: true });
                     }
                 }

@@ -38,7 +38,11 @@ pub fn apply(routine: &mut Routine) {
         advancing: vec![false; routine.code.len()],
     };
     analysis.enter(0);
+    // Loops that nest hundreds deep would take cubic time. They keep their checks instead.
+    let mut budget = 1_000_000 + 500 * routine.code.len();
     while let Some(block) = analysis.pending.pop_first() {
+        let Some(left) = budget.checked_sub(1 + flow.blocks[block].live_in.len()) else { return };
+        budget = left;
         analysis.run(block, &routine.code, |_, _| {});
     }
     let mut wanted = vec![true; routine.code.len()];

@@ -178,6 +178,12 @@ impl Machine<'_> {
         self.allocate_quietly(slab)
     }
 
+    /// Counts memory outside the heap that only a collection gives back.
+    pub fn collect_sooner(&mut self, size: usize) {
+        self.next_collection = self.next_collection.saturating_sub(size);
+        self.collect_if_due();
+    }
+
     /// Collects if that is due, or if so many more bytes would pass the limit.
     pub fn make_room(&mut self, size: usize) {
         if size > self.memory_left() { self.collect() } else { self.collect_if_due() }
@@ -188,6 +194,7 @@ impl Machine<'_> {
         if let Some(pointer) = self.heap.take(slab) {
             return Ok(pointer);
         }
+        self.require_running()?;
         self.require_memory(self.heap.growth(slab))?;
         let pointer = self.heap.grow(slab).and_then(|()| self.heap.take(slab));
         pointer.map_or_else(|| self.fail("there is not enough memory for this object"), Ok)

@@ -64,10 +64,14 @@ impl Machine<'_> {
         if self.alarm.is_ringing() { self.stop() } else { Ok(()) }
     }
 
+    pub fn is_stopping(&self) -> bool {
+        self.unwinding.as_ref().is_some_and(|own| own.is_stop())
+    }
+
     /// Begins to leave the program. No handler and no Finally part can keep it going.
     #[cold]
     pub fn stop<T>(&mut self) -> Outcome<T> {
-        if self.unwinding.as_ref().is_some_and(|own| matches!(own.cause, Cause::Stopped(_))) {
+        if self.is_stopping() {
             return Err(super::Unwind);
         }
         self.unwind(Cause::Stopped(self.alarm.reason().unwrap_or(Reason::Interrupt)))
@@ -75,7 +79,9 @@ impl Machine<'_> {
 
     fn memory_in_use(&self) -> usize {
         let stack = self.stack_base.0.saturating_sub(super::memory::stack_pointer().0) as usize;
+        const SUBPOOL: usize = 128;
         self.heap.size
+            + self.subpools.len() * SUBPOOL
             + self.frames.total
             + stack
             + self.globals.size()

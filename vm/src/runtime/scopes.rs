@@ -64,8 +64,10 @@ impl Machine<'_> {
         }
         let scope = self.processes[process].scopes.pop().expect("lowering balances scopes");
         let scope = match scope {
-            // Nothing that a Finally part does can call a Halt off.
-            Scope::Postponed(Some(halt)) if halt.ends_the_program() => {
+            // Nothing that a Finally part does can call a Halt off, but a limit can.
+            Scope::Postponed(Some(halt))
+                if halt.is_stop() || halt.ends_the_program() && !self.is_stopping() =>
+            {
                 // Failing anew would put this place into the trace as if it were a caller.
                 let is_leaving = self.unwinding.replace(halt).is_some();
                 return if is_leaving { Ok(()) } else { Err(Unwind) };

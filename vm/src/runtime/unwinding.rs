@@ -60,6 +60,10 @@ impl Unwinding {
         matches!(self.cause, Cause::Halt(_) | Cause::OutputClosed | Cause::Stopped(_))
     }
 
+    pub fn is_stop(&self) -> bool {
+        matches!(self.cause, Cause::Stopped(_))
+    }
+
     fn is_reported(&self) -> bool {
         matches!(self.cause, Cause::Escape { .. } | Cause::RunError(_) | Cause::Stopped(_))
     }

@@ -4,6 +4,7 @@ use super::stream::Reader;
 use super::{Address, INPUT, Machine, Mode, OUTPUT, Outcome, Pointer, Run};
 
 const LINE_END: u8 = b'\n';
+const MOST_DIGITS: usize = 1_000_000;
 
 impl<'a> Machine<'a> {
     /// The file's reader, with `count` bytes ahead if there are so many.
@@ -238,12 +239,18 @@ impl<'a> Machine<'a> {
             }
             None => return self.misuse(number, "ends where a number should be"),
         }
+        let mut count = 0;
         self.take_while(
             number,
             |character| character.is_ascii_digit(),
-            |_, run| {
+            |this, run| {
                 run.iter().copied().for_each(&mut see);
-                Ok(())
+                count += run.len();
+                if count > MOST_DIGITS {
+                    this.misuse(number, "has a number with more than a million digits")
+                } else {
+                    Ok(())
+                }
             },
         )
     }

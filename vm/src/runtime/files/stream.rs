@@ -88,6 +88,12 @@ impl<'a> Writer<'a> {
         self.pending.len() >= self.full
     }
 
+    /// How much a file in memory has grown since it was last full.
+    #[inline]
+    pub fn growth(&self) -> usize {
+        if self.sink.is_some() { 0 } else { (self.pending.len() + BLOCK).saturating_sub(self.full) }
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         let (Some(sink), Some(&last)) = (&mut self.sink, self.pending.last()) else {
             self.full = self.pending.len() + BLOCK;

@@ -24,11 +24,17 @@ impl Machine<'_> {
         }
         writer.pending.resize(writer.pending.len() + blanks, b' ');
         writer.pending.extend_from_slice(text);
-        let full = writer.is_full();
+        let (full, growth) = (writer.is_full(), writer.growth());
         self.files.table[number].loaded = false;
         match number {
             ERROR => self.flush(OUTPUT).and_then(|()| self.flush(ERROR)),
-            _ if full => self.flush(number).and_then(|()| self.require_memory(0)),
+            _ if full => {
+                self.flush(number)?;
+                if growth > 0 && number != SCRATCH {
+                    self.collect_sooner(growth);
+                }
+                self.require_memory(0)
+            }
             _ => Ok(()),
         }
     }

@@ -106,8 +106,7 @@ impl Machine<'_> {
         const WEIGHT: usize = 256;
         self.require_memory(0)?;
         if shape != ShapeId::INTEGER {
-            self.next_collection = self.next_collection.saturating_sub(WEIGHT);
-            self.collect_if_due();
+            self.collect_sooner(WEIGHT);
             if self.heap.slot_around(address).is_some()
                 && self.heap.object_around(address).is_none()
             {
