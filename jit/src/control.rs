@@ -28,6 +28,10 @@ impl Translator<'_, '_> {
                 let failure = self.failure();
                 self.builder.ins().jump(failure, &[]);
             }
+            Jump { target } if self.is_loop_test(target) => {
+                // A copy of the test at the bottom of its loop saves a jump in each turn.
+                self.translate_block(self.flow.block_of(target))
+            }
             Jump { target } => self.jump(target),
             Branch { test, a, b, target } => {
                 let (a, b) = (self.word(a), self.word(b));
@@ -47,10 +51,14 @@ impl Translator<'_, '_> {
             Next { counter, last, step, target } => {
                 let (value, last) = (self.word(counter.0), self.word(last));
                 // Stepping first leaves one branch in the loop. The way out takes the step back.
-                let (stepped, end) = (
-                    self.builder.ins().iadd_imm_s(value, step),
+                // Cranelift would see through a plain sum, test the old value instead, and keep both.
+                // It cannot know that the depth is never negative, and works this out before the loop.
+                let stepped = self.builder.ins().iadd_imm_s(value, step);
+                let (end, zero) = (
                     self.builder.ins().iadd_imm_s(last, step),
+                    self.builder.ins().ushr_imm_u(self.depth, 63),
                 );
+                let end = self.builder.ins().bxor(end, zero);
                 let (goes_on, done) = (
                     self.builder.ins().icmp(IntCC::NotEqual, stepped, end),
                     self.builder.create_block(),
@@ -72,6 +80,20 @@ impl Translator<'_, '_> {
             }
             _ => unreachable!("the translator sends only these here"),
         }
+    }
+
+    /// Whether a jump leads back to a short test, as in a While statement.
+    fn is_loop_test(&self, target: Label) -> bool {
+        use Instruction::*;
+        const SHORT: usize = 8;
+        let code = &self.routine.code[self.flow.blocks[self.flow.block_of(target)].code.clone()];
+        target.0 as usize <= self.pc
+            && matches!(
+                code,
+                [Loop { .. }, .., Branch { .. } | BranchConst { .. } | RealBranch { .. }]
+            )
+            && code.len() <= SHORT
+            && !code.iter().any(Instruction::calls)
     }
 
     fn jump(&mut self, target: Label) {

@@ -148,18 +148,22 @@ impl<'a, 'b> Translator<'a, 'b> {
         for at in 0..self.blocks.len() {
             let Some(block) = self.blocks[at] else { continue };
             self.builder.switch_to_block(block);
-            self.block = at;
-            let mut open = true;
-            for pc in self.flow.blocks[at].code.clone() {
-                self.pc = pc;
-                open = self.instruction(&self.routine.code[pc]);
-            }
-            if open {
-                let next = self.next_block();
-                self.builder.ins().jump(next, &[]);
-            }
+            self.translate_block(at);
         }
         self.fill_failures();
+    }
+
+    pub fn translate_block(&mut self, at: usize) {
+        self.block = at;
+        let mut open = true;
+        for pc in self.flow.blocks[at].code.clone() {
+            self.pc = pc;
+            open = self.instruction(&self.routine.code[pc]);
+        }
+        if open {
+            let next = self.next_block();
+            self.builder.ins().jump(next, &[]);
+        }
     }
 
     /// Says whether control goes on from the current Cranelift block.

@@ -104,6 +104,13 @@ pub fn parse(ty: Type, cell: &str, mark: DecimalMark) -> Result<Value, Mismatch>
             let whole = whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'));
             whole.map(Value::Integer).ok_or_else(|| refuse(""))
         }
+        Kind::Real
+            if matches!(mark, DecimalMark::Given('.') | DecimalMark::Likely('.'))
+                && let Ok(number) = word.parse::<f64>()
+                && number.is_finite() =>
+        {
+            Ok(Value::Real(number))
+        }
         Kind::Real => {
             let number = plain_number(word, mark).map_err(refuse)?.parse::<f64>().ok();
             number.filter(|own| own.is_finite()).map(Value::Real).ok_or_else(|| refuse(""))

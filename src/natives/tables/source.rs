@@ -138,7 +138,13 @@ impl<R: Read> Read for Quotes<R> {
                 self.opened
             )));
         }
-        for (at, &byte) in buffer[..count].iter().enumerate() {
+        // Most tables have few quotes, and all that counts of the lines without is their number.
+        let is_plain =
+            matches!(self.state, BetweenCells | Plain) && !buffer[..count].contains(&b'"');
+        let start =
+            buffer[..count].iter().rposition(|&own| own == b'\n').filter(|_| is_plain).unwrap_or(0);
+        self.line += buffer[..start].iter().filter(|&&own| own == b'\n').count() as u64;
+        for (at, &byte) in buffer[..count].iter().enumerate().skip(start) {
             self.state = match (self.state, byte) {
                 (Inside, b'"') => AfterQuote,
                 (Inside, _) | (AfterQuote, b'"') => Inside,

@@ -81,6 +81,8 @@ impl ShapeId {
 pub struct Traits {
     /// Anything that the collector must follow.
     pub pointers: bool,
+    /// A pointer, a pattern or a binding: anything that leads to further parts of a structure.
+    pub links: bool,
     /// A subrange without 0.
     pub initial: bool,
     /// Anything whose equality is not that of its bytes.
@@ -100,6 +102,7 @@ pub struct Traits {
 impl std::ops::BitOrAssign for Traits {
     fn bitor_assign(&mut self, other: Traits) {
         self.pointers |= other.pointers;
+        self.links |= other.links;
         self.initial |= other.initial;
         self.irregular |= other.irregular;
         self.assigns |= other.assigns;

@@ -7,6 +7,7 @@ use crate::runtime::Machine;
 use crate::runtime::heap::Pointer;
 use crate::runtime::memory::Address;
 use crate::runtime::values::Run;
+use std::sync::Arc;
 
 pub type Written = Result<(), Mismatch>;
 
@@ -84,16 +85,12 @@ pub trait Writer<'p> {
     }
 
     /// A tag comes before its variants, so it is known by the time that they are reached.
-    fn fields(
-        &mut self,
-        fields: &[Field],
-        at: Address,
-        given: &[(std::sync::Arc<str>, Value)],
-    ) -> Written {
+    fn fields(&mut self, fields: &[Field], at: Address, given: &[(Arc<str>, Value)]) -> Written {
         let mut used = 0;
         for (position, field) in fields.iter().enumerate() {
-            let is_named =
-                |(name, _): &&(std::sync::Arc<str>, Value)| name.eq_ignore_ascii_case(&field.name);
+            let is_named = |(name, _): &&(Arc<str>, Value)| {
+                Arc::ptr_eq(name, &field.name) || name.eq_ignore_ascii_case(&field.name)
+            };
             let Some((_, value)) =
                 given.get(position).filter(is_named).or_else(|| given.iter().find(is_named))
             else {

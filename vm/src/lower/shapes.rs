@@ -105,6 +105,7 @@ impl Lowerer<'_> {
                 let size = crate::runtime::BINDING_SIZE + 16 * self.open_dimensions(ty);
                 let traits = Traits {
                     pointers: true,
+                    links: true,
                     bindings: true,
                     references: true,
                     ..Traits::default()
@@ -122,7 +123,7 @@ impl Lowerer<'_> {
                 self.record_shape(name, 8 + self.out[element].size.max(1), fields.into())
             }
             ShapeKey::Pattern(pattern) => {
-                let pointers = Traits { pointers: true, ..Traits::default() };
+                let pointers = Traits { pointers: true, links: true, ..Traits::default() };
                 let (size, traits) = match pattern {
                     Pattern::Any => (0, Traits::default()),
                     Pattern::Value(value) => (self.out[value].size, self.out[value].traits),
@@ -186,7 +187,7 @@ impl Lowerer<'_> {
                 (shape.kind.clone(), shape.traits)
             }
             (Kind::Reference(ReferenceKind::Pointer, _) | Kind::Pattern(_), _) => {
-                (ShapeKind::Pointer, pointer)
+                (ShapeKind::Pointer, Traits { links: true, ..pointer })
             }
             (Kind::Reference(ReferenceKind::Component, _), _) => (ShapeKind::Link, pointer),
             (Kind::Text | Kind::File(_), _) => {

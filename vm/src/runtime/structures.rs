@@ -84,7 +84,7 @@ impl<'a> Machine<'a> {
     pub fn copy_closure(&mut self, source: Source, stored: bool) -> Outcome<Parts> {
         let (top, size) = self.copy_object(source, stored)?;
         let mut parts = Parts::from_buf([top]);
-        if !self.program[source.shape].traits.pointers {
+        if !self.program[source.shape].traits.links {
             return Ok(parts);
         }
         // A cycle may lead back to the top object, which was given only by its address.
