@@ -54,11 +54,10 @@ impl Translator<'_, '_> {
                 // Cranelift would see through a plain sum, test the old value instead, and keep both.
                 // It cannot know that the depth is never negative, and works this out before the loop.
                 let stepped = self.builder.ins().iadd_imm_s(value, step);
-                let (end, zero) = (
-                    self.builder.ins().iadd_imm_s(last, step),
-                    self.builder.ins().ushr_imm_u(self.depth, 63),
-                );
-                let end = self.builder.ins().bxor(end, zero);
+                let (step, zero) =
+                    (self.constant(step as u64), self.builder.ins().ushr_imm_u(self.depth, 63));
+                let step = self.builder.ins().ishl(step, zero);
+                let end = self.builder.ins().iadd(last, step);
                 let (goes_on, done) = (
                     self.builder.ins().icmp(IntCC::NotEqual, stepped, end),
                     self.builder.create_block(),
