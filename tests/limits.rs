@@ -17,6 +17,11 @@ const ENDLESS: &[Runaway] = &[
         "Type r = Record k : Integer End; Signal Event r$Store$Exit;",
         "BeginX Store (r [! 1 !]) Except r$Store$Exit : Begin Store (r [! 2 !]); Resume End End",
     ),
+    (
+        "Coroutine g; Begin Suspend Step; Suspend Step; Suspend Step; Suspend Step; Suspend Step; Suspend Step End;
+         Coroutine h; Begin ForStep g Do ForStep g Do ForStep g Do Suspend Step End;",
+        "ForStep h Do ForStep h Do ForStep h Do ForStep h Do ForStep h Do ForStep h Do",
+    ),
     ("Coroutine ticks; Begin Repeat Suspend Step Until False End;", "ForStep ticks Do"),
     (
         "Coroutine c; Begin Repeat Suspend Step Until False End;

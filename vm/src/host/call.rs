@@ -144,8 +144,8 @@ impl<'p> Call<'_, 'p> {
     /// Makes a Var parameter of type `-> Any` stand for something of the host's, such as an open file.
     /// That is dropped when the program has no such pointer left, or ends.
     pub fn keep<T: Any>(&mut self, parameter: usize, resource: T) -> Result<(), Fault> {
-        let (run, _) = self.writable(parameter)?;
-        if self.machine.program[run.shape].referents != Referents::Objects(vec![]) {
+        let (run, open) = self.writable(parameter)?;
+        if open || self.machine.program[run.shape].referents != Referents::Objects(vec![]) {
             return Err(
                 format!("parameter {} of the routine must be a `-> Any`", parameter + 1).into()
             );
@@ -158,7 +158,7 @@ impl<'p> Call<'_, 'p> {
     }
 
     fn owner(&self, parameter: usize) -> Option<Pointer> {
-        let (run, _) = self.variable(parameter).ok()?;
+        let (run, false) = self.variable(parameter).ok()? else { return None };
         matches!(self.machine.program[run.shape].kind, ShapeKind::Pointer).then(|| run.start.read())
     }
 

@@ -18,12 +18,20 @@ pub trait Reader<'p> {
 
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch>;
 
+    /// Is told how many more bytes the copy is about to take, and may refuse.
+    fn spend(&mut self, _: usize) -> Result<(), Mismatch> {
+        Ok(())
+    }
+
     fn read(&mut self, id: ShapeId, at: Address) -> Result<Value, Mismatch> {
         let shape = &self.program()[id];
         Ok(match &shape.kind {
             ShapeKind::Ordinal { notation, .. } => ordinal(at.ordinal(shape.size), notation),
             ShapeKind::Real => Value::Real(at.read()),
-            ShapeKind::String => Value::text(bytes_of(at.read())),
+            ShapeKind::String => {
+                self.spend(bytes_of(at.read()).len())?;
+                Value::text(bytes_of(at.read()))
+            }
             &ShapeKind::Set { low, high, base } => {
                 let notation = self.program()[base].notation();
                 let is_member =
@@ -37,6 +45,7 @@ pub trait Reader<'p> {
                 self.elements(Run { shape: element, start: at, count }, false)?
             }
             ShapeKind::Record(record) => {
+                self.spend(record.fields.len() * 2 * size_of::<Value>())?;
                 let mut fields = Vec::with_capacity(record.fields.len());
                 for field in record.fields.iter().filter(|field| field.is_active(at)) {
                     let value = self.read(field.shape, at + field.offset);
@@ -55,6 +64,7 @@ pub trait Reader<'p> {
         if characters {
             return Ok(Value::text(run.start.bytes(run.count)));
         }
+        self.spend(run.count.saturating_mul(size_of::<Value>()))?;
         let addresses = run.addresses(self.program()).enumerate();
         let items = addresses
             .map(|(before, at)| self.read(run.shape, at).map_err(|own| own.in_item(before)));
@@ -75,16 +85,16 @@ fn ordinal(value: i64, notation: &Notation) -> Value {
 pub struct Tree<'p> {
     program: &'p Program,
     depth: usize,
-    /// How many more bytes it may follow pointers to. What is shared is copied each time, and may multiply.
+    /// How many more bytes the copy may take. What is shared is copied each time, and may multiply.
     room: usize,
     alarm: std::sync::Arc<Alarm>,
 }
 
 impl<'p> Tree<'p> {
     pub fn new(machine: &Machine<'p>) -> Tree<'p> {
-        /// About how many times as large a value is outside.
-        const SWELLING: usize = 16;
-        const MOST: usize = 1 << 30;
+        /// The host is going to make something of the copy.
+        const SWELLING: usize = 3;
+        const MOST: usize = 4 << 30;
         Tree {
             program: machine.program,
             depth: 0,
@@ -97,6 +107,13 @@ impl<'p> Tree<'p> {
 impl<'p> Reader<'p> for Tree<'p> {
     fn program(&self) -> &'p Program {
         self.program
+    }
+
+    fn spend(&mut self, size: usize) -> Result<(), Mismatch> {
+        let room = self.room.checked_sub(size).filter(|_| !self.alarm.is_ringing());
+        self.room = room
+            .ok_or_else(|| Mismatch::new("a value whose copy fits into memory", "a larger one"))?;
+        Ok(())
     }
 
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
@@ -120,11 +137,7 @@ impl<'p> Reader<'p> for Tree<'p> {
                 refuse(&format!("a cycle, or a chain of more than {DEEPEST} pointers"))
             }
             (_, Referents::Objects(targets)) if targets.len() == 1 => {
-                let room =
-                    self.room.checked_sub(pointer.capacity()).filter(|_| !self.alarm.is_ringing());
-                self.room = room.ok_or_else(|| {
-                    Mismatch::new("a value whose copy fits into memory", "a larger one")
-                })?;
+                self.spend(pointer.capacity())?;
                 self.depth += 1;
                 let target = self.read(pointer.shape(), pointer.body());
                 self.depth -= 1;

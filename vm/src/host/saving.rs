@@ -106,16 +106,13 @@ impl Program {
                 a.fields.first().map(|own| own.id) == b.fields.first().map(|own| own.id)
             }
             (
-                ShapeKind::Ordinal { .. }
-                | ShapeKind::Real
-                | ShapeKind::String
-                | ShapeKind::Set { .. },
-                _,
-            ) => {
-                let describe = |shape| Type { program: self, shape }.to_string();
-                std::mem::discriminant(&wanted.kind) == std::mem::discriminant(&own.kind)
-                    && describe(copy) == describe(variable)
+                ShapeKind::Ordinal { low, high, .. },
+                ShapeKind::Ordinal { low: least, high: most, .. },
+            )
+            | (ShapeKind::Set { low, high, .. }, ShapeKind::Set { low: least, high: most, .. }) => {
+                (low, high, wanted.size) == (least, most, own.size)
             }
+            (ShapeKind::Real, ShapeKind::Real) | (ShapeKind::String, ShapeKind::String) => true,
             _ => {
                 matches!(own.kind, ShapeKind::Pointer | ShapeKind::Link | ShapeKind::Handle)
                     && wanted.referents != Referents::None

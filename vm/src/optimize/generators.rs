@@ -17,7 +17,10 @@ const LARGEST_CALLER: usize = 4_000;
 fn is_plain(generator: &Routine, may_suspend: &dyn Fn(&Instruction) -> bool) -> bool {
     let is_plain = |instruction: &Instruction| match *instruction {
         Instruction::Suspend { event, .. } => u64::from(event) == event::STEP,
-        Instruction::Serve { service, .. } => service != Service::Leave,
+        // The scope of a Finally part that cannot fail has no Leave.
+        Instruction::Serve { service, .. } => {
+            !matches!(service, Service::Leave | Service::Postpone)
+        }
         _ => !may_suspend(instruction),
     };
     generator.is_simplified
@@ -33,7 +36,7 @@ struct Inlined {
     start: Label,
 }
 
-/// The services of a ForStep have the register of its `token` as their last argument until here.
+/// Until here, a ForStep's Step and its Leaves have its `token` as an argument.
 pub fn inline_generators(
     caller: &mut Routine,
     program: &mut Program,
@@ -82,12 +85,6 @@ pub fn inline_generators(
                 );
             }
             (Instruction::Serve { service: Service::Step, .. }, Some((_, generator))) => {
-                // Whatever makes the generator go on for long has a Loop of its own.
-                if let Some(head) =
-                    woven.iter().rposition(|(own, _)| matches!(own, Instruction::Loop { .. }))
-                {
-                    woven.remove(head);
-                }
                 woven.append(&mut generator.code);
             }
             (_, Some(_)) => {}

@@ -5,8 +5,11 @@ use crate::bytecode::{Instruction, Label, Routine};
 /// The most bytes that one instruction of such a loop may move.
 const LIGHT: u32 = 256;
 
-/// `advancing` marks the instructions that move a register one way, within a short range.
-pub fn remove_needless(routine: &mut Routine, advancing: &[bool]) {
+/// So many light instructions take about a second at worst.
+const SOON: u64 = 1 << 28;
+
+/// `turns` says how often each instruction can move a register one way, if it does.
+pub fn remove_needless(routine: &mut Routine, turns: &[u64]) {
     let (mut positions, mut mentions) =
         (vec![0; routine.labels as usize], vec![0_usize; routine.labels as usize]);
     for pc in 0..routine.code.len() {
@@ -19,7 +22,7 @@ pub fn remove_needless(routine: &mut Routine, advancing: &[bool]) {
         if let [Instruction::Mark { label }, Instruction::Loop { polls: true }] =
             routine.code[head - 1..=head]
             && let Some(end) = innermost_end(routine, head, Label(label))
-            && ends_soon(routine, head + 1..end + 1, advancing, &positions, &mentions)
+            && ends_soon(routine, head + 1..end + 1, turns, &positions, &mentions)
         {
             routine.code[head] = Instruction::Loop { polls: false };
         }
@@ -51,7 +54,7 @@ fn innermost_end(routine: &Routine, head: usize, label: Label) -> Option<usize> 
 fn ends_soon(
     routine: &Routine,
     body: std::ops::Range<usize>,
-    advancing: &[bool],
+    turns: &[u64],
     positions: &[usize],
     mentions: &[usize],
 ) -> bool {
@@ -59,7 +62,7 @@ fn ends_soon(
     let (mut skipped_until, mut candidates, mut inner, mut back, mut is_simple) =
         (0, Vec::new(), 0, 0, true);
     for pc in body.clone() {
-        if advancing[pc] && skipped_until <= pc {
+        if turns[pc] <= SOON / body.len() as u64 && skipped_until <= pc {
             candidates.extend(routine.code[pc].written());
         }
         each_target(routine, pc, |label| match positions[label.0 as usize] {

@@ -20,8 +20,8 @@ struct Analysis<'a> {
     pending: BTreeSet<usize>,
     known: Vec<Interval>,
     block: usize,
-    /// Which instructions move a register one way, within a short range.
-    advancing: Vec<bool>,
+    /// For an instruction that moves a register one way, how often it can at most.
+    turns: Vec<u64>,
 }
 
 pub fn apply(routine: &mut Routine) {
@@ -35,7 +35,7 @@ pub fn apply(routine: &mut Routine) {
         pending: BTreeSet::new(),
         known,
         block: 0,
-        advancing: vec![false; routine.code.len()],
+        turns: vec![u64::MAX; routine.code.len()],
     };
     analysis.enter(0);
     // Loops that nest hundreds deep would take cubic time. They keep their checks instead.
@@ -50,8 +50,8 @@ pub fn apply(routine: &mut Routine) {
     for block in (0..count).filter(|&block| analysis.entries[block].is_some()).collect::<Vec<_>>() {
         analysis.run(block, &routine.code, |pc, better| improved.push((pc, better)));
     }
-    let advancing = analysis.advancing;
-    super::polls::remove_needless(routine, &advancing);
+    let turns = analysis.turns;
+    super::polls::remove_needless(routine, &turns);
     for (pc, better) in improved {
         match better {
             Some(better) => routine.code[pc] = better,
@@ -108,7 +108,7 @@ impl Analysis<'_> {
             if let Some(landing) = block.landing.filter(|_| code[pc].can_fail()) {
                 self.enter(landing);
             }
-            self.advancing[pc] = self.advances(&code[pc]);
+            self.turns[pc] = self.most_turns(&code[pc]);
             let verdict = self.step(&code[pc], &mut falls_through);
             match verdict {
                 Verdict::Keep => {}
@@ -190,17 +190,19 @@ impl Analysis<'_> {
         }
     }
 
-    fn advances(&self, instruction: &Instruction) -> bool {
+    fn most_turns(&self, instruction: &Instruction) -> u64 {
         use Instruction::*;
-        /// So many light turns take a fraction of a second.
-        const SHORT: u64 = 1 << 27;
         let (reg, step) = match *instruction {
             Next { counter, step, .. } => (counter.0, Interval::only(step)),
             AddConst { to, a, k, .. } if to.0 == a => (a, Interval::only(k)),
             Add { to, a, b, .. } | Subtract { to, a, b, .. } if to.0 == a => (a, self.get(b)),
-            _ => return false,
+            _ => return u64::MAX,
         };
-        (step.low > 0 || step.high < 0) && self.get(reg).high.abs_diff(self.get(reg).low) <= SHORT
+        if step.low > 0 || step.high < 0 {
+            self.get(reg).high.abs_diff(self.get(reg).low)
+        } else {
+            u64::MAX
+        }
     }
 
     fn check(&mut self, a: Reg, allowed: Interval) -> Verdict {

@@ -56,6 +56,8 @@ impl Program {
                 ShapeKind::Ordinal { low, high, .. },
                 ShapeKind::Ordinal { low: least, high: most, .. },
             ) => low <= least && most <= high,
+            // An array of another type may have fewer elements than its type says.
+            (ShapeKind::Array { .. }, _) => own == matched,
             _ => own == matched || self.binds_to(own, matched),
         }
     }
