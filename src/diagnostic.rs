@@ -92,14 +92,18 @@ impl Place {
     }
 }
 
+/// At most so many diagnostics. Warnings must not push errors out of sight.
+pub fn foremost<T>(all: &[T], most: usize, is_error: fn(&T) -> bool) -> impl Iterator<Item = &T> {
+    let crowded = all.len() > most && all.iter().any(is_error);
+    all.iter().filter(move |own| is_error(own) || !crowded).take(most)
+}
+
 impl Diagnostic {
     pub(crate) fn all_of(
         all: &[telos_grammar::Diagnostic],
         sources: &Arc<Sources>,
     ) -> Vec<Diagnostic> {
-        // Warnings must not push errors out of sight.
-        let crowded = all.len() > MOST && all.iter().any(|own| own.is_error());
-        let shown = all.iter().filter(|own| own.is_error() || !crowded).take(MOST);
+        let shown = foremost(all, MOST, telos_grammar::Diagnostic::is_error);
         shown.map(|own| Diagnostic::of(own, sources)).collect()
     }
 

@@ -57,14 +57,15 @@ fn in_full(all: &[Diagnostic]) -> std::io::Result<()> {
     } else {
         ColorChoice::Never
     });
-    let is_error = |own: &&Diagnostic| own.severity == crate::Severity::Error;
-    let crowded = all.len() > MOST && all.iter().any(|own| is_error(&own));
-    let shown: Vec<_> = all.iter().filter(|own| is_error(own) || !crowded).take(MOST).collect();
+    let is_error = |own: &Diagnostic| own.severity == crate::Severity::Error;
+    let shown: Vec<_> = crate::diagnostic::foremost(all, MOST, is_error).collect();
     shown.iter().try_for_each(|own| own.render(&mut stream))?;
     if shown.len() < all.len() {
         writeln!(stream, "and {} more", all.len() - shown.len())?;
     }
-    if let Some(code) = all.iter().find(is_error).and_then(|own| own.code).filter(|_| terminal) {
+    if let Some(code) =
+        all.iter().find(|own| is_error(own)).and_then(|own| own.code).filter(|_| terminal)
+    {
         writeln!(stream, "For the rule and an example, run `telos explain {code}`.")?;
     }
     stream.flush()

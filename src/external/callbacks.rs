@@ -3,8 +3,8 @@
 //! Each gets an address that is good for the rest of the run. It works only on the program's thread,
 //! while an External routine is running; at any other time it does nothing and gives 0.
 
-use super::layout::{self, extent, ffi_type};
-use crate::host::{Call, Fault, Kind, Mode, Routine, Value};
+use super::layout::{self, extent, ffi_type, is_by_address, parameter_type};
+use crate::host::{Call, Fault, Mode, Routine, Value};
 use libffi::low::ffi_cif;
 use libffi::middle::{Cif, Closure, Type};
 use std::cell::Cell;
@@ -38,10 +38,8 @@ struct Addresses(HashMap<Routine, u64>);
 pub fn address(call: &mut Call, routine: Routine) -> u64 {
     let Some(heading) = call.heading_of(routine) else { return 0 };
     *call.state::<Addresses>().0.entry(routine).or_insert_with(|| {
-        let parameter =
-            |(mode, ty)| if is_by_address(mode, ty) { Type::pointer() } else { ffi_type(ty) };
         let cif = Cif::new(
-            heading.parameters().map(parameter).collect::<Vec<_>>(),
+            heading.parameters().map(|(mode, ty)| parameter_type(mode, ty)).collect::<Vec<_>>(),
             heading.result().map_or(Type::void(), ffi_type),
         );
         // Never freed, since C may keep the pointer for as long as it likes.
@@ -49,10 +47,6 @@ pub fn address(call: &mut Call, routine: Routine) -> u64 {
             Box::leak(Box::new(Closure::new(cif, called, &*Box::leak(Box::new(routine)))));
         *closure.code_ptr() as usize as u64
     })
-}
-
-fn is_by_address(mode: Mode, ty: crate::host::Type) -> bool {
-    mode == Mode::Var || mode == Mode::ReadOnly && !matches!(ty.kind(), Kind::String)
 }
 
 unsafe extern "C" fn called(

@@ -1,11 +1,20 @@
 //! Values as C lays them out, on a machine whose words have their low bytes first.
 
-use crate::host::{Fault, Kind, Type, Value};
+use crate::host::{Fault, Kind, Mode, Type, Value};
 use libffi::middle::Type as Ffi;
 use std::ffi::{CStr, CString};
 
-pub fn is_structured(ty: Type) -> bool {
-    matches!(ty.kind(), Kind::Array { .. } | Kind::Characters(_) | Kind::Record)
+/// A ReadOnly String is a `const char *` like any other.
+pub fn is_by_address(mode: Mode, ty: Type) -> bool {
+    match ty.kind() {
+        Kind::Array { .. } | Kind::Characters(_) | Kind::Record => true,
+        Kind::String => mode == Mode::Var,
+        _ => mode != Mode::Value,
+    }
+}
+
+pub fn parameter_type(mode: Mode, ty: Type) -> Ffi {
+    if is_by_address(mode, ty) { Ffi::pointer() } else { ffi_type(ty) }
 }
 
 /// The size of a scalar, and whether it has a sign. A subrange is narrow only if it is exactly one of C's types.

@@ -7,7 +7,7 @@ mod callbacks;
 mod layout;
 
 use crate::host::{Call, Fault, Kind, Mode, Value};
-use layout::{Buffer, ffi_type, is_structured};
+use layout::{Buffer, ffi_type, is_by_address, parameter_type};
 use libffi::middle::{Cif, Type};
 use libloading::Library;
 use std::ffi::c_void;
@@ -78,12 +78,8 @@ fn invoke(function: Function, call: &mut Call) -> Result<Value, Fault> {
             continue;
         }
         let mut buffer = Buffer::of(ty, call.get(at)?)?;
-        // A ReadOnly String is a `const char *` like any other.
-        let by_address = is_structured(ty)
-            || mode == Mode::Var
-            || mode == Mode::ReadOnly && !matches!(ty.kind(), Kind::String);
-        types.push(if by_address { Type::pointer() } else { ffi_type(ty) });
-        words.push(if by_address { buffer.address() } else { buffer.first_word() });
+        types.push(parameter_type(mode, ty));
+        words.push(if is_by_address(mode, ty) { buffer.address() } else { buffer.first_word() });
         buffers.push((at, mode, buffer));
     }
     let cif = Cif::new(types, heading.result().map_or(Type::void(), ffi_type));

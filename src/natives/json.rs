@@ -48,7 +48,7 @@ fn assign(call: &mut Call, text: &[u8]) -> Result<Value, Trouble> {
     value
         .and_then(|own| call.set(1, &own))
         .map(|()| Value::Nil)
-        .map_err(|own| Trouble::at(0, own.path.clone().trim_start_matches('.'), own))
+        .map_err(|own| Trouble::at_path(0, own))
 }
 
 /// The items of the standard library's `vector`, which lie behind its `slots` from the second on.

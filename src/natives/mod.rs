@@ -90,6 +90,12 @@ impl Trouble {
         }
     }
 
+    /// The way to the part that does not fit stands for its column.
+    fn at_path(line: u64, mut mismatch: Mismatch) -> Trouble {
+        let path = std::mem::take(&mut mismatch.path);
+        Trouble::at(line, path.trim_start_matches('.'), mismatch)
+    }
+
     fn report(self, call: &mut Call) -> Result<Value, Fault> {
         let record = match self {
             Trouble::Misuse(fault) => return Err(fault),

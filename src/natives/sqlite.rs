@@ -239,9 +239,7 @@ pub fn next(call: &mut Call) -> Result<Value, Trouble> {
         fields.collect::<Result<_, Trouble>>().map(|own| Some(Value::Record(own)))
     })?;
     let Some(record) = record else { return Ok(Value::Boolean(false)) };
-    let done = call
-        .set(2, &record)
-        .map_err(|own| Trouble::at(line, own.path.clone().trim_start_matches('.'), own));
+    let done = call.set(2, &record).map_err(|own| Trouble::at_path(line, own));
     done.map(|()| Value::Boolean(true))
 }
 

@@ -210,7 +210,7 @@ impl Reader {
                 "line {} has {} cells where the header has {}; a cell with a separator or a quote in it must stand in quotes",
                 self.rows.line(),
                 cells.len(),
-                named.min(width),
+                named,
             )));
         }
         let mut record = Vec::with_capacity(self.fields.len());

@@ -16,13 +16,17 @@ pub fn bytes_of<'a>(string: Pointer) -> &'a [u8] {
 impl Machine<'_> {
     /// The parts may lie in Strings, which the native stack keeps alive meanwhile.
     #[inline]
-    fn joined(&mut self, parts: [&[u8]; 2]) -> Outcome<Pointer> {
+    fn joined(
+        &mut self,
+        parts: [&[u8]; 2],
+        allocate: impl FnOnce(&mut Self, usize) -> Outcome<Pointer>,
+    ) -> Outcome<Pointer> {
         let length = parts[0].len() + parts[1].len();
         if length == 0 {
             return Ok(Pointer::NIL);
         }
         let slab = self.heap.sized_slab(ShapeId::BYTES, false, 8 + length);
-        let string = self.allocate_from(slab)?;
+        let string = allocate(self, slab)?;
         string.body().write(length as u64);
         (string.body() + 8).put(parts[0]);
         (string.body() + 8 + parts[0].len()).put(parts[1]);
@@ -30,19 +34,12 @@ impl Machine<'_> {
     }
 
     pub fn new_string(&mut self, bytes: &[u8]) -> Outcome<Pointer> {
-        self.joined([bytes, &[]])
+        self.joined([bytes, &[]], Self::allocate_from)
     }
 
     /// Without collecting.
     pub fn new_string_quietly(&mut self, bytes: &[u8]) -> Outcome<Pointer> {
-        if bytes.is_empty() {
-            return Ok(Pointer::NIL);
-        }
-        let slab = self.heap.sized_slab(ShapeId::BYTES, false, 8 + bytes.len());
-        let string = self.allocate_quietly(slab)?;
-        string.body().write(bytes.len() as u64);
-        (string.body() + 8).put(bytes);
-        Ok(string)
+        self.joined([bytes, &[]], Self::allocate_quietly)
     }
 
     pub fn string_of(&mut self, characters: Address, length: usize) -> Outcome<Pointer> {
@@ -56,7 +53,7 @@ impl Machine<'_> {
     pub fn concatenate(&mut self, a: Pointer, b: Pointer) -> Outcome<Pointer> {
         match (a, b) {
             (Pointer::NIL, whole) | (whole, Pointer::NIL) => Ok(whole),
-            _ => self.joined([bytes_of(a), bytes_of(b)]),
+            _ => self.joined([bytes_of(a), bytes_of(b)], Self::allocate_from),
         }
     }
 
