@@ -1,7 +1,7 @@
 //! Runs random sequences of data base and context operations, and compares what `telos`
 //! prints with what a naive model predicts: values, order, conflicts and errors.
 //!
-//! `TELOS_MODEL_SEED=n cargo test --test model chosen_seed` runs any one seed.
+//! `TELOS_SEEDS=100..200 cargo test --test model chosen_seeds` runs other seeds.
 
 mod pattern;
 mod schema;
@@ -81,9 +81,13 @@ fn seeds_36_to_47() {
 }
 
 #[test]
-fn chosen_seed() {
-    if let Ok(seed) = env::var("TELOS_MODEL_SEED") {
-        check(seed.parse().expect("TELOS_MODEL_SEED is a number"));
+fn chosen_seeds() {
+    if let Ok(seeds) = env::var("TELOS_SEEDS") {
+        let ends = seeds
+            .split_once("..")
+            .and_then(|(first, end)| first.parse().ok().zip(end.parse().ok()));
+        let (first, end) = ends.expect("TELOS_SEEDS is a range such as 100..200");
+        check_all(first..end);
     }
 }
 
@@ -111,6 +115,8 @@ fn scripts_cover_every_operation() {
         "Break",
         "Index Except",
         "Sequencer",
+        "more.d",
+        "more->.d",
     ];
     for text in written {
         assert!(scripts.iter().any(|s| s.source.contains(text)), "{text}");

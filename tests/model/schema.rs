@@ -106,6 +106,8 @@ impl fmt::Display for Attribute {
 
 pub struct Schema {
     attributes: [Attribute; Field::ALL.len()],
+    /// Without a pointer and a Sequencer, which the data base keeps in a cheaper way.
+    is_flat: bool,
 }
 
 impl Schema {
@@ -115,10 +117,22 @@ impl Schema {
             1 if field != Field::Word => Attribute::Except(rng.usize(..SPREAD)),
             _ => Attribute::Index,
         });
-        if let Some(field) = [None, Some(Field::C), Some(Field::Word)][rng.usize(..3)] {
+        let is_flat = rng.bool();
+        if let Some(field) = [None, Some(Field::C), Some(Field::Word)][rng.usize(..3)]
+            && !is_flat
+        {
             attributes[field as usize] = Attribute::Sequencer;
         }
-        Schema { attributes }
+        Schema { attributes, is_flat }
+    }
+
+    /// A program is written with the pointer, and a flat schema takes that out.
+    pub fn adapt(&self, source: String) -> String {
+        if self.is_flat {
+            source.replace("more->.", "more.").replace("->part", "part")
+        } else {
+            source
+        }
     }
 
     pub fn is_indexed(&self, field: Field) -> bool {

@@ -69,7 +69,7 @@ impl Script {
                 writer.within(context, |w| w.find_each(context, &Pattern::ANYTHING, 0))
             }));
         }
-        Script { source: writer.program(&lines), expected: writer.expected }
+        Script { source: writer.schema.adapt(writer.program(&lines)), expected: writer.expected }
     }
 }
 

@@ -64,7 +64,8 @@ impl Case {
                 first.report
             ));
         }
-        for mode in MODES[1..].iter().filter(|_| marks.errors.is_empty()) {
+        let modes = &MODES[1..MODES.len() - usize::from(marks.is_large)];
+        for mode in modes.iter().filter(|_| marks.errors.is_empty()) {
             let (other, _) = self.run_once(mode);
             if other != first {
                 let difference = difference(&first.output, &other.output);

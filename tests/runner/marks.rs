@@ -12,6 +12,7 @@ pub struct Marks {
     pub warnings: Lines,
     pub flags: Vec<String>,
     pub arguments: Vec<String>,
+    pub is_large: bool,
     status: Option<i32>,
 }
 
@@ -27,6 +28,7 @@ impl Marks {
                     Some("warning") => self.warnings.extend(here),
                     Some("flags") => self.flags.extend(words()),
                     Some("args") => self.arguments.extend(words()),
+                    Some("large") => self.is_large = true,
                     Some("status") => {
                         self.status = words().next().and_then(|status| status.parse().ok())
                     }

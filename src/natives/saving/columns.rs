@@ -15,7 +15,7 @@ pub const PARTS: &str = "telos$parts";
 const WHOLE: &str = "value";
 
 fn is_record(ty: Type) -> bool {
-    matches!(ty.kind(), Kind::Record)
+    matches!(ty.kind(), Kind::Record) && !ty.is_saved_as_text()
 }
 
 pub fn of<'p>(ty: Type<'p>) -> Vec<(&'p str, Type<'p>)> {
@@ -145,7 +145,8 @@ impl<'p> Reader<'p> {
                 (ValueRef::Real(number), _) => Value::Real(number),
                 (ValueRef::Text(b"NaN"), Kind::Real) => Value::Real(f64::NAN),
                 (ValueRef::Text(text @ [b'[' | b'{', ..]), kind)
-                    if !matches!(kind, Kind::String | Kind::Char | Kind::Characters(Some(_))) =>
+                    if !matches!(kind, Kind::String | Kind::Char | Kind::Characters(Some(_)))
+                        && !ty.is_saved_as_text() =>
                 {
                     parse(text)?
                 }

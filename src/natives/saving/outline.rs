@@ -7,12 +7,17 @@ use crate::host::{Kind, Type};
 
 fn steps(ty: Type) -> Vec<(String, Type)> {
     match ty.kind() {
+        _ if ty.is_saved_as_text() => vec![],
         Kind::Array { element, .. } => vec![("[]".into(), element)],
         Kind::Pointer(targets) => {
             targets.into_iter().map(|own| (format!("->{}", own.name()), own)).collect()
         }
         _ => ty.fields().map(|(name, own)| (name.to_string(), own)).collect(),
     }
+}
+
+fn describe(ty: Type) -> String {
+    if ty.is_saved_as_text() { format!("{} as text", ty.name()) } else { ty.to_string() }
 }
 
 /// Each path with a description of what it leads to. A record that comes again is not gone into again.
@@ -27,7 +32,7 @@ pub fn of(ty: Type) -> Vec<(String, String)> {
                 steps(ty).into_iter().map(|(step, own)| (format!("{path}{prefix}{step}"), own)),
             );
         }
-        outline.push((path, ty.to_string()));
+        outline.push((path, describe(ty)));
     }
     outline
 }
@@ -56,7 +61,10 @@ pub fn differences(ty: Type, saved: &[(String, String)]) -> Vec<String> {
                 _ => place + "." + step,
             });
         differences.push(match found {
-            Some(own) => format!("`{place}` is {description} in the file and {own} in the program"),
+            Some(own) => format!(
+                "`{place}` is {description} in the file and {} in the program",
+                describe(own)
+            ),
             None => format!("`{place}` is in the file and not in the program"),
         });
         reported.push(path);
@@ -69,6 +77,6 @@ fn agrees(ty: Type, description: &str) -> bool {
         (Kind::Enumeration(names), Some(saved)) => {
             saved.split(", ").all(|own| names.iter().any(|name| name.eq_ignore_ascii_case(own)))
         }
-        _ => ty.to_string().eq_ignore_ascii_case(description),
+        _ => describe(ty).eq_ignore_ascii_case(description),
     }
 }

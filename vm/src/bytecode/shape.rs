@@ -18,6 +18,8 @@ pub struct Shape {
     pub assign: Option<Operation>,
     pub equal: Option<Operation>,
     pub hash: Option<Operation>,
+    /// Its ToText and FromText, by which it goes into a saved data base and comes back.
+    pub text_form: Option<(Operation, Operation)>,
     pub is_capsule: bool,
     /// Known only in programs that take values from outside.
     pub referents: Referents,

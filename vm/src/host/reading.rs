@@ -14,6 +14,9 @@ pub const DEEPEST: usize = 100;
 
 /// The walk over a value. What its references become is left open.
 pub trait Reader<'p> {
+    /// Whether a capsule with a text form counts as a reference.
+    const TAKES_TEXT_FORMS: bool = false;
+
     fn program(&self) -> &'p Program;
 
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch>;
@@ -43,6 +46,9 @@ pub trait Reader<'p> {
             &ShapeKind::Array { characters: true, count, .. } => Value::text(at.bytes(count)),
             &ShapeKind::Array { element, count, .. } => {
                 self.elements(Run { shape: element, start: at, count }, false)?
+            }
+            ShapeKind::Record(_) if Self::TAKES_TEXT_FORMS && shape.text_form.is_some() => {
+                self.reference(id, at)?
             }
             ShapeKind::Record(record) => {
                 self.spend(record.fields.len() * 2 * size_of::<Value>())?;

@@ -6,18 +6,19 @@
 //! | DBOP              | an object's `id`, or 0 for one that is not defined                      |
 //! | DBCP              | an object's `id` and a part's number, or 0                              |
 //! | routine reference | the routine's name                                                      |
+//! | capsule           | the result of its ToText, if it has a FromText too                      |
 //! | ContextRef        | `root`, or `gone`                                                       |
 //! | binding           | a `copy`; a `part`, `own` part or `global` with a `path`; or `gone`     |
 
 use super::reading::Reader;
 use super::{Call, Fault, Mismatch, Type, Value};
 use crate::bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind};
-use crate::runtime::Machine;
 use crate::runtime::bindings::{Binding, INNER};
-use crate::runtime::data_base::{ContextRef, ObjectId, ObjectRef, VersionId};
+use crate::runtime::data_base::{ContextRef, ObjectId, ObjectRef};
 use crate::runtime::heap::Pointer;
 use crate::runtime::memory::Address;
-use crate::runtime::stored::owner_of;
+use crate::runtime::stored::{Owner, owner_of};
+use crate::runtime::{Machine, Outcome};
 use rustc_hash::FxHashMap;
 
 /// An object of the data base, outside it.
@@ -43,23 +44,35 @@ impl<'p> Call<'_, 'p> {
     ) -> Result<(), Fault> {
         let context = self.machine.here();
         let context = self.passing(context)?;
-        let versions = self.machine.data_base.all_defined(context);
-        let (program, data_base) = (self.machine.program, &self.machine.data_base);
-        let numbered = versions.iter().zip(1..);
-        let ids =
-            numbered.map(|(&own, id)| (data_base.object_of(own).number(), (id, own))).collect();
-        for (id, &version) in (1..).zip(&versions) {
-            let all = &data_base.value(version).parts;
-            let ty = Type { program, shape: all[0].shape() };
-            let mut saver = Saver { machine: self.machine, ids: &ids, version, part: all[0] };
-            let refuse =
-                |own: Mismatch| format!("an object of type `{}` cannot be saved: {own}", ty.name());
-            let value = saver.object(all[0]).map_err(refuse)?;
-            let part = |&part: &Pointer| {
-                let name = Value::text(program.saved_name(part.shape()));
-                Ok(Value::record([("type", name), ("value", saver.object(part)?)]))
+        let objects = self.machine.data_base.all_defined(context);
+        let top = |&object| self.machine.data_base.read(object, context);
+        let tops: Vec<Pointer> = objects.iter().map(top).collect();
+        let program = self.machine.program;
+        let ids = objects
+            .iter()
+            .map(|object| object.number())
+            .zip((1..).zip(tops.iter().copied()))
+            .collect();
+        for (id, top) in (1..).zip(&tops) {
+            let parts = match owner_of(*top) {
+                Some(Owner::Version(version, _)) => {
+                    self.machine.data_base.value(version).parts.clone()
+                }
+                _ => [*top].into(),
             };
-            let parts = all[1..].iter().map(part).collect::<Result<_, _>>().map_err(refuse)?;
+            let ty = Type { program, shape: top.shape() };
+            let mut saver = Saver {
+                machine: self.machine,
+                ids: &ids,
+                parts: &parts,
+                part: *top,
+                outcome: Ok(()),
+            };
+            let (saved, outcome) = (saver.value_and_parts(), saver.outcome);
+            self.passing(outcome)?;
+            let (value, parts) = saved.map_err(|own| {
+                format!("an object of type `{}` cannot be saved: {own}", ty.name())
+            })?;
             see(SavedObject { id, ty, value, parts })?;
         }
         Ok(())
@@ -135,14 +148,25 @@ impl Program {
 }
 
 struct Saver<'s, 'p> {
-    machine: &'s Machine<'p>,
-    /// By the number of each object.
-    ids: &'s FxHashMap<u32, (i64, VersionId)>,
-    version: VersionId,
+    machine: &'s mut Machine<'p>,
+    /// The id and the top part of each object, by its number.
+    ids: &'s FxHashMap<u32, (i64, Pointer)>,
+    parts: &'s [Pointer],
     part: Pointer,
+    /// That of the calls of ToText.
+    outcome: Outcome<()>,
 }
 
 impl Saver<'_, '_> {
+    fn value_and_parts(&mut self) -> Result<(Value, Vec<Value>), Mismatch> {
+        let (value, further) = (self.object(self.parts[0])?, &self.parts[1..]);
+        let part = |&part: &Pointer| {
+            let name = Value::text(self.machine.program.saved_name(part.shape()));
+            Ok(Value::record([("type", name), ("value", self.object(part)?)]))
+        };
+        Ok((value, further.iter().map(part).collect::<Result<_, _>>()?))
+    }
+
     fn object(&mut self, part: Pointer) -> Result<Value, Mismatch> {
         self.part = part;
         let (program, shape, at) = (self.machine.program, part.shape(), part.body());
@@ -168,24 +192,32 @@ impl Saver<'_, '_> {
         })
     }
 
-    fn place_of(&self, part: Pointer) -> Option<(VersionId, usize)> {
-        (part.is_stored() && part.0 > 1 && part.is_live()).then(|| owner_of(part)).flatten()
+    /// A stored part's object, the structure of its value, and which part of that it is.
+    fn place_of(&self, part: Pointer) -> Option<(ObjectId, Option<u64>, usize)> {
+        let data_base = &self.machine.data_base;
+        let part = Some(part).filter(|part| part.is_stored() && part.0 > 1 && part.is_live())?;
+        Some(match owner_of(part)? {
+            Owner::Plain(object) => (object, None, 0),
+            Owner::Version(own, place) => {
+                (data_base.object_of(own), Some(data_base.value(own).structure), place)
+            }
+        })
     }
 
     fn part_number(&self, part: Pointer) -> Value {
-        let own = self.place_of(part).filter(|&(version, _)| version == self.version);
-        own.map_or(Value::Nil, |(_, place)| Value::Integer(place as i64))
+        let own = self.place_of(part).filter(|&(.., place)| self.parts.get(place) == Some(&part));
+        own.map_or(Value::Nil, |(.., place)| Value::Integer(place as i64))
     }
 
-    fn saved(&self, object: ObjectId) -> Option<(i64, VersionId)> {
+    fn saved(&self, object: ObjectId) -> Option<(i64, Pointer)> {
         self.ids.get(&object.number()).copied()
     }
 
     /// The part that corresponds to a component in the value that is saved.
     fn component(&self, part: Pointer) -> Option<Value> {
-        let (data_base, (version, place)) = (&self.machine.data_base, self.place_of(part)?);
-        let (id, saved) = self.saved(data_base.object_of(version))?;
-        (data_base.value(saved).structure == data_base.value(version).structure)
+        let (object, structure, place) = self.place_of(part)?;
+        let (id, saved) = self.saved(object)?;
+        (self.place_of(saved)?.1 == structure)
             .then(|| Value::List(vec![Value::Integer(id), Value::Integer(place as i64)]))
     }
 
@@ -239,12 +271,23 @@ fn path_to(
 }
 
 impl<'p> Reader<'p> for Saver<'_, 'p> {
+    const TAKES_TEXT_FORMS: bool = true;
+
     fn program(&self) -> &'p Program {
         self.machine.program
     }
 
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
-        let (program, word) = (self.machine.program, at.word());
+        let program = self.machine.program;
+        if let Some((to_text, _)) = program[shape].text_form {
+            return self.machine.text_of_capsule(to_text, shape, at).map(Value::Text).map_err(
+                |unwind| {
+                    self.outcome = Err(unwind);
+                    Mismatch::new("a text", "an escape")
+                },
+            );
+        }
+        let word = at.word();
         Ok(match &program[shape].referents {
             &Referents::Variable { copy } => self.binding(Binding(at), copy).ok_or_else(|| {
                 Mismatch::new(

@@ -83,6 +83,12 @@ impl<'p> Type<'p> {
         self.program[self.shape].is_capsule
     }
 
+    /// Whether it is a capsule that a saved data base holds as the result of its ToText.
+    #[doc(hidden)]
+    pub fn is_saved_as_text(self) -> bool {
+        self.program[self.shape].text_form.is_some()
+    }
+
     /// The fields of a record, in all its variants.
     pub fn fields(self) -> impl ExactSizeIterator<Item = (&'p Arc<str>, Type<'p>)> {
         self.program[self.shape].fields().iter().map(move |own| (&own.name, self.other(own.shape)))

@@ -13,6 +13,9 @@ pub type Written = Result<(), Mismatch>;
 
 /// The walk that fills a variable, which must be zeroed. What fills its references is left open.
 pub trait Writer<'p> {
+    /// Whether a capsule with a text form counts as a reference.
+    const TAKES_TEXT_FORMS: bool = false;
+
     fn machine(&mut self) -> &mut Machine<'p>;
 
     fn reference(&mut self, shape: ShapeId, at: Address, value: &Value) -> Written;
@@ -25,6 +28,9 @@ pub trait Writer<'p> {
         let shape = &self.machine().program[id];
         match (&shape.kind, value) {
             (_, Value::Nil) => {}
+            _ if Self::TAKES_TEXT_FORMS && shape.text_form.is_some() => {
+                self.reference(id, at, value)?
+            }
             (&ShapeKind::Ordinal { low, high, ref notation }, _) => {
                 let number = ordinal(value, notation).filter(|own| (low..=high).contains(own));
                 at.set_ordinal(shape.size, number.ok_or_else(|| self.mismatch(id, value))?);

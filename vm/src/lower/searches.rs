@@ -3,6 +3,7 @@
 use super::calls::Target;
 use super::patterns::Plan;
 use super::*;
+use crate::runtime::data_base::Candidate;
 use tree::Clause;
 
 /// What is indexed where a part of a pattern applies. It mirrors the runtime's `Wanted`.
@@ -119,12 +120,22 @@ impl Lowerer<'_> {
 
     /// The next object that matches. With none left, it jumps to `none`.
     fn next_match(&mut self, plan: &Plan, ty: Type, none: Label) -> Reg {
-        let retry = self.loop_head();
-        let body = self.serve_as(Class::Address, Service::NextCandidate, &[]);
-        self.branch(body, Test::Equal, 0, none);
+        let (rejected, matched) = (self.constant(0), self.label());
+        let (head, mismatch) = (self.loop_head(), self.label());
+        let candidate = self.serve_as(Class::Address, Service::NextCandidate, &[rejected]);
+        self.branch(candidate, Test::Equal, 0, none);
+        let [body, handle] = [(Class::Address, Candidate::BODY), (Class::Word, Candidate::HANDLE)]
+            .map(|(class, offset)| {
+                self.compute(class, |to| I::Load { to, from: At::new(candidate, offset) })
+            });
         let object = self.object_at(body, ty, self.is_flexible(ty));
-        self.require_match(plan, &object, retry);
-        self.serve(Service::Candidate, &[])
+        self.require_match(plan, &object, mismatch);
+        self.jump(matched);
+        self.mark(mismatch);
+        self.set(rejected, 1);
+        self.jump(head);
+        self.mark(matched);
+        handle
     }
 
     /// The first object that matches, or Nil.

@@ -331,6 +331,10 @@ impl Lowerer<'_> {
             shape.is_capsule = true;
             [shape.assign, shape.equal, shape.hash] =
                 ["assign", "eq", "hash"].map(|name| self.operation(ty, name));
+            // What FromText makes goes into a stored value as it is.
+            if !shape.traits.links {
+                shape.text_form = self.operation(ty, "totext").zip(self.operation(ty, "fromtext"));
+            }
             shape.traits.assigns |= shape.assign.is_some();
             shape.traits.irregular |= shape.equal.or(shape.hash).is_some();
             shape.traits.owns |= self
@@ -345,10 +349,12 @@ impl Lowerer<'_> {
     fn operation(&mut self, capsule: Type, name: &str) -> Option<Operation> {
         let routine = self.tree.operation(capsule, name)?;
         let signature = self.types.substitute_signature(&self.tree[routine.0].signature, routine.1);
-        let (count, result) = match name {
-            "assign" => (2, Type::NOTHING),
-            "eq" => (2, Type::BOOLEAN),
-            _ => (1, Type::INTEGER),
+        let (wanted, result): (&[Type], _) = match name {
+            "assign" => (&[capsule; 2], Type::NOTHING),
+            "eq" => (&[capsule; 2], Type::BOOLEAN),
+            "hash" => (&[capsule], Type::INTEGER),
+            "totext" => (&[capsule], Type::STRING),
+            _ => (&[capsule, Type::STRING], Type::NOTHING),
         };
         let parameters = &signature.parameters;
         let is_callable = matches!(
@@ -356,9 +362,10 @@ impl Lowerer<'_> {
             tree::Role::Procedure | tree::Role::Function { .. }
         );
         let fits = is_callable
-            && parameters.len() == count
+            && parameters.iter().map(|own| &own.ty).eq(wanted)
             && signature.result == result
-            && parameters.iter().all(|own| own.ty == capsule);
+            && (name != "fromtext"
+                || parameters.iter().map(|own| own.mode).eq([Mode::Var, Mode::Value]));
         fits.then(|| Operation {
             routine: self.routine_id(routine),
             copies: parameters.iter().any(|own| own.mode == Mode::Value),

@@ -8,6 +8,9 @@ use std::hash::Hasher;
 
 /// The field of the keys that say "somewhere in the object".
 pub const ANY_FIELD: u32 = 0;
+/// The fields of the keys of stored patterns that require a value, and that require none.
+const PATTERN: u32 = u32::MAX - 1;
+const OPEN_PATTERN: u32 = u32::MAX;
 
 pub fn mix(a: u64, b: u64) -> u64 {
     let product = u128::from(a ^ 0x243F_6A88_85A3_08D3) * u128::from(b ^ 0x9E37_79B9_7F4A_7C15);
@@ -28,16 +31,23 @@ pub fn of_real(value: f64) -> u64 {
     if value.fract() == 0.0 { value as i64 as u64 } else { value.to_bits() }
 }
 
-/// The lowest bit tells the keys of stored patterns from the others.
-pub fn of_field(field: u32, value: u64) -> u64 {
-    mix(value, u64::from(field) << 1) & !1
+/// A value in a field. Different values may share a code, which only adds candidates to a search.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key {
+    pub field: u32,
+    pub code: u32,
+}
+
+/// A small number is its own code, so that an index can find it by position.
+pub fn of_field(field: u32, value: u64) -> Key {
+    Key { field, code: u32::try_from(value).unwrap_or_else(|_| mix(value, 0) as u32) }
 }
 
 /// For a stored pattern that accepts only what holds this value, or else anything.
-pub fn of_pattern(required: Option<u64>) -> u64 {
-    required.map_or(1, |value| mix(value, 1) | 1)
+pub fn of_pattern(required: Option<u64>) -> Key {
+    required.map_or(of_field(OPEN_PATTERN, 0), |value| of_field(PATTERN, value))
 }
 
-pub fn is_of_pattern(key: u64) -> bool {
-    key & 1 == 1
+pub fn is_of_pattern(key: Key) -> bool {
+    key.field >= PATTERN
 }

@@ -3,8 +3,9 @@
 //! A key joins a value with the field that holds it, whatever path leads there. Each key of a
 //! pattern is thus a key of all that it matches, and an index only ever saves work.
 
-use super::data_base::{Listing, Rank};
+use super::data_base::{Keys, Listing, Rank};
 use super::heap::Pointer;
+use super::keys::Key;
 use super::memory::Address;
 use super::strings::bytes_of;
 use super::values::Run;
@@ -43,7 +44,7 @@ impl<'a> Wanted<'a> {
     }
 
     /// The key of a value here, unless it has none.
-    pub fn key(self, value: u64) -> Option<u64> {
+    pub fn key(self, value: u64) -> Option<Key> {
         match self {
             Wanted::Under(field) if !field.except.contains(&value) => {
                 Some(keys::of_field(field.id, value))
@@ -63,13 +64,19 @@ impl<'a> Machine<'a> {
     }
 
     /// The key of a value that is indexed as a whole.
+    #[inline(always)]
     pub fn simple_key(&self, shape: ShapeId, at: Address) -> Option<u64> {
         let own = &self.program[shape];
         match own.kind {
-            ShapeKind::Ordinal { notation: Notation::Character, .. } => {
-                Some(keys::of_text(at.bytes(1)))
-            }
-            ShapeKind::Ordinal { .. } | ShapeKind::Handle => Some(at.ordinal(own.size) as u64),
+            ShapeKind::Ordinal { notation: Notation::Number | Notation::Names(_), .. }
+            | ShapeKind::Handle => Some(at.ordinal(own.size) as u64),
+            _ => self.hashed_key(shape, at),
+        }
+    }
+
+    fn hashed_key(&self, shape: ShapeId, at: Address) -> Option<u64> {
+        match self.program[shape].kind {
+            ShapeKind::Ordinal { .. } => Some(keys::of_text(at.bytes(1))),
             ShapeKind::Real => Some(keys::of_real(at.read())),
             _ => self.text_of(shape, at).map(keys::of_text),
         }
@@ -107,46 +114,80 @@ impl<'a> Machine<'a> {
                         );
                     }
                 }
-                for field in shape.fields().iter().filter(|field| field.is_active(at)) {
-                    match (wanted.in_field(field), at + field.offset) {
-                        (Wanted::Marked, _) if !self.program[field.shape].traits.indexed => {}
-                        (wanted, at) if let Some(key) = self.simple_key(field.shape, at) => {
-                            see(wanted, key)
-                        }
-                        (wanted, at) => pending.push((Run::one(field.shape, at), wanted)),
-                    }
-                }
+                self.each_field(shape.fields(), at, wanted, see, |run, wanted| {
+                    pending.push((run, wanted))
+                });
             }
         }
     }
 
-    /// Without `pattern_keys`, those of the object's patterns are worked out, which runs their Indexing parts.
-    pub fn listing(
-        &mut self,
-        top: Pointer,
-        pattern_keys: Option<SmallVec<[u64; 3]>>,
-    ) -> Outcome<Listing> {
-        let (shape, body) = (top.shape(), top.body());
-        let mut keys = pattern_keys.map_or_else(|| self.pattern_keys(top), Ok)?;
+    /// Shows the keys of a record's simple fields that are wanted, and the other fields that may hold some.
+    #[inline(always)]
+    fn each_field(
+        &self,
+        fields: &'a [Field],
+        record: Address,
+        wanted: Wanted<'a>,
+        see: &mut impl FnMut(Wanted<'a>, u64),
+        mut descend: impl FnMut(Run, Wanted<'a>),
+    ) {
+        for field in fields.iter().filter(|field| field.is_active(record)) {
+            match (wanted.in_field(field), record + field.offset) {
+                (Wanted::Marked, _) if !self.program[field.shape].traits.indexed => {}
+                (wanted, at) if let Some(key) = self.simple_key(field.shape, at) => {
+                    see(wanted, key)
+                }
+                (wanted, at) => descend(Run::one(field.shape, at), wanted),
+            }
+        }
+    }
+
+    /// The listing of a new value. It runs the Indexing parts of the value's patterns.
+    pub fn listing(&mut self, top: Pointer) -> Outcome<Listing> {
+        self.pattern_keys(top).map(|keys| self.listing_with(top, keys))
+    }
+
+    /// Adds the keys of a value's indexed fields, and puts all in order.
+    #[inline]
+    pub fn add_keys(&self, value: Run, keys: &mut Keys) {
         let anywhere = self.program.indexing_parts;
-        self.each_value(Run::one(shape, body), Wanted::Marked, &mut |wanted, value| {
+        let mut add = |wanted: Wanted<'a>, value| {
             if let Some(key) = wanted.key(value) {
                 keys.push(key);
-                keys.extend(anywhere.then(|| keys::of_field(keys::ANY_FIELD, value)));
+                if anywhere {
+                    keys.push(keys::of_field(keys::ANY_FIELD, value));
+                }
             }
-        });
-        keys.sort_unstable();
-        keys.dedup();
-        let sequencer = self.program[shape]
-            .fields()
-            .iter()
-            .find(|field| field.sequencer && field.is_active(body));
-        Ok(Listing {
-            rank: sequencer
-                .map(|field| self.rank(field.shape, body + field.offset))
-                .unwrap_or_default(),
-            keys,
-        })
+        };
+        // The fields of a record are mostly simple, and need no walk.
+        let mut is_walked = true;
+        if let ShapeKind::Record(record) = &self.program[value.shape].kind {
+            is_walked = false;
+            self.each_field(&record.fields, value.start, Wanted::Marked, &mut add, |_, _| {
+                is_walked = true
+            });
+        }
+        if is_walked {
+            self.each_value(value, Wanted::Marked, &mut add);
+        }
+        if !keys.is_sorted_by(|a, b| a < b) {
+            keys.sort_unstable();
+            keys.dedup();
+        }
+    }
+
+    /// The listing of a value whose patterns have these keys.
+    pub fn listing_with(&self, top: Pointer, mut keys: Keys) -> Listing {
+        let (shape, body) = (top.shape(), top.body());
+        self.add_keys(Run::one(shape, body), &mut keys);
+        let mut rank = Rank::Unranked;
+        for field in self.program[shape].fields().iter().filter(|field| field.sequencer) {
+            if field.is_active(body) {
+                return Listing { rank: self.rank(field.shape, body + field.offset), keys };
+            }
+            rank = Rank::Number(0);
+        }
+        Listing { rank, keys }
     }
 
     fn rank(&self, shape: ShapeId, at: Address) -> Rank {

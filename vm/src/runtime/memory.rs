@@ -90,6 +90,18 @@ impl Address {
         };
     }
 
+    /// Says that so many bytes from here, or the first few hundred of them, will be read soon.
+    #[inline]
+    pub fn prefetch_bytes(self, size: usize) {
+        const LINE: usize = 64;
+        let last = size.wrapping_sub(1).min(4 * LINE);
+        self.prefetch();
+        if last > LINE {
+            (1..4).for_each(|line| (self + last.min(line * LINE)).prefetch());
+        }
+        (self + last).prefetch();
+    }
+
     pub fn fill(self, byte: u8, size: usize) {
         // SAFETY: see the module's comment.
         unsafe { self.raw::<u8>().write_bytes(byte, size) }

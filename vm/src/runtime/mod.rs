@@ -11,6 +11,7 @@ pub mod heap;
 pub mod keys;
 pub mod limits;
 mod listing;
+mod lookahead;
 pub mod memory;
 mod numbers;
 mod patterns;

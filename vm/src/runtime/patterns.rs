@@ -2,6 +2,7 @@
 //!
 //! A pattern that is written in place never comes here. Lowering turns it into comparisons.
 
+use super::data_base::Keys;
 use super::heap::Pointer;
 use super::listing::Wanted;
 use super::memory::Address;
@@ -9,7 +10,6 @@ use super::structures::Source;
 use super::values::Run;
 use super::{Machine, Outcome, keys};
 use crate::bytecode::{Field, Pattern, Role, RoutineId, ShapeId, ShapeKind};
-use smallvec::SmallVec;
 
 /// Something that holds for everything that a pattern matches.
 #[derive(Clone, Copy)]
@@ -238,8 +238,8 @@ impl<'a> Machine<'a> {
     }
 
     /// For PatternGet, each pattern in an object is listed under the rarest value that it requires.
-    pub fn pattern_keys(&mut self, top: Pointer) -> Outcome<SmallVec<[u64; 3]>> {
-        let (fields, mut found): (&'a _, _) = (self.program[top.shape()].fields(), SmallVec::new());
+    pub fn pattern_keys(&mut self, top: Pointer) -> Outcome<Keys> {
+        let (fields, mut found): (&'a _, _) = (self.program[top.shape()].fields(), Keys::new());
         for field in fields.iter().filter(|field| field.matches.is_some()) {
             let Some(node) = self.node_in(field, top.body())? else { continue };
             let required =

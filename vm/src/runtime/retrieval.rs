@@ -1,6 +1,6 @@
 //! Searches: the services behind Find, FindEach, FindContext and PatternGet.
 
-use super::data_base::{Cursor, DataBase, ObjectRef};
+use super::data_base::{Candidate, Cursor, DataBase, ObjectRef};
 use super::heap::Pointer;
 use super::listing::Wanted;
 use super::memory::Address;
@@ -32,7 +32,12 @@ impl Retrieval {
     }
 }
 
+fn address_of(candidate: Option<&Candidate>) -> Address {
+    candidate.map_or(Address::NULL, |candidate| Address::of(candidate))
+}
+
 impl<'a> Machine<'a> {
+    #[inline]
     pub fn open_cursor(&mut self, shape: ShapeId) {
         let mut cursor = self.retrieval.spare.pop().unwrap_or_default();
         cursor.open(shape);
@@ -48,7 +53,17 @@ impl<'a> Machine<'a> {
     }
 
     #[inline]
-    fn narrow_to(&mut self, key: u64) -> Outcome<()> {
+    fn narrow_to(&mut self, key: keys::Key) -> Outcome<()> {
+        let (_, cursor) = self.cursor();
+        if cursor.key.is_some() {
+            return self.narrow_further(key);
+        }
+        cursor.key = Some(key);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn narrow_further(&mut self, key: keys::Key) -> Outcome<()> {
         let context = self.here()?;
         let (data_base, cursor) = self.cursor();
         data_base.narrow(cursor, key, context);
@@ -56,6 +71,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Says that every match has a value with this key in this field.
+    #[inline]
     pub fn narrow(&mut self, field: u64, value: u64) -> Outcome<()> {
         self.narrow_to(keys::of_field(field as u32, value))
     }
@@ -114,20 +130,36 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    /// The address of the next candidate's top object, or 0.
-    pub fn next_candidate(&mut self) -> Outcome<Address> {
-        let context = self.here()?;
+    /// The address of the next `Candidate`, or 0. The last one was given, unless it is `rejected`.
+    #[inline(always)]
+    pub fn next_candidate(&mut self, rejected: bool) -> Outcome<Address> {
+        let context = self.current_context();
         let (data_base, cursor) = self.cursor();
-        let (fresh, has_key) = (cursor.is_fresh(), cursor.has_key());
-        let value = data_base.next(cursor, context);
-        self.statistics.probes += u64::from(fresh && has_key);
-        self.statistics.scans += u64::from(fresh && !has_key);
-        Ok(if value == Pointer::NIL { Address::NULL } else { value.body() })
+        if rejected {
+            cursor.reject();
+        }
+        data_base.next_at_hand(cursor, context).map(address_of).map_or_else(|| self.search(), Ok)
     }
 
-    /// Accepts the last candidate.
-    pub fn candidate(&mut self) -> ObjectRef {
-        ObjectRef(self.cursor().1.give())
+    #[inline(never)]
+    fn search(&mut self) -> Outcome<Address> {
+        let context = self.current_context();
+        let (_, cursor) = self.cursor();
+        if cursor.is_fresh() {
+            let has_key = cursor.key.is_some();
+            self.statistics.probes += u64::from(has_key);
+            self.statistics.scans += u64::from(!has_key);
+            if self.data_base.is_large() {
+                self.look_ahead();
+            }
+            if context == self.data_base.active_ref {
+                let (data_base, cursor) = self.cursor();
+                return Ok(address_of(data_base.first(cursor, context)));
+            }
+        }
+        let context = self.context(context)?;
+        let (data_base, cursor) = self.cursor();
+        Ok(address_of(data_base.next(cursor, context)))
     }
 
     /// Lists the objects, of the `count` shapes at `shapes` or else of any, whose patterns may match a value.

@@ -54,7 +54,22 @@ impl Machine<'_> {
         scopes.len() - 1
     }
 
+    #[inline]
     pub fn leave(&mut self) -> Outcome<()> {
+        // Searches are short and many, and end without any of the ado below.
+        let scopes = &mut self.processes.current_mut().scopes;
+        if self.unwinding.is_none()
+            && let Some(Scope::Cursor(cursor)) =
+                scopes.pop_if(|top| matches!(top, Scope::Cursor(_)))
+        {
+            self.retrieval.recycle(cursor);
+            return Ok(());
+        }
+        self.leave_any()
+    }
+
+    #[inline(never)]
+    fn leave_any(&mut self) -> Outcome<()> {
         let process = self.processes.current;
         if let Some(&Scope::Generator(generator)) = self.processes[process].scopes.last() {
             let closed = self.close_generator(generator);

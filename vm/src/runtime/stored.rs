@@ -1,6 +1,6 @@
 //! Store, Change, Replace, Delete, Hide and Fetch: stored values, and the conflicts of changing them.
 
-use super::data_base::{ContextId, ContextRef, ObjectId, ObjectRef, Value, VersionId};
+use super::data_base::{ContextId, ContextRef, Keys, ObjectId, ObjectRef, Value, VersionId};
 use super::heap::{Heap, Pointer};
 use super::memory::Address;
 use super::structures::{Parts, Source};
@@ -9,13 +9,29 @@ use super::values::Run;
 use super::{Machine, Outcome, keys};
 use crate::bytecode::{ShapeId, ShapeKind, event};
 
-/// A stored object's trailer: the version that it is a part of, and which part.
-pub fn owner_of(part: Pointer) -> Option<(VersionId, usize)> {
-    let [version, place]: [u32; 2] = part.trailer().read();
-    Some((VersionId::from_number(version)?, place as usize))
+/// What a stored part's trailer says.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Owner {
+    /// It is the value of this plain object.
+    Plain(ObjectId),
+    /// It is this part of this version.
+    Version(VersionId, usize),
+}
+
+/// In a trailer, the place that stands for a plain object.
+const WHOLE: u32 = u32::MAX;
+
+pub fn owner_of(part: Pointer) -> Option<Owner> {
+    match part.trailer().read::<[u32; 2]>() {
+        [object, WHOLE] => ObjectId::from_number(object).map(Owner::Plain),
+        [version, place] => {
+            VersionId::from_number(version).map(|own| Owner::Version(own, place as usize))
+        }
+    }
 }
 
 impl Machine<'_> {
+    #[inline]
     pub fn require_unlocked(&mut self, routine: &str) -> Outcome<()> {
         if self.retrieval.matches > 0 {
             self.fail(format!("{routine} cannot be used during a match"))
@@ -33,16 +49,32 @@ impl Machine<'_> {
         }
     }
 
+    fn object_to_change(&mut self, reference: ObjectRef) -> Outcome<ObjectId> {
+        self.object(reference).inspect(|&object| _ = self.give_version(object))
+    }
+
+    /// If an object is plain, makes its value a version, and gives that.
+    fn give_version(&mut self, object: ObjectId) -> Option<VersionId> {
+        let listing = self.listing_with(self.data_base.plain_value(object)?, Keys::new());
+        let version = self.data_base.give_version(object, listing);
+        self.adopt_parts(version);
+        Some(version)
+    }
+
     /// The shape of a DBOP's object, or -1.
     pub fn type_of_object(&self, reference: ObjectRef) -> i64 {
         self.data_base.object(reference).map_or(-1, |object| self.data_base.shape(object).0.into())
     }
 
+    #[inline(always)]
     pub fn value(&mut self, reference: ObjectRef) -> Outcome<Pointer> {
-        self.value_in(reference, self.current_context())
+        let context = self.current_context();
+        self.data_base
+            .read_at_hand(reference, context)
+            .map_or_else(|| self.value_in(reference, context), Ok)
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn value_in(&mut self, reference: ObjectRef, context: ContextRef) -> Outcome<Pointer> {
         let (object, context) = (self.object(reference)?, self.context(context)?);
         match self.data_base.read(object, context) {
@@ -61,7 +93,7 @@ impl Machine<'_> {
         Ok(self
             .data_base
             .object(reference)
-            .is_some_and(|object| self.data_base.defined(object, context).is_some()))
+            .is_some_and(|object| self.data_base.read(object, context) != Pointer::NIL))
     }
 
     fn new_value(&mut self, routine: &str, source: Source) -> Outcome<Value> {
@@ -70,7 +102,7 @@ impl Machine<'_> {
         let parts = self.copy_closure(source, true)?;
         // Indexing parts run now, and the collector must find the value meanwhile.
         self.held.push(parts[0].0);
-        let listing = self.listing(parts[0], None);
+        let listing = self.listing(parts[0]);
         self.held.pop();
         Ok(Value { listing: listing?, parts, structure: self.data_base.tick() })
     }
@@ -91,12 +123,35 @@ impl Machine<'_> {
     }
 
     pub fn store(&mut self, shape: ShapeId, value: Address, bounds: Address) -> Outcome<ObjectRef> {
-        let (value, context) =
-            (self.new_value("Store", Source { shape, value, bounds })?, self.here()?);
-        let version = self.data_base.store(shape, context, value);
-        self.adopt_parts(version);
-        let object = self.data_base.object_ref(self.data_base.object_of(version));
+        let source = Source { shape, value, bounds };
+        let object = if self.current_context() == ContextRef::ROOT && self.can_be_plain(shape) {
+            self.store_plain(source)?
+        } else {
+            let (value, context) = (self.new_value("Store", source)?, self.here()?);
+            let version = self.data_base.store(shape, context, value);
+            self.adopt_parts(version);
+            self.data_base.object_of(version)
+        };
+        let object = self.data_base.object_ref(object);
         self.record(Happening::Change { routine: "Store", object });
+        Ok(object)
+    }
+
+    /// A plain object has one part and no rank, and its keys can be worked out again without running the program.
+    fn can_be_plain(&self, shape: ShapeId) -> bool {
+        let shape = &self.program[shape];
+        !shape.traits.links
+            && shape.fields().iter().all(|own| !own.sequencer && own.matches.is_none())
+    }
+
+    #[inline]
+    fn store_plain(&mut self, source: Source) -> Outcome<ObjectId> {
+        self.require_unlocked("Store")?;
+        self.collect_if_due();
+        let ((whole, _), mut keys) = (self.copy_object(source, true)?, Keys::new());
+        self.add_keys(Run::one(source.shape, whole.body()), &mut keys);
+        let object = self.data_base.store_plain(source.shape, whole, &keys);
+        whole.trailer().write([object.number(), WHOLE]);
         Ok(object)
     }
 
@@ -107,7 +162,7 @@ impl Machine<'_> {
         value: Address,
         bounds: Address,
     ) -> Outcome<()> {
-        let (object, context) = (self.object(reference)?, self.here()?);
+        let (object, context) = (self.object_to_change(reference)?, self.here()?);
         let value = self.new_value("Replace", Source { shape, value, bounds })?;
         let version = self.data_base.replace(object, context, value);
         self.adopt_parts(version);
@@ -116,7 +171,7 @@ impl Machine<'_> {
 
     pub fn delete(&mut self, reference: ObjectRef) -> Outcome<()> {
         self.require_unlocked("Delete")?;
-        let (object, context) = (self.object(reference)?, self.here()?);
+        let (object, context) = (self.object_to_change(reference)?, self.here()?);
         if self.data_base.delete(object, context) {
             self.after_change("Delete", reference, context)
         } else {
@@ -127,23 +182,19 @@ impl Machine<'_> {
     pub fn hide(&mut self, reference: ObjectRef) -> Outcome<()> {
         self.require_unlocked("Hide")?;
         self.require_memory(0)?;
-        let (object, context) = (self.object(reference)?, self.here()?);
+        let (object, context) = (self.object_to_change(reference)?, self.here()?);
         self.data_base.hide(object, context);
         self.after_change("Hide", reference, context)
     }
 
     fn part_around(&mut self, component: Address) -> Outcome<(Pointer, VersionId, usize)> {
-        match self
-            .heap
-            .object_around(component)
-            .filter(|part| part.is_stored())
-            .and_then(|part| Some((part, owner_of(part)?)))
-        {
-            Some((part, (version, place))) => Ok((part, version, place)),
-            None => {
-                self.fail("this component's value has been replaced or removed from the data base")
-            }
-        }
+        let part = self.heap.object_around(component).filter(|part| part.is_stored());
+        let around = part.and_then(|part| match owner_of(part)? {
+            Owner::Plain(object) => Some((part, self.give_version(object)?, 0)),
+            Owner::Version(version, place) => Some((part, version, place)),
+        });
+        let gone = "this component's value has been replaced or removed from the data base";
+        around.map_or_else(|| self.fail(gone), Ok)
     }
 
     pub fn object_around(&mut self, component: Address) -> Outcome<ObjectRef> {
@@ -194,7 +245,7 @@ impl Machine<'_> {
             .copied()
             .filter(|&key| keys::is_of_pattern(key))
             .collect();
-        let listing = self.listing(parts[0], Some(pattern_keys))?;
+        let listing = self.listing_with(parts[0], pattern_keys);
         if own {
             self.data_base.relist(visible, listing);
         } else {
@@ -215,11 +266,13 @@ impl Machine<'_> {
         }
         let follow = |slot: Address| {
             let target: Pointer = slot.read();
-            if target.0 > 1 && target.is_stored() && target.is_live() {
-                owner_of(target)
-                    .filter(|&(owner, _)| owner == version)
-                    .into_iter()
-                    .for_each(|(_, place)| slot.write(parts[place]));
+            if target.0 > 1
+                && target.is_stored()
+                && target.is_live()
+                && let Some(Owner::Version(owner, place)) = owner_of(target)
+                && owner == version
+            {
+                slot.write(parts[place]);
             }
         };
         parts

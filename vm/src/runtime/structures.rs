@@ -130,6 +130,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Gives the copy, and the size of the value.
+    #[inline]
     pub fn copy_object(&mut self, source: Source, stored: bool) -> Outcome<(Pointer, usize)> {
         let copy = self.new_object(source.shape, source.bounds, stored)?;
         let flexible = matches!(self.program[source.shape].kind, ShapeKind::Flexible { .. });
@@ -139,10 +140,11 @@ impl<'a> Machine<'a> {
             .filter(|_| flexible)
             .unwrap_or(Run::one(source.shape, copy.body()));
         self.copy_values(run.shape, run.start, source.value, run.count);
-        if stored {
+        let own: &'a _ = &self.program[run.shape];
+        if stored && (own.traits.restricted || own.unstorable.is_some()) {
             self.prepare_to_store(run)?;
         }
-        Ok((copy, self.program[run.shape].size * run.count))
+        Ok((copy, own.size * run.count))
     }
 
     /// Clears what the data base does not keep, and refuses what it cannot.

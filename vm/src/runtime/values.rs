@@ -214,6 +214,33 @@ impl<'a> Machine<'a> {
         Ok(hash >> 1)
     }
 
+    /// Calls a capsule's ToText. It gets a copy, since it might have a Var parameter.
+    pub fn text_of_capsule(
+        &mut self,
+        to_text: Operation,
+        shape: ShapeId,
+        at: Address,
+    ) -> Outcome<Vec<u8>> {
+        let operand = self.operand(Operation { copies: true, ..to_text }, shape, at)?;
+        self.call_back(to_text.routine, &[operand.0], true)
+            .map(|text| bytes_of(Pointer(text)).into())
+    }
+
+    /// Gives a part of a stored value what its FromText makes of a text.
+    pub fn set_from_text(
+        &mut self,
+        from_text: Operation,
+        shape: ShapeId,
+        at: Address,
+        text: &[u8],
+    ) -> Outcome<()> {
+        let made = self.operand(Operation { copies: true, ..from_text }, shape, at)?;
+        let text = self.new_string_quietly(text)?;
+        self.call_back(from_text.routine, &[made.0, text.0], true)?;
+        self.copy_values(shape, at, made, 1);
+        self.prepare_to_store(Run::one(shape, at))
+    }
+
     pub fn hash_string(&self, string: Pointer) -> u64 {
         keys::hash_bytes(bytes_of(string)) >> 1
     }

@@ -54,7 +54,10 @@ impl Checker<'_> {
             use RoutineKind::{Coroutine, MatchRoutine, Team};
             let is_operation = || {
                 let name = routine.name.to_ascii_lowercase();
-                required.contains(&*name) || self.usual_signature(&name, Type::ERROR).is_some()
+                // The runtime calls these two when it saves and loads.
+                ["totext", "fromtext"].contains(&&*name)
+                    || required.contains(&*name)
+                    || self.usual_signature(&name, Type::ERROR).is_some()
             };
             notes.effects.referred
                 || matches!(routine.signature.kind, Coroutine | MatchRoutine | Team)

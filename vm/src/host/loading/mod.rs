@@ -17,7 +17,7 @@ use crate::runtime::heap::{Heap, Pointer};
 use crate::runtime::memory::Address;
 use crate::runtime::structures::Parts;
 use rustc_hash::FxHashMap;
-use storing::ObjectReference;
+use storing::Unfinished;
 
 impl<'p> Call<'_, 'p> {
     /// The types of this name that can be stored.
@@ -40,10 +40,10 @@ impl<'p> Call<'_, 'p> {
             .into_iter()
             .try_for_each(|object| loader.object(object?))
             .and_then(|()| loader.link());
-        let (objects, object_references) = (loader.objects, loader.object_references);
+        let (objects, unfinished) = (loader.objects, loader.unfinished);
         built.inspect_err(|_| self.machine.forget_run_error())?;
 
-        let stored = self.machine.store_loaded(objects, &object_references);
+        let stored = self.machine.store_loaded(objects, &unfinished);
         self.passing(stored)
     }
 }
@@ -70,7 +70,7 @@ struct Loader<'m, 'p> {
     objects: Vec<(i64, Parts)>,
     /// For the objects that have further parts, each by its saved number.
     numbered: FxHashMap<(i64, i64), Pointer>,
-    object_references: Vec<ObjectReference>,
+    unfinished: Unfinished,
     /// The references between objects, which are checked once all are known: shape, place, and what was saved.
     crossings: Vec<(ShapeId, Address, i64, i64)>,
     by_name: FxHashMap<Vec<u8>, Vec<ShapeId>>,
@@ -90,8 +90,8 @@ struct Object {
 
 impl<'m, 'p> Loader<'m, 'p> {
     fn new(machine: &'m mut Machine<'p>) -> Self {
-        let (objects, numbered, object_references, crossings, by_name, object) = Default::default();
-        Loader { machine, objects, numbered, object_references, crossings, by_name, object }
+        let (objects, numbered, unfinished, crossings, by_name, object) = Default::default();
+        Loader { machine, objects, numbered, unfinished, crossings, by_name, object }
     }
 
     fn object(&mut self, SavedObject { id, ty, value, parts }: SavedObject) -> Result<(), Fault> {
@@ -269,7 +269,7 @@ impl<'m, 'p> Loader<'m, 'p> {
                     )
                     .into());
                 }
-                (Referents::Stored(_), _) => self.object_references.push((at, id)),
+                (Referents::Stored(_), _) => self.unfinished.references.push((at, id)),
                 _ => at.write(part.map_or_else(|| self.dangling(), Ok)?),
             }
         }
@@ -278,6 +278,8 @@ impl<'m, 'p> Loader<'m, 'p> {
 }
 
 impl<'p> Writer<'p> for Loader<'_, 'p> {
+    const TAKES_TEXT_FORMS: bool = true;
+
     fn machine(&mut self) -> &mut Machine<'p> {
         self.machine
     }
@@ -285,6 +287,9 @@ impl<'p> Writer<'p> for Loader<'_, 'p> {
     fn reference(&mut self, shape: ShapeId, at: Address, value: &Value) -> Written {
         let program = self.machine.program;
         match (&program[shape].referents, value) {
+            (_, Value::Text(text)) if let Some((_, from_text)) = program[shape].text_form => {
+                self.unfinished.capsules.push((from_text, shape, at, text.clone()))
+            }
             (Referents::Objects(targets), _) => at.write(self.pointer(shape, targets, value)?),
             (&Referents::Matching(matched), _) => at.write(self.pattern(value, matched)?),
             (Referents::Stored(_), &Value::Integer(id))

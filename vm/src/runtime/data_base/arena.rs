@@ -1,5 +1,6 @@
 //! A table whose entries the program can name without ever reaching a later occupant.
 
+use crate::runtime::memory::Address;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 
@@ -16,8 +17,18 @@ impl<T> Id<T> {
         self.0.get()
     }
 
-    fn index(self) -> usize {
+    pub fn after(self, count: usize) -> Id<T> {
+        Id(self.0.saturating_add(count as u32), PhantomData)
+    }
+
+    pub fn index(self) -> usize {
         self.0.get() as usize - 1
+    }
+}
+
+impl<T> Default for Id<T> {
+    fn default() -> Self {
+        Id::FIRST
     }
 }
 
@@ -42,6 +53,7 @@ pub struct Arena<T> {
 }
 
 impl<T: Default> Arena<T> {
+    #[inline]
     pub fn add(&mut self, entry: T) -> Id<T> {
         if let Some(id) = self.free.pop() {
             self[id] = entry;
@@ -70,7 +82,14 @@ impl<T: Default> Arena<T> {
     }
 
     pub fn find(&self, handle: u64) -> Option<Id<T>> {
-        Id::from_number(handle as u32).filter(|&id| self.handle(id) == handle)
+        let (generation, _) = self.entries.get((handle as u32).wrapping_sub(1) as usize)?;
+        Id::from_number(handle as u32).filter(|_| *generation == (handle >> 32) as u32)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, first: Id<T>, count: usize) {
+        Address::of(self.entries.as_ptr().wrapping_add(first.index()))
+            .prefetch_bytes(count * size_of::<(u32, T)>());
     }
 
     pub fn memory(&self) -> usize {

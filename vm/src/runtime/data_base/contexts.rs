@@ -117,7 +117,7 @@ impl DataBase {
             (0..self.contexts[context].versions.len())
                 .for_each(|at| self.put_on(self.contexts[context].versions[at]));
         }
-        self.detours = 0;
+        (self.active_ref, self.detours) = (self.context_ref(target), 0);
         // Short moves are no reason for a second index.
         self.travelled += work.saturating_sub(NEAR);
     }
@@ -156,6 +156,7 @@ impl DataBase {
     pub fn release(&mut self, root: ContextId) {
         let parent =
             self.contexts[root].parent.expect("the root is always around the current context");
+        self.tick();
         if self.contexts[root].is_active {
             self.move_to(parent);
         }

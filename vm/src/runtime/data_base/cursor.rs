@@ -3,36 +3,50 @@
 //! A cursor remembers its place in the order, not in a list, so any change leaves it valid. What
 //! has changed since its last step and now lies before that place is offered first.
 
-use super::bucket::order;
-use super::{ContextId, DataBase, ObjectId, Pointer, Rank};
+use super::bucket::Few;
+use super::objects::Order;
+use super::{ContextId, ContextRef, DataBase, Key, ObjectId, Pointer, Rank};
 use crate::bytecode::ShapeId;
+use crate::runtime::memory::Address;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// How many candidates are taken from the index at a time.
-const BATCH: usize = 16;
+pub const BATCH: usize = 16;
 
-#[derive(Clone)]
-struct Candidate {
-    rank: Rank,
-    born: u64,
+/// An object that may match. Bytecode reads it where it lies.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Candidate {
+    body: Address,
     handle: u64,
-    value: Pointer,
+    born: u64,
+}
+
+impl Candidate {
+    pub const BODY: i32 = std::mem::offset_of!(Candidate, body) as i32;
+    pub const HANDLE: i32 = std::mem::offset_of!(Candidate, handle) as i32;
 }
 
 #[derive(Clone, Default)]
 pub struct Cursor {
-    shape: ShapeId,
-    key: Option<u64>,
+    pub shape: ShapeId,
+    pub key: Option<Key>,
     /// How many objects had that key.
     estimate: usize,
     /// The handle of the context of its last step, or 0 before the first.
     context: u64,
     /// The clock and its table's epoch at the last step.
     seen: (u64, u64),
+    /// Where it stood before it took its batch.
     place: Option<(Rank, u64)>,
-    /// The next candidates, the very next one last, and whether they are the last of all.
+    /// Candidates, the first in order last, and how many of them are yet to come.
     batch: Vec<Candidate>,
+    left: usize,
+    /// Their ranks, if they have any.
+    ranks: Vec<Rank>,
+    pub is_previewed: bool,
+    /// Whether no candidates follow those.
     exhausted: bool,
     /// The rank, birth and handle of objects that have changed behind its place.
     overtaken: BTreeSet<(Rank, u64, u64)>,
@@ -41,17 +55,29 @@ pub struct Cursor {
     given_set: FxHashSet<u64>,
     /// Whether an object that it has given may come again from the index.
     may_repeat: bool,
-    /// The handle and the birth of the last candidate.
-    last: (u64, u64),
+    /// The clock at the last step, unless the next must look beyond the batch whatever happens.
+    calm_at: u64,
+    last: Candidate,
 }
 
 impl Cursor {
+    #[inline]
     pub fn open(&mut self, shape: ShapeId) {
         (self.shape, self.key, self.estimate) = (shape, None, usize::MAX);
-        (self.context, self.may_repeat) = (0, false);
+        self.restart(0);
+        self.may_repeat = false;
         self.given.clear();
         if !self.given_set.is_empty() {
             self.given_set = FxHashSet::default();
+        }
+    }
+
+    #[inline]
+    fn restart(&mut self, context: u64) {
+        (self.context, self.place) = (context, None);
+        self.clear_batch();
+        if !self.overtaken.is_empty() {
+            self.overtaken.clear();
         }
     }
 
@@ -59,14 +85,31 @@ impl Cursor {
         self.context == 0
     }
 
-    pub fn has_key(&self) -> bool {
-        self.key.is_some()
+    /// A candidate counts as given until the pattern rejects it.
+    #[inline(always)]
+    pub fn reject(&mut self) {
+        self.given.pop();
     }
 
-    /// Accepts the last candidate, and gives its handle.
-    pub fn give(&mut self) -> u64 {
-        self.given.push(self.last.1);
-        self.last.0
+    #[inline]
+    fn take(&mut self) -> Option<Candidate> {
+        let next = *self.batch.get(self.left.wrapping_sub(1))?;
+        self.left -= 1;
+        Some(next)
+    }
+
+    fn drop_batch(&mut self) {
+        if let Some(last) = self.batch.get(self.left) {
+            self.place = Some((self.ranks.get(self.left).cloned().unwrap_or_default(), last.born));
+        }
+        self.clear_batch();
+    }
+
+    #[inline]
+    fn clear_batch(&mut self) {
+        self.batch.clear();
+        self.ranks.clear();
+        (self.left, self.exhausted, self.is_previewed) = (0, false, false);
     }
 
     fn has_given(&mut self, born: u64) -> bool {
@@ -80,20 +123,11 @@ impl Cursor {
 }
 
 impl DataBase {
-    pub fn count(&mut self, shape: ShapeId, key: u64) -> usize {
-        self.table(shape).bucket(Some(key)).map_or(0, |bucket| bucket.len())
-    }
-
     /// Takes a key that every match has, if fewer objects have it than the cursor's own.
-    #[inline]
-    pub fn narrow(&mut self, cursor: &mut Cursor, key: u64, context: ContextId) {
+    pub fn narrow(&mut self, cursor: &mut Cursor, key: Key, context: ContextId) {
         // Comparing with a few candidates is quicker than another look into the index.
         const FEW: usize = 4;
-        let Some(known) = cursor.key else {
-            cursor.key = Some(key);
-            return;
-        };
-        if cursor.estimate == usize::MAX {
+        if let (usize::MAX, Some(known)) = (cursor.estimate, cursor.key) {
             cursor.estimate = self.estimate(cursor.shape, known, context);
         }
         if cursor.estimate > FEW {
@@ -104,7 +138,7 @@ impl DataBase {
         }
     }
 
-    fn estimate(&mut self, shape: ShapeId, key: u64, context: ContextId) -> usize {
+    fn estimate(&mut self, shape: ShapeId, key: Key, context: ContextId) -> usize {
         self.approach(context);
         let afar = if context == self.active { None } else { self.count_afar(shape, Some(key)) };
         afar.unwrap_or_else(|| {
@@ -113,142 +147,198 @@ impl DataBase {
         })
     }
 
-    /// The value of the next candidate, or Nil.
-    #[inline]
-    pub fn next(&mut self, cursor: &mut Cursor, context: ContextId) -> Pointer {
+    /// What `next` would give, if that is at hand because nothing has happened since the last step.
+    #[inline(always)]
+    pub fn next_at_hand<'c>(
+        &self,
+        cursor: &'c mut Cursor,
+        context: ContextRef,
+    ) -> Option<Option<&'c Candidate>> {
+        if cursor.context != context.0 || cursor.calm_at != self.clock {
+            return None;
+        }
+        match cursor.batch.get(cursor.left.wrapping_sub(1)) {
+            Some(next) if cursor.given.len() < cursor.given.capacity() => {
+                cursor.left -= 1;
+                cursor.given.push(next.born);
+                Some(Some(next))
+            }
+            None if cursor.exhausted => Some(None),
+            _ => None,
+        }
+    }
+
+    /// The first candidate of a fresh cursor in the active context.
+    #[inline(always)]
+    pub fn first<'c>(
+        &mut self,
+        cursor: &'c mut Cursor,
+        context: ContextRef,
+    ) -> Option<&'c Candidate> {
+        (cursor.context, cursor.calm_at) = (context.0, self.clock);
+        cursor.seen = (self.clock, self.table(cursor.shape).epoch);
+        self.refill(cursor, None);
+        cursor.left = cursor.batch.len().saturating_sub(1);
+        cursor.batch.last().inspect(|first| cursor.given.push(first.born))
+    }
+
+    pub fn next<'c>(
+        &mut self,
+        cursor: &'c mut Cursor,
+        context: ContextId,
+    ) -> Option<&'c Candidate> {
         let (handle, epoch) = (self.contexts.handle(context), self.table(cursor.shape).epoch);
         if cursor.context != handle {
             // In another context anything may differ, so start again.
             cursor.may_repeat = !cursor.is_fresh();
-            (cursor.context, cursor.place, cursor.exhausted) = (handle, None, false);
-            cursor.batch.clear();
-            if !cursor.overtaken.is_empty() {
-                cursor.overtaken.clear();
-            }
+            cursor.restart(handle);
         } else if cursor.seen.1 != epoch {
             self.catch_up(cursor, context);
         }
         cursor.seen = (self.clock, epoch);
-        while let Some((handle, born, value)) =
-            self.next_overtaken(cursor, context).or_else(|| self.next_listed(cursor, context))
-        {
-            if !(cursor.may_repeat && cursor.has_given(born)) {
-                cursor.last = (handle, born);
-                return value;
+        cursor.calm_at =
+            if cursor.may_repeat || !cursor.overtaken.is_empty() { u64::MAX } else { self.clock };
+        loop {
+            let next = self
+                .next_overtaken(cursor, context)
+                .or_else(|| self.next_listed(cursor, context))?;
+            if !(cursor.may_repeat && cursor.has_given(next.born)) {
+                cursor.given.push(next.born);
+                cursor.last = next;
+                return Some(&cursor.last);
             }
         }
-        Pointer::NIL
     }
 
+    /// The values of the last candidate and of those that are next.
+    pub fn preview<'c>(&self, cursor: &'c mut Cursor) -> impl Iterator<Item = Address> + use<'c> {
+        cursor.is_previewed = true;
+        // After a change, the values may be gone.
+        let count = if cursor.seen.0 == self.clock { cursor.left + 1 } else { 0 };
+        cursor.batch.iter().take(count).rev().take(BATCH).map(|own| own.body)
+    }
+
+    /// Starts to fetch the first candidates of searches for some keys.
+    pub fn prefetch(&self, shape: ShapeId, keys: &[Key]) {
+        let Some(table) = self.tables.get(shape.0 as usize) else { return };
+        // Each loop is short, so that the processor gets to the next wait before one has ended.
+        keys.iter().for_each(|&key| table.prefetch(key));
+        let buckets = || keys.iter().map(|&key| table.bucket(Some(key)));
+        buckets().for_each(|bucket| table.buckets.prefetch(bucket));
+        for bucket in buckets() {
+            let mut scratch = Few::default();
+            let first = table.buckets.following(bucket, &self.objects, None, &mut scratch);
+            self.objects.prefetch(&first[first.len().saturating_sub(BATCH)..]);
+        }
+    }
+
+    #[inline(never)]
     fn catch_up(&self, cursor: &mut Cursor, context: ContextId) {
-        cursor.batch.clear();
-        cursor.exhausted = false;
-        let since = cursor.seen.0;
-        let recent = self.objects.list(self.tables[cursor.shape.0 as usize].recent);
-        for id in recent.take_while(|&id| self.objects[id].touched > since) {
-            let visible = self.visible_from(id, context).map(|version| &self.versions[version]);
-            let Some(version) = visible.filter(|own| own.changed > since && !own.hidden) else {
-                continue;
-            };
-            let (listing, born) = (&version.value.listing, self.objects[id].born);
-            if cursor.key.is_none_or(|key| listing.keys.binary_search(&key).is_ok()) {
-                cursor.may_repeat |= born <= since;
-                if cursor.has_passed(&listing.rank, born) {
-                    cursor.overtaken.insert((listing.rank.clone(), born, self.objects.handle(id)));
-                }
+        cursor.drop_batch();
+        let (since, key, objects) = (cursor.seen.0, cursor.key, &self.objects);
+        let table = &self.tables[cursor.shape.0 as usize];
+        let mut offer = |object: ObjectId, rank: &Rank| {
+            let born = objects[object].born;
+            cursor.may_repeat |= born <= since;
+            if cursor.has_passed(rank, born) {
+                cursor.overtaken.insert((rank.clone(), born, objects.all.handle(object)));
             }
+        };
+        let recent = objects.histories.list(table.recent).map(|id| &objects.histories[id]);
+        for object in recent.take_while(|own| own.touched > since).map(|own| own.object) {
+            if let Some(version) = self.visible_from(object, context).map(|id| &self.versions[id])
+                && version.changed > since
+                && !version.hidden
+                && key.is_none_or(|key| version.value.listing.has(key))
+            {
+                offer(object, &version.value.listing.rank);
+            }
+        }
+        if table.newest_plain > since {
+            let new = table.listed(key).take_while(|&object| objects[object].born > since);
+            new.filter(|&own| objects.is_plain(own)).for_each(|own| offer(own, &Rank::Unranked));
         }
     }
 
     #[inline]
-    fn next_overtaken(
-        &mut self,
-        cursor: &mut Cursor,
-        context: ContextId,
-    ) -> Option<(u64, u64, Pointer)> {
+    fn next_overtaken(&mut self, cursor: &mut Cursor, context: ContextId) -> Option<Candidate> {
         while !cursor.overtaken.is_empty() {
             let (rank, born, handle) = cursor.overtaken.pop_last()?;
-            let version =
-                self.objects.find(handle).and_then(|object| self.defined(object, context));
-            if let Some(value) = version
-                .map(|version| self.value(version))
-                .filter(|value| value.listing.rank == rank)
-            {
-                return Some((handle, born, value.parts[0]));
+            let Some(object) = self.objects.all.find(handle) else { continue };
+            let value = self.plain_value(object).or_else(|| {
+                let value = self.defined(object, context).map(|version| self.value(version))?;
+                (value.listing.rank == rank).then(|| value.parts[0])
+            });
+            if let Some(value) = value {
+                return Some(Candidate { body: value.body(), handle, born });
             }
         }
         None
     }
 
     #[inline]
-    fn next_listed(
-        &mut self,
-        cursor: &mut Cursor,
-        context: ContextId,
-    ) -> Option<(u64, u64, Pointer)> {
-        if cursor.batch.is_empty() && !cursor.exhausted {
-            self.refill(cursor, context);
+    fn next_listed(&mut self, cursor: &mut Cursor, context: ContextId) -> Option<Candidate> {
+        if cursor.left == 0 && !cursor.exhausted {
+            if !cursor.batch.is_empty() {
+                cursor.drop_batch();
+            }
+            if self.stays_afar(cursor.shape, cursor.key, context) {
+                self.refill_afar(cursor, context);
+            } else {
+                let place = cursor.place.clone();
+                self.refill(cursor, place.as_ref().map(|(rank, born)| (rank, *born)));
+            }
+            cursor.left = cursor.batch.len();
         }
-        let Candidate { rank, born, handle, value } = cursor.batch.pop()?;
-        cursor.place = Some((rank, born));
-        Some((handle, born, value))
+        cursor.take()
     }
 
-    fn refill(&mut self, cursor: &mut Cursor, context: ContextId) {
-        if self.stays_afar(cursor.shape, cursor.key, context) {
-            for (object, version) in self.visible_afar(cursor.shape, cursor.key, context) {
-                let (value, born) = (self.value(version), self.objects[object].born);
-                if !cursor.has_passed(&value.listing.rank, born) {
-                    cursor.batch.push(Candidate {
-                        rank: value.listing.rank.clone(),
-                        born,
-                        handle: self.objects.handle(object),
-                        value: value.parts[0],
-                    });
-                }
-            }
-            cursor.exhausted = true;
-            return;
-        }
-        let table = &self.tables[cursor.shape.0 as usize];
-        let Some(bucket) = table.bucket(cursor.key) else { return };
-        let following = bucket
-            .following(&self.objects, cursor.place.as_ref().map(|(rank, born)| (rank, *born)));
+    #[inline]
+    fn candidate(&self, object: ObjectId, value: Pointer) -> Candidate {
+        let (born, handle) = (self.objects[object].born, self.objects.all.handle(object));
+        Candidate { body: value.body(), handle, born }
+    }
+
+    #[inline(always)]
+    fn refill(&self, cursor: &mut Cursor, place: Option<Order>) {
+        let (table, objects) = (&self.tables[cursor.shape.0 as usize], &self.objects);
+        let (bucket, mut scratch) = (table.bucket(cursor.key), Few::default());
+        let following = table.buckets.following(bucket, objects, place, &mut scratch);
         let following = &following[following.len().saturating_sub(BATCH)..];
-        // Taken together, the objects and their values wait for memory once and not in turn.
-        following.iter().for_each(|&entry| table.prefetch(entry));
-        cursor.batch.extend(following.iter().map(|entry| {
-            let (id, object) = (entry.object, &self.objects[entry.object]);
-            Candidate {
-                rank: object.rank.clone(),
-                born: object.born,
-                handle: self.objects.handle(id),
-                value: object.value,
+        if self.is_large() {
+            objects.prefetch(following);
+        }
+        cursor.batch.extend(following.iter().map(|&own| self.candidate(own, objects[own].value)));
+        if table.is_ranked() {
+            cursor.ranks.extend(following.iter().map(|&own| objects.order(own).0.clone()));
+        }
+        cursor.exhausted = following.is_empty() || following.len() == table.buckets.len(bucket);
+    }
+
+    #[cold]
+    fn refill_afar(&self, cursor: &mut Cursor, context: ContextId) {
+        for (object, rank, value) in self.visible_afar(cursor.shape, cursor.key, context) {
+            if !cursor.has_passed(rank, self.objects[object].born) {
+                cursor.batch.push(self.candidate(object, value));
+                cursor.ranks.push(rank.clone());
             }
-        }));
-        cursor.exhausted = cursor.batch.len() == bucket.len();
+        }
+        cursor.exhausted = true;
     }
 
     /// The handles of all the objects that have one of the keys, the first in order last.
     pub fn listed_under(
         &mut self,
         shapes: &[ShapeId],
-        keys: &[u64],
+        keys: &[Key],
         context: ContextId,
     ) -> Vec<u64> {
         self.activate(context);
-        let mut found: Vec<ObjectId> = Vec::new();
-        for table in shapes.iter().filter_map(|shape| self.tables.get(shape.0 as usize)) {
-            for bucket in keys.iter().filter_map(|&key| table.bucket(Some(key))) {
-                let mut place = None;
-                while let page @ [first, ..] = bucket.following(&self.objects, place) {
-                    found.extend(page.iter().map(|entry| entry.object));
-                    place = Some(order(&self.objects, first.object));
-                }
-            }
-        }
-        found.sort_by_key(|&object| order(&self.objects, object));
+        let tables = shapes.iter().filter_map(|shape| self.tables.get(shape.0 as usize));
+        let mut found: Vec<ObjectId> =
+            tables.flat_map(|table| keys.iter().flat_map(|&key| table.listed(Some(key)))).collect();
+        found.sort_by_key(|&object| self.objects.order(object));
         found.dedup();
-        found.into_iter().map(|object| self.objects.handle(object)).collect()
+        found.into_iter().map(|object| self.objects.all.handle(object)).collect()
     }
 }

@@ -4,7 +4,7 @@
 //! index is made that does list them, whatever their contexts. A search for a rare key then tests
 //! the few versions that have it, and leaves the active path where it is.
 
-use super::{ContextId, DataBase, ObjectId, VersionId};
+use super::{ContextId, DataBase, Key, ObjectId, Pointer, Rank, VersionId};
 use crate::bytecode::ShapeId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -15,7 +15,7 @@ const SLACK: usize = 4096;
 /// Entries are only ever added. The index is dropped when most of them are stale.
 #[derive(Default)]
 pub struct FarIndex {
-    handles: FxHashMap<(ShapeId, Option<u64>), SmallVec<[u64; 1]>>,
+    handles: FxHashMap<(ShapeId, Option<Key>), SmallVec<[u64; 1]>>,
     additions: usize,
 }
 
@@ -36,8 +36,8 @@ impl DataBase {
         }
     }
 
-    /// How many versions a search from afar would test, if there is a second index.
-    pub(super) fn count_afar(&mut self, shape: ShapeId, key: Option<u64>) -> Option<usize> {
+    /// How many versions and plain objects a search from afar would test, if there is a second index.
+    pub(super) fn count_afar(&mut self, shape: ShapeId, key: Option<Key>) -> Option<usize> {
         if self.far.is_none() && self.travelled > 4 * self.versions.len() + SLACK {
             self.far = Some(FarIndex::default());
             let all: Vec<_> = self
@@ -46,7 +46,9 @@ impl DataBase {
                 .collect();
             all.into_iter().for_each(|version| self.list_afar(version));
         }
-        self.far.as_ref().map(|far| far.handles.get(&(shape, key)).map_or(0, SmallVec::len))
+        let table = self.table(shape);
+        let plain = if table.newest_plain == 0 { 0 } else { table.count(key) };
+        self.far.as_ref().map(|far| plain + far.handles.get(&(shape, key)).map_or(0, SmallVec::len))
     }
 
     /// Makes the context active, unless a search for this key is cheaper from afar.
@@ -54,7 +56,7 @@ impl DataBase {
     pub(super) fn stays_afar(
         &mut self,
         shape: ShapeId,
-        key: Option<u64>,
+        key: Option<Key>,
         context: ContextId,
     ) -> bool {
         if context != self.active {
@@ -66,25 +68,27 @@ impl DataBase {
         context != self.active
     }
 
-    /// The versions with a key that a context sees, the first in order last.
+    /// The objects with a key that a context sees, with their ranks and values, the first in order last.
     pub(super) fn visible_afar(
         &self,
         shape: ShapeId,
-        key: Option<u64>,
+        key: Option<Key>,
         context: ContextId,
-    ) -> Vec<(ObjectId, VersionId)> {
+    ) -> Vec<(ObjectId, &Rank, Pointer)> {
         let listed = self.far.iter().filter_map(|far| far.handles.get(&(shape, key))).flatten();
-        let has_key = |version: VersionId| {
-            key.is_none_or(|key| self.value(version).listing.keys.binary_search(&key).is_ok())
-        };
+        let has_key = |version| key.is_none_or(|key| self.value(version).listing.has(key));
         let mut found: Vec<_> = (listed.filter_map(|&handle| self.versions.find(handle)))
             .filter(|&version| has_key(version) && !self.versions[version].hidden)
-            .map(|version| (self.object_of(version), version))
-            .filter(|&(object, version)| self.visible_from(object, context) == Some(version))
+            .filter(|&version| self.visible_from(self.object_of(version), context) == Some(version))
+            .map(|version| (self.object_of(version), self.value(version)))
+            .map(|(object, value)| (object, &value.listing.rank, value.parts[0]))
             .collect();
-        found.sort_by_key(|&(object, version)| {
-            (&self.value(version).listing.rank, self.objects[object].born)
-        });
+        let table = &self.tables[shape.0 as usize];
+        if table.newest_plain != 0 {
+            let plain = |object| Some((object, &Rank::Unranked, self.plain_value(object)?));
+            found.extend(table.listed(key).filter_map(plain));
+        }
+        found.sort_by_key(|&(object, rank, _)| (rank, self.objects[object].born));
         found.dedup();
         found
     }

@@ -1,42 +1,41 @@
 //! The indexes: for each type and key, the objects in the order in which searches give them.
 
-use super::bucket::{Bucket, Entry, order};
-use super::key_map::KeyMap;
-use super::versions::Object;
-use super::{Arena, DataBase, Listing, ObjectId, Pointer, Value};
+use super::bucket::{Bucket, Buckets};
+use super::field_index::FieldIndex;
+use super::objects::{History, Objects};
+use super::{DataBase, Id, Key, Listing, ObjectId, Pointer, Value};
 use crate::bytecode::ShapeId;
-use crate::runtime::memory::Address;
 use std::cmp::Reverse;
 use std::rc::Rc;
 
 /// An object's Sequencer. Searches give the greatest first.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
+    /// Its type has no Sequencer.
+    #[default]
+    Unranked,
     Number(i64),
     Text(Reverse<Rc<Vec<u8>>>),
-}
-
-impl Default for Rank {
-    fn default() -> Rank {
-        Rank::Number(0)
-    }
 }
 
 #[derive(Default)]
 pub struct Table {
     all: Bucket,
-    by_key: KeyMap,
+    /// In the order of the fields' numbers.
+    by_field: Vec<(u32, FieldIndex)>,
+    pub buckets: Buckets,
     /// No object has ever been listed after this place in the order.
-    greatest: Option<(Rank, u64)>,
-    /// Where the latest value lay, which supplies the bits that a hint lacks.
-    neighbourhood: Address,
-    /// The object that was changed last.
-    pub recent: Option<ObjectId>,
-    /// Changes whenever a version does, in whatever context.
+    greatest: (Rank, u64),
+    /// When its newest plain object was stored, or 0.
+    pub newest_plain: u64,
+    /// The history that was added to last.
+    pub recent: Option<Id<History>>,
+    /// Changes whenever an object does, in whatever context.
     pub epoch: u64,
 }
 
 impl DataBase {
+    #[inline]
     pub(super) fn table(&mut self, shape: ShapeId) -> &mut Table {
         if self.tables.len() <= shape.0 as usize {
             self.tables.resize_with(shape.0 as usize + 1, Table::default);
@@ -48,30 +47,89 @@ impl DataBase {
     pub fn shapes(&self) -> impl Iterator<Item = ShapeId> + use<> {
         (0..self.tables.len() as u32).map(ShapeId)
     }
-}
 
-const HINT_SHIFT: u32 = 3;
+    pub fn count(&mut self, shape: ShapeId, key: Key) -> usize {
+        self.table(shape).count(Some(key))
+    }
+}
 
 impl Table {
     pub fn memory(&self) -> usize {
-        self.by_key.memory() + self.all.len() * 4 * size_of::<Entry>()
+        self.buckets.memory() + self.by_field.iter().map(|(_, index)| index.memory()).sum::<usize>()
     }
 
-    pub fn prefetch(&self, entry: Entry) {
-        let high = self.neighbourhood.0 >> (32 + HINT_SHIFT) << 32;
-        let value = Address((high | u64::from(entry.hint)) << HINT_SHIFT);
-        // Even a small record may lie across two lines of the cache.
-        [value, value + 32].into_iter().for_each(Address::prefetch);
+    pub fn is_ranked(&self) -> bool {
+        self.greatest.0 != Rank::Unranked
     }
 
-    pub fn bucket(&self, key: Option<u64>) -> Option<&Bucket> {
-        key.map_or(Some(&self.all), |key| self.by_key.get(key))
+    #[inline]
+    fn place_of(&self, field: u32) -> Result<usize, usize> {
+        match &self.by_field[..] {
+            [(first, _), ..] if *first == field => Ok(0),
+            [_, (second, _), ..] if *second == field => Ok(1),
+            all => all.binary_search_by_key(&field, |&(own, _)| own),
+        }
+    }
+
+    #[inline(always)]
+    pub fn bucket(&self, key: Option<Key>) -> Bucket {
+        let Some(Key { field, code }) = key else { return self.all };
+        self.place_of(field).map_or(Bucket::default(), |at| self.by_field[at].1.get(code))
+    }
+
+    #[inline]
+    pub fn prefetch(&self, key: Key) {
+        self.place_of(key.field).into_iter().for_each(|at| self.by_field[at].1.prefetch(key.code));
+    }
+
+    pub fn count(&self, key: Option<Key>) -> usize {
+        self.buckets.len(self.bucket(key))
+    }
+
+    pub fn listed(&self, key: Option<Key>) -> impl Iterator<Item = ObjectId> {
+        self.buckets.descending(self.bucket(key))
+    }
+
+    #[inline(always)]
+    fn bucket_to_fill(&mut self, key: Option<Key>) -> (&mut Buckets, &mut Bucket) {
+        let Some(Key { field, code }) = key else { return (&mut self.buckets, &mut self.all) };
+        let at = self.place_of(field).unwrap_or_else(|at| {
+            self.by_field.insert(at, (field, FieldIndex::default()));
+            at
+        });
+        (&mut self.buckets, self.by_field[at].1.bucket_to_fill(code))
+    }
+
+    /// An object that is known to be `last` is put in without looking at any other.
+    #[inline(always)]
+    fn list(&mut self, objects: &Objects, object: ObjectId, key: Option<Key>, last: bool) {
+        let (buckets, bucket) = self.bucket_to_fill(key);
+        if last {
+            buckets.push(bucket, objects, object);
+        } else {
+            buckets.insert(bucket, objects, object, Some(objects.order(object)));
+        }
+    }
+
+    fn unlist(&mut self, objects: &Objects, object: ObjectId, key: Key) {
+        let at = self.place_of(key.field).expect("it was listed");
+        self.by_field[at].1.drain(key.code, |bucket| self.buckets.remove(bucket, objects, object));
+    }
+
+    /// Lists a plain object that has just been stored.
+    #[inline]
+    pub fn append(&mut self, objects: &Objects, object: ObjectId, keys: &[Key]) {
+        (self.greatest.1, self.newest_plain) = (objects[object].born, objects[object].born);
+        self.epoch += 1;
+        keys.iter().for_each(|&key| self.prefetch(key));
+        self.list(objects, object, None, true);
+        keys.iter().for_each(|&key| self.list(objects, object, Some(key), true));
     }
 
     /// Moves an object from one listing to that of its new value, touching only what differs.
     pub fn update(
         &mut self,
-        objects: &mut Arena<Object>,
+        objects: &mut Objects,
         object: ObjectId,
         old: Option<&Listing>,
         value: Option<&Value>,
@@ -81,36 +139,23 @@ impl Table {
         objects[object].value = value.map_or(Pointer::NIL, |value| value.parts[0]);
         if let Some(old) = old {
             if kept.is_none() {
-                self.all.remove(objects, object);
+                self.buckets.remove(&mut self.all, objects, object);
             }
-            for key in old
-                .keys
-                .iter()
-                .filter(|key| kept.is_none_or(|(_, new)| new.keys.binary_search(key).is_err()))
-            {
-                self.by_key.drain(*key, |bucket| bucket.remove(objects, object));
+            for &key in old.keys.iter().filter(|&&key| kept.is_none_or(|(_, new)| !new.has(key))) {
+                self.unlist(objects, object, key);
             }
         }
         if let Some(new) = new {
-            objects[object].rank = new.rank.clone();
-            self.neighbourhood = objects[object].value.body();
-            let entry = Entry { object, hint: (self.neighbourhood.0 >> HINT_SHIFT) as u32 };
-            let last = self
-                .greatest
-                .as_ref()
-                .is_none_or(|(rank, born)| order(objects, object) >= (rank, *born));
+            objects.history_mut(object).rank = new.rank.clone();
+            let last = (&new.rank, objects[object].born) >= (&self.greatest.0, self.greatest.1);
             if last {
-                self.greatest = Some((new.rank.clone(), objects[object].born));
+                self.greatest = (new.rank.clone(), objects[object].born);
             }
             if kept.is_none() {
-                self.all.insert(objects, entry, last);
+                self.list(objects, object, None, last);
             }
-            for key in new
-                .keys
-                .iter()
-                .filter(|key| kept.is_none_or(|(old, _)| old.keys.binary_search(key).is_err()))
-            {
-                self.by_key.bucket_to_fill(*key).insert(objects, entry, last);
+            for &key in new.keys.iter().filter(|&&key| kept.is_none_or(|(old, _)| !old.has(key))) {
+                self.list(objects, object, Some(key), last);
             }
         }
     }

@@ -18,19 +18,22 @@ mod bucket;
 mod contexts;
 mod cursor;
 mod far;
+mod field_index;
 mod index;
-mod key_map;
+mod objects;
 mod versions;
 
 use super::heap::Pointer;
+use super::keys::Key;
 use super::structures::Parts;
 use arena::{Arena, Id};
 pub use contexts::ContextId;
-pub use cursor::Cursor;
+pub use cursor::{BATCH, Candidate, Cursor};
 pub use index::Rank;
 use index::Table;
+pub use objects::ObjectId;
 use smallvec::SmallVec;
-pub use versions::{ObjectId, VersionId};
+pub use versions::VersionId;
 
 /// A context as the program holds it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -50,7 +53,15 @@ pub struct ObjectRef(pub u64);
 #[derive(Clone, Default, PartialEq)]
 pub struct Listing {
     pub rank: Rank,
-    pub keys: SmallVec<[u64; 3]>,
+    pub keys: Keys,
+}
+
+pub type Keys = SmallVec<[Key; 3]>;
+
+impl Listing {
+    fn has(&self, key: Key) -> bool {
+        self.keys.binary_search(&key).is_ok()
+    }
 }
 
 #[derive(Default)]
@@ -64,12 +75,14 @@ pub struct Value {
 
 pub struct DataBase {
     contexts: Arena<contexts::Context>,
-    objects: Arena<versions::Object>,
+    objects: objects::Objects,
     versions: Arena<versions::Version>,
     /// By the shape of their objects.
     tables: Vec<Table>,
     active: ContextId,
-    /// Counts everything that must be told apart or put in order.
+    /// The same, as the program holds it.
+    pub active_ref: ContextRef,
+    /// Counts everything that must be told apart or put in order, and every change.
     clock: u64,
     /// The work done away from the active context since that last moved.
     detours: usize,
@@ -86,13 +99,14 @@ impl Default for DataBase {
     fn default() -> DataBase {
         let mut contexts = Arena::default();
         let active = contexts.add(contexts::Context::root());
-        let (objects, versions) = (Arena::default(), Arena::default());
+        let (objects, versions) = Default::default();
         DataBase {
             contexts,
             objects,
             versions,
             tables: vec![],
             active,
+            active_ref: ContextRef::ROOT,
             clock: 0,
             detours: 0,
             travelled: 0,
@@ -109,6 +123,11 @@ impl DataBase {
         self.clock
     }
 
+    /// Whether it has outgrown a processor's cache.
+    pub fn is_large(&self) -> bool {
+        self.objects.all.len() > 20_000
+    }
+
     /// About how many bytes the objects, the indexes and the contexts take, without the values.
     pub fn memory(&self) -> usize {
         let indexes: usize = self.tables.iter().map(Table::memory).sum();
@@ -117,6 +136,7 @@ impl DataBase {
 
     pub fn pointers(&self, mut see: impl FnMut(Pointer)) {
         self.contexts.all().for_each(|context| see(context.relatives));
+        self.objects.all.all().filter(|own| own.history.is_none()).for_each(|own| see(own.value));
         self.versions.all().flat_map(|version| &version.value.parts).for_each(|&part| see(part));
     }
 }

@@ -1,30 +1,15 @@
-//! Objects and their versions.
+//! The versions of objects: a value for each context that gave one.
 
 use super::arena::{Links, linked};
-use super::{ContextId, DataBase, Id, Listing, ObjectRef, Pointer, Rank, Value};
+use super::objects::{History, Object};
+use super::{
+    ContextId, ContextRef, DataBase, Id, Key, Listing, ObjectId, ObjectRef, Pointer, Value,
+};
 use crate::bytecode::ShapeId;
 
-pub type ObjectId = Id<Object>;
 pub type VersionId = Id<Version>;
 
 #[derive(Default)]
-pub struct Object {
-    pub shape: ShapeId,
-    pub born: u64,
-    /// The top object of its value in the active context, or Nil.
-    pub value: Pointer,
-    pub rank: Rank,
-    /// Its deepest version on the active path.
-    pub top: Option<VersionId>,
-    versions: Option<VersionId>,
-    version_count: u32,
-    /// When any context last changed it. Its table lists objects in that order.
-    pub touched: u64,
-    recency: Links<Object>,
-}
-
-linked!(Object, recency);
-
 pub struct Version {
     object: ObjectId,
     context: ContextId,
@@ -41,29 +26,13 @@ pub struct Version {
 
 linked!(Version, siblings);
 
-impl Default for Version {
-    fn default() -> Version {
-        let (object, context) = (Id::FIRST, Id::FIRST);
-        Version {
-            object,
-            context,
-            place: 0,
-            shadowed: None,
-            siblings: Links::default(),
-            hidden: false,
-            changed: 0,
-            value: Value::default(),
-        }
-    }
-}
-
 impl DataBase {
     pub fn object(&self, reference: ObjectRef) -> Option<ObjectId> {
-        self.objects.find(reference.0)
+        self.objects.all.find(reference.0)
     }
 
     pub fn object_ref(&self, object: ObjectId) -> ObjectRef {
-        ObjectRef(self.objects.handle(object))
+        ObjectRef(self.objects.all.handle(object))
     }
 
     pub fn shape(&self, object: ObjectId) -> ShapeId {
@@ -82,12 +51,20 @@ impl DataBase {
         self.versions[version].context == context
     }
 
-    /// The top object of an object's value in a context, or Nil.
+    /// The top part of an object's value, if the context is the active one and the object is defined there.
+    #[inline(always)]
+    pub fn read_at_hand(&self, reference: ObjectRef, context: ContextRef) -> Option<Pointer> {
+        let object = self.object(reference).filter(|_| context == self.active_ref)?;
+        Some(self.objects[object].value).filter(|&value| value != Pointer::NIL)
+    }
+
+    /// The top part of an object's value in a context, or Nil.
     #[inline]
     pub fn read(&mut self, object: ObjectId, context: ContextId) -> Pointer {
-        if context == self.active {
+        if context == self.active || self.objects.is_plain(object) {
             return self.objects[object].value;
         }
+
         self.defined(object, context)
             .map_or(Pointer::NIL, |version| self.versions[version].value.parts[0])
     }
@@ -101,7 +78,9 @@ impl DataBase {
     }
 
     fn stack(&self, object: ObjectId) -> impl Iterator<Item = VersionId> {
-        std::iter::successors(self.objects[object].top, |&version| self.versions[version].shadowed)
+        std::iter::successors(self.objects.history(object).top, |&version| {
+            self.versions[version].shadowed
+        })
     }
 
     /// The version that a context has or inherits, which may be a Hide.
@@ -112,7 +91,7 @@ impl DataBase {
 
     pub(super) fn visible_from(&self, object: ObjectId, context: ContextId) -> Option<VersionId> {
         // Going up the tree is quick for an object that is often changed; trying each version, for the rest.
-        let Object { versions, version_count, .. } = self.objects[object];
+        let History { versions, version_count, .. } = *self.objects.history(object);
         let mut budget = 8 * version_count as usize;
         for ancestor in self.lineage(context).map(|id| &self.contexts[id]) {
             if ancestor.is_active {
@@ -143,31 +122,78 @@ impl DataBase {
         self.add(object, context, value)
     }
 
+    /// Stores a plain object: a value of one part and no rank, in the root.
+    #[inline]
+    pub fn store_plain(&mut self, shape: ShapeId, value: Pointer, keys: &[Key]) -> ObjectId {
+        let born = self.tick();
+        let object = self.objects.add(Object { shape, born, value, history: None });
+        self.table(shape);
+        self.tables[shape.0 as usize].append(&self.objects, object, keys);
+        object
+    }
+
+    /// The value of an object, if it is plain.
+    pub fn plain_value(&self, object: ObjectId) -> Option<Pointer> {
+        self.objects.is_plain(object).then(|| self.objects[object].value)
+    }
+
+    /// Makes a plain object's value, which has this listing, its version in the root.
+    pub fn give_version(&mut self, object: ObjectId, listing: Listing) -> VersionId {
+        let Object { born, value, .. } = self.objects[object];
+        let value = Value { parts: [value].into(), listing, structure: born };
+        let root = &mut self.contexts[ContextId::FIRST].versions;
+        let version = self.versions.add(Version {
+            object,
+            place: root.len() as u32,
+            value,
+            ..Version::default()
+        });
+        root.push(version);
+        let own = Some(version);
+        self.begin_history(History {
+            object,
+            top: own,
+            versions: own,
+            version_count: 1,
+            ..History::default()
+        });
+        self.touch(version);
+        self.versions[version].changed = born;
+        version
+    }
+
+    fn begin_history(&mut self, history: History) {
+        let object = history.object;
+        let history = self.objects.histories.add(History { touched: self.clock, ..history });
+        self.objects[object].history = Some(history);
+        let recent = self.table(self.shape(object)).recent;
+        self.table(self.shape(object)).recent = self.objects.histories.link(recent, history);
+    }
+
     /// An object that has no value yet. It must get one, or be forgotten.
     #[inline]
     pub fn reserve(&mut self, shape: ShapeId) -> ObjectId {
         let born = self.tick();
         let object = self.objects.add(Object { shape, born, ..Object::default() });
-        let recent = self.table(shape).recent;
-        self.objects[object].touched = born;
-        self.table(shape).recent = self.objects.link(recent, object);
+        self.begin_history(History { object, ..History::default() });
         object
     }
 
     /// Removes an object that has no versions.
     pub fn forget(&mut self, object: ObjectId) {
+        let history = self.objects.history_of(object);
         let table = &mut self.tables[self.objects[object].shape.0 as usize];
-        table.recent = self.objects.unlink(table.recent, object);
-        self.objects.remove(object);
+        table.recent = self.objects.histories.unlink(table.recent, history);
+        self.objects.histories.remove(history);
+        self.objects.all.remove(object);
     }
 
-    /// The versions that a context sees, from the oldest object to the newest.
-    pub fn all_defined(&mut self, context: ContextId) -> Vec<VersionId> {
+    /// The objects that a context sees, from the oldest to the newest.
+    pub fn all_defined(&mut self, context: ContextId) -> Vec<ObjectId> {
         self.activate(context);
-        let shown = self.objects.all().filter(|object| object.value != Pointer::NIL);
-        let mut all: Vec<_> = shown.filter_map(|object| Some((object.born, object.top?))).collect();
-        all.sort_unstable_by_key(|&(born, _)| born);
-        all.into_iter().map(|(_, version)| version).collect()
+        let mut all: Vec<_> = self.tables.iter().flat_map(|table| table.listed(None)).collect();
+        all.sort_by_key(|&object| self.objects[object].born);
+        all
     }
 
     /// Gives an object a value in a context, in the place of any that it had there.
@@ -198,7 +224,7 @@ impl DataBase {
         let Some(own) = self.own(object, context) else { return false };
         if self.versions[own].hidden && !self.versions[own].value.parts.is_empty() {
             self.alter(own, |version| version.hidden = false);
-        } else if self.objects[object].version_count == 1 {
+        } else if self.objects.history(object).version_count == 1 {
             self.remove(own);
         } else {
             self.remove(own);
@@ -216,8 +242,9 @@ impl DataBase {
             value,
             ..Version::default()
         });
-        self.objects[object].versions = self.versions.link(self.objects[object].versions, version);
-        self.objects[object].version_count += 1;
+        let history = self.objects.history_mut(object);
+        history.versions = self.versions.link(history.versions, version);
+        history.version_count += 1;
         self.attach(version, context);
         version
     }
@@ -233,6 +260,7 @@ impl DataBase {
     }
 
     fn detach(&mut self, version: VersionId) {
+        self.tick();
         self.table(self.shape(self.object_of(version))).epoch += 1;
         let Version { context, place, .. } = self.versions[version];
         if self.contexts[context].is_active {
@@ -249,11 +277,11 @@ impl DataBase {
     pub(super) fn remove(&mut self, version: VersionId) {
         self.detach(version);
         let object = self.versions[version].object;
-        self.objects[object].versions =
-            self.versions.unlink(self.objects[object].versions, version);
-        self.objects[object].version_count -= 1;
+        let history = self.objects.history_mut(object);
+        history.versions = self.versions.unlink(history.versions, version);
+        history.version_count -= 1;
         self.discarded.extend(self.versions.remove(version).value.parts);
-        if self.objects[object].version_count == 0 {
+        if history.version_count == 0 {
             self.forget(object);
         }
     }
@@ -272,18 +300,19 @@ impl DataBase {
             self.list_afar(version);
         }
         let (now, object) = (self.tick(), self.versions[version].object);
-        (self.versions[version].changed, self.objects[object].touched) = (now, now);
-        let table = &mut self.tables[self.objects[object].shape.0 as usize];
+        let (history, shape) = (self.objects.history_of(object), self.shape(object));
+        let (histories, table) = (&mut self.objects.histories, &mut self.tables[shape.0 as usize]);
+        (self.versions[version].changed, histories[history].touched) = (now, now);
         table.epoch += 1;
-        if table.recent != Some(object) {
-            let rest = self.objects.unlink(table.recent, object);
-            table.recent = self.objects.link(rest, object);
+        if table.recent != Some(history) {
+            let rest = histories.unlink(table.recent, history);
+            table.recent = histories.link(rest, history);
         }
     }
 
     fn alter<T>(&mut self, version: VersionId, change: impl FnOnce(&mut Version) -> T) -> T {
         let object = self.versions[version].object;
-        let on_top = self.objects[object].top == Some(version);
+        let on_top = self.objects.history(object).top == Some(version);
         let old =
             self.versions[version].shown().filter(|_| on_top).map(|value| value.listing.clone());
         let result = change(&mut self.versions[version]);
@@ -320,7 +349,7 @@ impl DataBase {
     }
 
     fn set_top(&mut self, object: ObjectId, top: Option<VersionId>) -> Option<VersionId> {
-        let old = std::mem::replace(&mut self.objects[object].top, top);
+        let old = std::mem::replace(&mut self.objects.history_mut(object).top, top);
         let [before, after] = [old, top].map(|version| self.versions[version?].shown());
         let table = &mut self.tables[self.objects[object].shape.0 as usize];
         table.update(&mut self.objects, object, before.map(|value| &value.listing), after);
@@ -335,7 +364,7 @@ impl DataBase {
         let mut conflicts = self.conflicts_by_descent(object, context).unwrap_or_else(|| {
             let owners = self
                 .versions
-                .list(self.objects[object].versions)
+                .list(self.objects.history(object).versions)
                 .map(|version| self.versions[version].context);
             let below: Vec<_> = owners
                 .filter(|&owner| owner != context && self.is_within(owner, context))
@@ -358,7 +387,7 @@ impl DataBase {
 
     /// Gives up when trying each of the object's versions would be quicker.
     fn conflicts_by_descent(&self, object: ObjectId, context: ContextId) -> Option<Vec<ContextId>> {
-        let mut budget = 4 * self.objects[object].version_count as usize;
+        let mut budget = 4 * self.objects.history(object).version_count as usize;
         let (mut conflicts, mut pending) = (Vec::new(), vec![context]);
         while let Some(parent) = pending.pop() {
             for child in self.children(parent) {
