@@ -3,7 +3,7 @@ local ENTRIES = 450000
 local byte, format = string.byte, string.format
 local BLANK, LETTER_A = byte(" "), byte("a")
 
----@param ledger file
+---@param ledger file*
 local function compose(ledger)
   local amount = 1
   for entry = 1, ENTRIES do
@@ -16,7 +16,7 @@ local function compose(ledger)
   end
 end
 
----@param ledger file
+---@param ledger file*
 local function audit(ledger)
   ledger:seek("set", 0)
   local last, balance = 0, 0
@@ -30,7 +30,7 @@ local function audit(ledger)
   print(format("balance %d after entry %d", balance, last))
 end
 
----@param ledger file
+---@param ledger file*
 local function count(ledger)
   ledger:seek("set", 0)
   local lines, words, characters = 0, 0, 0
@@ -50,7 +50,7 @@ local function count(ledger)
   print(format("%d lines, %d words, %d characters", lines, words, characters))
 end
 
-local ledger = io.tmpfile()
+local ledger = assert(io.tmpfile())
 compose(ledger)
 audit(ledger)
 count(ledger)
