@@ -53,8 +53,8 @@ pub struct Variables {
 
 pub enum Definition {
     Type(Type),
-    Form(Signature),
-    Capsule(Capsule),
+    Form(Box<Signature>),
+    Capsule(Box<Capsule>),
 }
 
 /// Names joined by `$`.
@@ -109,7 +109,7 @@ pub enum ReferenceKind {
 
 #[derive(Default)]
 pub struct Fields {
-    pub fixed: Vec<(Variables, Vec<(Attribute, Span)>)>,
+    pub fixed: Vec<(Box<Variables>, Vec<(Attribute, Span)>)>,
     pub variants: Option<Box<Variants>>,
 }
 
@@ -135,7 +135,7 @@ pub struct Capsule {
 pub enum Requirement {
     Assignment,
     Operator(Operator, Span),
-    Routine(Ident, Signature),
+    Routine(Ident, Box<Signature>),
 }
 
 pub struct Export {
@@ -170,8 +170,8 @@ pub enum RoutineKind {
 pub struct Signature {
     pub kind: RoutineKind,
     pub parameters: Vec<Parameter>,
-    pub result: Option<Type>,
-    pub matching: Option<(Option<Ident>, Type)>,
+    pub result: Option<Box<Type>>,
+    pub matching: Option<(Option<Ident>, Box<Type>)>,
 }
 
 impl Signature {
@@ -189,7 +189,7 @@ pub enum Mode {
 
 pub enum Parameter {
     Data { mode: Mode, names: Vec<Ident>, ty: Type, any_size: bool },
-    Routine(Heading),
+    Routine(Box<Heading>),
 }
 
 pub struct Heading {
@@ -201,20 +201,16 @@ pub struct Heading {
 
 pub struct Routine {
     pub span: Span,
-    pub heading: Heading,
+    pub heading: Box<Heading>,
     pub body: Body,
 }
 
 impl Routine {
-    pub(crate) fn new(heading: Heading, body: Body, end: u32) -> Box<Routine> {
+    pub(crate) fn new(heading: Box<Heading>, body: Body, end: u32) -> Box<Routine> {
         Box::new(Routine { span: Span::new(heading.span.start, end), heading, body })
     }
 }
 
-#[expect(
-    clippy::large_enum_variant,
-    reason = "nearly every body is a block, and its routine is boxed"
-)]
 pub enum Body {
     /// A heading in a capsule's specification or in a declarations module.
     Elsewhere,
@@ -234,7 +230,7 @@ pub enum Body {
 /// `event : statement`, or a team with its arguments.
 pub struct Handler {
     pub subject: Expr,
-    pub body: Option<Stmt>,
+    pub body: Option<Box<Stmt>>,
 }
 
 pub struct Stmt {
@@ -245,22 +241,28 @@ pub struct Stmt {
 pub enum StmtKind {
     Empty,
     Labelled(Label, Box<Stmt>),
-    Assign(Expr, Expr),
+    Assign(Box<Expr>, Expr),
     Call(Expr),
     Goto(Label),
     Raise(EventKind, Expr),
-    Continue(Expr, Vec<Handler>),
+    Continue(Box<Expr>, Vec<Handler>),
     Compound(Vec<Stmt>),
-    BeginX { body: Vec<Stmt>, handlers: Vec<Handler>, finally: Option<Vec<Stmt>> },
+    BeginX(Box<Guarded>),
     If(Expr, Box<Stmt>, Option<Box<Stmt>>),
-    Case(Selection),
-    Typecase(Selection),
+    Case(Box<Selection>),
+    Typecase(Box<Selection>),
     While(Expr, Box<Stmt>),
-    Repeat(Vec<Stmt>, Expr),
-    For { variable: Ident, from: Expr, downward: bool, to: Expr, body: Box<Stmt> },
+    Repeat(Vec<Stmt>, Box<Expr>),
+    For { variable: Ident, from: Box<Expr>, downward: bool, to: Box<Expr>, body: Box<Stmt> },
     ForStep(Expr, Box<Stmt>),
     With(Vec<(Expr, Option<Path>)>, Box<Stmt>),
     Incontext(Expr, Box<Stmt>),
+}
+
+pub struct Guarded {
+    pub body: Vec<Stmt>,
+    pub handlers: Vec<Handler>,
+    pub finally: Option<Vec<Stmt>>,
 }
 
 pub struct Selection {
@@ -299,7 +301,7 @@ pub enum ExprKind {
     Name(Ident),
     Qualified(Box<Expr>, Ident),
     Field(Box<Expr>, Ident),
-    Index(Box<Expr>, Vec<Expr>),
+    Index(Box<Expr>, Box<[Expr]>),
     Deref(Box<Expr>),
     Call(Box<Expr>, Arguments),
     Handled(Box<Expr>, Vec<Handler>),
@@ -321,9 +323,9 @@ pub enum ExprKind {
 
 #[derive(Default)]
 pub struct Arguments {
-    pub list: Vec<Expr>,
+    pub list: Box<[Expr]>,
     /// Where in the list a `;` stands.
-    pub semicolon: Option<usize>,
+    pub semicolon: Option<u32>,
 }
 
 pub struct Constructor {

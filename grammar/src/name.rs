@@ -2,6 +2,7 @@
 
 use crate::Span;
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 /// An identifier's identity: `Total` and `TOTAL` are one name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,8 +17,8 @@ pub struct Ident {
 
 #[derive(Default)]
 pub struct Names {
-    by_text: FxHashMap<Box<str>, Name>,
-    texts: Vec<Box<str>>,
+    by_text: FxHashMap<Rc<str>, Name>,
+    texts: Vec<Rc<str>>,
 }
 
 impl Names {
@@ -30,12 +31,14 @@ impl Names {
         if let Some(&name) = self.by_text.get(text) {
             return name;
         }
-        let folded = text.to_ascii_lowercase().into_boxed_str();
-        let name = *self.by_text.entry(folded).or_insert_with_key(|folded| {
-            self.texts.push(folded.clone());
+        let name = if text.bytes().any(|letter| letter.is_ascii_uppercase()) {
+            self.intern(&text.to_ascii_lowercase())
+        } else {
+            self.texts.push(text.into());
             Name(self.texts.len() as u32 - 1)
-        });
-        self.by_text.insert(text.into(), name);
+        };
+        let own = &self.texts[name.0 as usize];
+        self.by_text.insert(if **own == *text { own.clone() } else { text.into() }, name);
         name
     }
 

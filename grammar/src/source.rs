@@ -134,7 +134,8 @@ impl Sources {
     pub fn add(&mut self, path: PathBuf, text: String, dialect: Dialect) -> Option<FileId> {
         let start = self.files.last().map_or(0, |file| file.start as usize + file.text.len()) + 1;
         u32::try_from(start + text.len() + 1).ok()?;
-        let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
+        let breaks =
+            (1..).zip(text.bytes()).filter(|&(_, byte)| byte == b'\n').map(|(after, _)| after);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         self.files.push(SourceFile { path, text, dialect, start: start as u32, line_starts });
         Some(FileId(self.files.len() - 1))

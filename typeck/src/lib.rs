@@ -6,6 +6,7 @@
 
 mod check;
 pub mod index;
+mod seen;
 mod standard;
 pub mod tree;
 pub mod types;

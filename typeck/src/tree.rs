@@ -247,21 +247,21 @@ pub enum StmtKind {
     /// Stands only in a sequence, which holds every Goto to it.
     Label(LabelId),
     Goto(LabelId),
-    Assign(Expr, Expr),
+    Assign(Box<Expr>, Expr),
     /// Gives a hidden variable its value, without a capsule's Assign.
     Initialize(VariableId, Expr),
     Evaluate(Expr),
-    If(Expr, Box<Stmt>, Box<Stmt>),
-    Case(Selection<(i64, i64)>),
-    Typecase(Selection<Type>),
+    If(Box<Expr>, Box<Stmt>, Box<Stmt>),
+    Case(Box<Selection<(i64, i64)>>),
+    Typecase(Box<Selection<Type>>),
     While(Expr, Box<Stmt>),
     Repeat(Box<Stmt>, Expr),
     For(Box<For>),
-    ForStep(Generator, Clause, Box<Stmt>),
+    ForStep(Box<Generator>, Clause, Box<Stmt>),
     /// The tags are fields with the values that they must have.
     With {
         alias: VariableId,
-        record: Expr,
+        record: Box<Expr>,
         tags: Vec<(usize, i64)>,
         body: Box<Stmt>,
     },
@@ -274,7 +274,7 @@ pub enum StmtKind {
     Resume,
     /// A Yield in a team, which cannot know its function call.
     Yield(Expr),
-    Enable(Call),
+    Enable(Box<Call>),
     /// Removes a team's handlers, or else the running one.
     Disable(Option<Instance<RoutineId>>),
 }
@@ -404,7 +404,7 @@ pub enum ExprKind {
     Negate(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
     Set(Vec<(Expr, Option<Expr>)>),
-    Call(Call),
+    Call(Box<Call>),
     /// The call that a parameter record describes.
     Execute(Box<Expr>),
     Standard(Standard, Vec<Expr>),
@@ -420,7 +420,7 @@ pub enum ExprKind {
     Allocate(Box<Expr>),
     Routine(Instance<RoutineId>),
     Pattern(Pattern),
-    NewProcess(Call, Box<Owner>),
+    NewProcess(Box<Call>, Box<Owner>),
     Clone(Box<Owned>, Box<Owner>),
 }
 
@@ -443,7 +443,7 @@ pub enum Pattern {
     Elements(Box<Expr>),
     /// Matches a pointer by what it points to.
     Target(Box<Expr>),
-    Routine(Call),
+    Routine(Box<Call>),
 }
 
 impl Expr {

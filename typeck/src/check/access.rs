@@ -126,13 +126,13 @@ impl Checker<'_> {
 
     /// Checks that the variable may be changed. `verb` is as in "cannot be assigned".
     pub fn require_writable(&mut self, expr: &Expr, verb: &str) -> Checked<()> {
-        let refusal = format!("{} cannot be {verb}", self.quote(expr.span));
-        self.require_not_read_only(expr, &refusal, expr.span)?;
+        self.require_not_read_only(expr, verb)?;
+        let refusal = || format!("{} cannot be {verb}", self.quote(expr.span));
         if let Some(string) = self.string_around(expr) {
             let error = self.error(
                 Code::NotAVariable,
                 expr.span,
-                format!("{refusal}: a String never changes"),
+                format!("{}: a String never changes", refusal()),
             );
             return error
                 .help(format!(
@@ -145,15 +145,14 @@ impl Checker<'_> {
             return self.fail(
                 Code::NotAVariable,
                 expr.span,
-                format!("{refusal}: it is not a variable"),
+                format!("{}: it is not a variable", refusal()),
             );
         }
-        let in_header = |part: &&Expr| matches!(&part.kind, ExprKind::Field(whole, _) if self.types().is_capsule(whole.ty) && !self.is_inside(whole.ty));
-        if self.holders(expr).any(|part| in_header(&part)) {
+        if self.is_in_foreign_header(expr) {
             let error = self.error(
                 Code::ReadOnlyHeader,
                 expr.span,
-                format!("{refusal}: a header is read-only outside its capsule"),
+                format!("{}: a header is read-only outside its capsule", refusal()),
             );
             return error.help("give the capsule a routine that makes the change").fail();
         }
@@ -161,14 +160,26 @@ impl Checker<'_> {
             let error = self.error(
                 Code::ReadOnly,
                 expr.span,
-                format!("{refusal}: that would change a tag that a With statement has fixed"),
+                format!("{}: that would change a tag that a With statement has fixed", refusal()),
             );
             return error.label(with, "fixed here").fail();
         }
         if let ExprKind::Variable(id) = self.outermost(expr).kind {
-            self.note_write(id, expr.span, &refusal)?;
+            self.note_write(id, expr.span, format_args!("be {verb}"))?;
         }
         Ok(())
+    }
+
+    /// Whether it lies in the header of a capsule that this place is outside of.
+    pub fn is_in_foreign_header(&self, expr: &Expr) -> bool {
+        self.holders(expr).any(|part| {
+            let ExprKind::Field(whole, _) = &part.kind else { return false };
+            self.types().is_capsule(whole.ty) && !self.is_inside(whole.ty)
+        })
+    }
+
+    pub fn is_relative(&self, expr: &Expr) -> bool {
+        matches!(expr.kind, ExprKind::Variable(id) if self.program[id].kind == VariableKind::Relative)
     }
 
     fn fixed_tag(&self, expr: &Expr) -> Option<Span> {
@@ -182,11 +193,21 @@ impl Checker<'_> {
         self.body.fixed_tags.iter().find(fixes).map(|(record, _)| record.span)
     }
 
-    pub fn note_write(&mut self, id: VariableId, span: Span, refusal: &str) -> Checked<()> {
+    /// `action` is as in "cannot be assigned", with the "be".
+    pub fn note_write(
+        &mut self,
+        id: VariableId,
+        span: Span,
+        action: impl std::fmt::Display,
+    ) -> Checked<()> {
         if let Some(&(_, control)) = self.body.controls.iter().find(|&&(control, _)| control == id)
         {
             return self
-                .error(Code::ControlVariable, span, format!("{refusal} inside its For loop"))
+                .error(
+                    Code::ControlVariable,
+                    span,
+                    format!("{} cannot {action} inside its For loop", self.quote(span)),
+                )
                 .label(control, "the loop")
                 .fail();
         }
@@ -198,14 +219,15 @@ impl Checker<'_> {
     }
 
     /// Refuses what lies in the data base or is reached through something ReadOnly.
-    pub fn require_not_read_only(&self, expr: &Expr, refusal: &str, span: Span) -> Checked<()> {
-        let mut part = expr;
+    pub fn require_not_read_only(&self, expr: &Expr, verb: &str) -> Checked<()> {
+        let (mut part, span) = (expr, expr.span);
+        let refusal = || format!("{} cannot be {verb}", self.quote(span));
         loop {
             if self.is_stored(part) {
                 let error = self.error(
                     Code::StoredValue,
                     span,
-                    format!("{refusal}: it is in the data base"),
+                    format!("{}: it is in the data base", refusal()),
                 );
                 return error
                     .help(format!(
@@ -239,7 +261,7 @@ impl Checker<'_> {
                 let error = self.error(
                     Code::ReadOnly,
                     span,
-                    format!("{refusal}: {} is ReadOnly", self.quote(root.span)),
+                    format!("{}: {} is ReadOnly", refusal(), self.quote(root.span)),
                 );
                 return error.label(declared, "nothing reached through this may change").fail();
             }

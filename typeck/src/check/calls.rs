@@ -106,7 +106,7 @@ impl<'a> Checker<'a> {
                 self.require_operation(result, "assign", "returned", span)?;
             }
         }
-        Ok(Expr::new(ExprKind::Call(call), result, span))
+        Ok(Expr::new(ExprKind::Call(Box::new(call)), result, span))
     }
 
     pub fn callable_of(&mut self, meaning: Meaning, span: Span) -> Checked<Callable> {
@@ -153,16 +153,13 @@ impl<'a> Checker<'a> {
         } else {
             Span::NOWHERE
         };
-        let mut arguments = Vec::new();
+        let receiver = receiver.map(|own| self.pass(own, &signature.parameters[0])).transpose()?;
+        let rest = &signature.parameters[usize::from(receiver.is_some())..];
+        let mut arguments = self.arguments(rest, written, span, declared)?;
         if let Some(receiver) = receiver {
-            arguments.push(self.pass(receiver, &signature.parameters[0])?);
+            arguments.reserve_exact(1);
+            arguments.insert(0, receiver);
         }
-        arguments.extend(self.arguments(
-            &signature.parameters[arguments.len()..],
-            written,
-            span,
-            declared,
-        )?);
         Ok(Call { callee, arguments, span })
     }
 
@@ -185,7 +182,7 @@ impl<'a> Checker<'a> {
             _ => (None, parameters),
         };
         let fits = match (gatherer, semicolon) {
-            (Some(_), Some(at)) => at == fixed.len(),
+            (Some(_), Some(at)) => at as usize == fixed.len(),
             (Some(_), None) => {
                 written.is_some() && (fixed.is_empty() || list.len() == parameters.len())
             }

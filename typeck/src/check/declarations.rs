@@ -21,15 +21,16 @@ impl<'a> Checker<'a> {
         if self.pascal() {
             self.require_iso_order(declarations);
         }
-        let upcoming = declarations.iter().flat_map(|declaration| match declaration {
-            Declaration::Types(_, types) => types.iter().map(|(ident, _)| *ident).collect(),
-            Declaration::Constants(_, constants) => {
-                constants.iter().map(|(ident, _)| *ident).collect()
+        let (pascal, upcoming) = (self.pascal(), &mut self.here_mut().upcoming);
+        let mut expect = |ident: &Ident| _ = upcoming.insert(ident.name, ident.span);
+        for declaration in declarations {
+            match declaration {
+                Declaration::Types(_, all) => all.iter().for_each(|own| expect(&own.0)),
+                Declaration::Constants(_, all) => all.iter().for_each(|own| expect(&own.0)),
+                Declaration::Routine(routine) if !pascal => expect(&routine.heading.name),
+                _ => {}
             }
-            Declaration::Routine(routine) if !self.pascal() => vec![routine.heading.name],
-            _ => vec![],
-        });
-        self.here_mut().upcoming = upcoming.map(|ident| (ident.name, ident.span)).collect();
+        }
         let mut bodies = Vec::new();
         for declaration in declarations {
             if self.require_allowed(declaration, part).is_ok() {
@@ -38,7 +39,7 @@ impl<'a> Checker<'a> {
                 self.resolve_forward_targets();
             }
         }
-        self.here_mut().upcoming.clear();
+        self.here_mut().upcoming = FxHashMap::default();
         self.resolve_forward_targets();
         if !matches!(part, Part::CapsuleSpecification | Part::CapsuleBody) {
             self.resolve_watchers();

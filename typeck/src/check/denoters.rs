@@ -1,6 +1,7 @@
 //! Types as they are written.
 
 use super::*;
+use crate::seen::Seen;
 use crate::types::Array;
 use telos_grammar::ast::TypeKind;
 
@@ -43,7 +44,7 @@ impl<'a> Checker<'a> {
                         "only a parameter can be a conformant array",
                     );
                 }
-                TypeKind::Record { packed, fields } => Kind::Record(this.record(fields, *packed)?),
+                TypeKind::Record { packed, fields } => Kind::Record(this.record(fields, *packed)),
                 TypeKind::Set { packed, element } => {
                     Kind::Set { base: this.set_base(element)?, packed: Some(*packed) }
                 }
@@ -376,7 +377,8 @@ impl<'a> Checker<'a> {
             let entity = this.follow_path(first, path)?;
             this.reference_target(forward.kind, entity, path_span(path))
         })?;
-        if let Some(at) = (1..targets.len()).find(|&at| targets[..at].contains(&targets[at])) {
+        let mut seen = Seen::default();
+        if let Some(at) = targets.iter().position(|&own| seen.note(own, ()).is_some()) {
             let span = path_span(&forward.targets[at]);
             return self.fail(
                 Code::ListedTwice,

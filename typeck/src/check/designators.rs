@@ -3,7 +3,6 @@
 use super::denoters::{as_path, path_span};
 use super::scope::Found;
 use super::*;
-use crate::Standard;
 use crate::types::Signature;
 use telos_grammar::ast::ExprKind as Syntax;
 
@@ -341,8 +340,7 @@ impl<'a> Checker<'a> {
 
     /// The target of a reference that must not be multi-type here.
     pub fn only_target(&self, reference: &Expr) -> Checked<Type> {
-        let targets =
-            self.types().targets(reference.ty).map(|(_, targets)| targets).unwrap_or_default();
+        let targets = self.types().targets_of(reference.ty);
         match targets[..] {
             [Type::ERROR] => Err(Reported),
             [only] => Ok(only),
@@ -366,9 +364,10 @@ impl<'a> Checker<'a> {
 
     /// Finishes a part of a variable: stored pointers lead on into the data base.
     pub fn component(&self, mut part: Expr) -> Expr {
-        if let Some((ReferenceKind::Pointer, targets)) = self.types().targets(part.ty)
+        if self.types().reference_kind(part.ty) == Some(ReferenceKind::Pointer)
             && self.is_stored(&part)
         {
+            let targets = self.types().targets_of(part.ty);
             part.ty = self.types().reference(ReferenceKind::Component, &targets);
         }
         self.narrowed(part)
@@ -385,15 +384,5 @@ impl<'a> Checker<'a> {
             Some(&(_, ty)) => variable.wrap(ExprKind::Narrowed, ty),
             None => variable,
         }
-    }
-
-    pub fn standard_expr(
-        &self,
-        routine: Standard,
-        arguments: Vec<Expr>,
-        ty: Type,
-        span: Span,
-    ) -> Checked<Expr> {
-        Ok(Expr::new(ExprKind::Standard(routine, arguments), ty, span))
     }
 }

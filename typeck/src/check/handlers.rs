@@ -55,15 +55,11 @@ impl<'a> Checker<'a> {
     fn called_kind(&self, call: &Expr) -> Option<RoutineKind> {
         let types = self.types();
         let form = match &call.kind {
-            ExprKind::Call(Call { callee: Callee::Routine((id, _)), .. }) => {
-                return Some(self.program[*id].signature.kind);
-            }
-            ExprKind::Call(Call { callee: Callee::Required(_, _, signature), .. }) => {
-                return Some(signature.kind);
-            }
-            ExprKind::Call(Call { callee: Callee::Value(reference), .. }) => {
-                types.target(reference.ty, ReferenceKind::Routine)?
-            }
+            ExprKind::Call(call) => match &call.callee {
+                Callee::Routine((id, _)) => return Some(self.program[*id].signature.kind),
+                Callee::Required(_, _, signature) => return Some(signature.kind),
+                Callee::Value(reference) => types.target(reference.ty, ReferenceKind::Routine)?,
+            },
             ExprKind::Execute(record) => types.record(record.ty)?.form?,
             _ => return None,
         };
@@ -424,7 +420,7 @@ impl<'a> Checker<'a> {
                     // Where a team is attached is known only at run time.
                     self.attached_teams.truncate(attached);
                 }
-                self.outlasting_handler(call).map(StmtKind::Enable)
+                self.outlasting_handler(call).map(|call| StmtKind::Enable(Box::new(call)))
             }
             _ => self.wrong_count(routine, span),
         }

@@ -302,7 +302,7 @@ impl Checker<'_> {
             scope::Found::Member(subject) => self.with_member(subject, name)?,
         };
         if let Meaning::Value(variable) = reference {
-            let relative = matches!(variable.root().kind, ExprKind::Variable(id) if self.program[id].kind == VariableKind::Relative);
+            let relative = self.is_relative(variable.root());
             if relative || self.types().reference_kind(variable.ty) == Some(ReferenceKind::Object) {
                 let variable = match variable.kind {
                     ExprKind::Narrowed(inner) if relative => *inner,

@@ -228,8 +228,12 @@ impl<'a> Checker<'a> {
         items: I,
         mut check: impl FnMut(&mut Self, I::Item) -> Checked<T>,
     ) -> Checked<Vec<T>> {
-        let results: Vec<_> = items.into_iter().map(|item| check(self, item)).collect();
-        results.into_iter().collect()
+        let items = items.into_iter();
+        let (mut results, mut outcome) = (Vec::with_capacity(items.size_hint().0), Ok(()));
+        for item in items {
+            outcome = check(self, item).map(|own| results.push(own)).and(outcome);
+        }
+        outcome.map(|()| results)
     }
 }
 

@@ -83,10 +83,15 @@ impl<'a> Checker<'a> {
                 span,
                 format!("`{symbol}` cannot combine {a} and {b}"),
             );
+            let advice = "binds more tightly than a comparison: write";
             return match operator {
-                Operator::And | Operator::Or => error.help(format!("`{symbol}` binds more tightly than a comparison: write `(a < b) {symbol} (c < d)`")),
+                Operator::And | Operator::Or => {
+                    error.help(format!("`{symbol}` {advice} `(a < b) {symbol} (c < d)`"))
+                }
                 Operator::Div if self.types().is_number(left.ty) => error.help("`/` divides Reals"),
-                Operator::Add if self.is_text(left.ty) != self.is_text(right.ty) && !self.pascal() => {
+                Operator::Add
+                    if self.is_text(left.ty) != self.is_text(right.ty) && !self.pascal() =>
+                {
                     let other = if self.is_text(left.ty) { right.span } else { left.span };
                     error.wrap("`Str` makes a String of a value", "Str (", other, ")")
                 }
@@ -135,8 +140,6 @@ impl<'a> Checker<'a> {
         let numbers = types.is_number(a) && types.is_number(b);
         let texts = !self.pascal() && self.is_text(a) && self.is_text(b);
         let comparison = !matches!(operator, Add | Subtract | Multiply | Divide);
-        let name = operator_routine(operator).unwrap_or_default().to_ascii_lowercase();
-        let name = name.as_str();
         Ok(match operator {
             And | Or => {
                 as_they_are(Type::BOOLEAN).filter(|_| a == Type::BOOLEAN && b == Type::BOOLEAN)
@@ -186,7 +189,13 @@ impl<'a> Checker<'a> {
                     && types.family(a) == types.family(b) =>
             {
                 let verb = format!("an operand of `{}`", operator.text());
-                self.require_operation(a, name, if comparison { "compared" } else { &verb }, span)?;
+                let name = operator_routine(operator).unwrap_or_default().to_ascii_lowercase();
+                self.require_operation(
+                    a,
+                    &name,
+                    if comparison { "compared" } else { &verb },
+                    span,
+                )?;
                 as_they_are(if comparison { Type::BOOLEAN } else { a })
             }
             _ => None,

@@ -14,9 +14,9 @@ impl<'a> Checker<'a> {
         self.pattern(Pattern::Any, matched, span)
     }
 
-    pub fn match_value(&self, value: Expr) -> Checked<Expr> {
+    pub fn match_value(&self, value: Expr) -> Expr {
         let (ty, span) = (value.ty, value.span);
-        Ok(self.pattern(Pattern::Value(Box::new(value)), ty, span))
+        self.pattern(Pattern::Value(Box::new(value)), ty, span)
     }
 
     /// An expression where a pattern is wanted. Only there does `MatchObject (...)` know its type.
@@ -208,7 +208,7 @@ impl<'a> Checker<'a> {
                 }
                 _ => this.lasting_argument(value, parameter, "the pattern"),
             })?;
-        Ok(self.pattern(Pattern::Routine(call), signature.result, span))
+        Ok(self.pattern(Pattern::Routine(Box::new(call)), signature.result, span))
     }
 
     pub fn direct_operand(&mut self, expr: &'a ast::Expr, matched: Type) -> Checked<Expr> {

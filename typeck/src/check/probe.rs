@@ -6,10 +6,11 @@ use telos_grammar::ast::{ExprKind as E, StmtKind as S};
 impl<'a> Checker<'a> {
     pub fn probe(&mut self, statement: &'a ast::Stmt) {
         let mut pending: Vec<&ast::Expr> = match &statement.kind {
-            S::Assign(target, value) => vec![target, value],
+            S::Assign(target, value) => vec![&**target, value],
             S::For { from, to, .. } => vec![from, to],
             S::Call(own) | S::Raise(_, own) | S::If(own, ..) | S::While(own, _) => vec![own],
-            S::Repeat(_, own) | S::ForStep(own, _) => vec![own],
+            S::ForStep(own, _) => vec![own],
+            S::Repeat(_, own) => vec![own],
             _ => vec![],
         };
         while let Some(expr) = pending.pop() {

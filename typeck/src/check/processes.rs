@@ -117,7 +117,10 @@ impl<'a> Checker<'a> {
             })?;
         let ty = self.types().reference(ReferenceKind::Process, &[form]);
         Ok(Expr::new(
-            ExprKind::NewProcess(Call { callee, arguments, span: call_span }, Box::new(owner)),
+            ExprKind::NewProcess(
+                Box::new(Call { callee, arguments, span: call_span }),
+                Box::new(owner),
+            ),
             ty,
             span,
         ))
@@ -262,8 +265,7 @@ impl<'a> Checker<'a> {
             self.expr(process).and_then(|process| self.owned(process, "continue a process"));
         let clause = self.clause(handlers, ClausePlace::Continue);
         let owned = owned?;
-        let forms =
-            self.types().targets(owned.process.ty).map(|(_, forms)| forms).unwrap_or_default();
+        let forms = self.types().targets_of(owned.process.ty);
         self.note_continuation(
             warnings::Source::Forms(forms),
             &clause,
@@ -280,7 +282,7 @@ impl<'a> Checker<'a> {
         let generator = self.generator(call);
         let clause = self.clause(handlers, ClausePlace::Statement);
         let body = Box::new(self.statement(body));
-        Ok(StmtKind::ForStep(generator?, clause, body))
+        Ok(StmtKind::ForStep(Box::new(generator?), clause, body))
     }
 
     fn generator(&mut self, call: &'a ast::Expr) -> Checked<Generator> {

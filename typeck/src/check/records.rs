@@ -5,10 +5,10 @@ use super::*;
 use crate::types::{Attributes, Field, Record, Variant, VariantPart};
 
 impl<'a> Checker<'a> {
-    pub fn record(&mut self, fields: &'a ast::Fields, packed: bool) -> Checked<Record> {
+    pub fn record(&mut self, fields: &'a ast::Fields, packed: bool) -> Record {
         let mut record = Record { packed, ..Record::default() };
         self.add_fields(&mut record, fields, None);
-        Ok(record)
+        record
     }
 
     pub fn add_fields(
@@ -17,6 +17,9 @@ impl<'a> Checker<'a> {
         fields: &'a ast::Fields,
         within: Option<Variant>,
     ) {
+        if within.is_none() {
+            record.fields.reserve_exact(fields.fixed.iter().map(|(own, _)| own.names.len()).sum());
+        }
         for (group, attributes) in &fields.fixed {
             let ty = self.denoter(&group.ty, None).unwrap_or(Type::ERROR);
             let attributes = self.attributes(attributes, ty);
@@ -49,7 +52,7 @@ impl<'a> Checker<'a> {
         }
         let (spelling, span) = (self.text(name.span).into(), name.span);
         self.refer_typed(span, span, ty);
-        record.fields.push(Field {
+        record.push(Field {
             name: name.name,
             spelling,
             span,

@@ -150,6 +150,9 @@ impl<'a> Checker<'a> {
     /// The part of a type that keeps it from having an operation.
     pub fn lacking(&self, ty: Type, name: &str) -> Option<Type> {
         let types = self.types();
+        if name == "assign" && types.is_ordinal(ty) {
+            return None;
+        }
         let opaque = |ty| types.is_capsule(ty) || types.is_parameter(ty);
         let exports = |ty, name: &str| {
             let usual = self.usual_signature(name, ty);

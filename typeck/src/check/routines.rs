@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
         let brief = heading.signature.parameters.is_empty()
             && heading.signature.matching.is_none()
             && names.parameters.len() == self.program[id].signature.parameters.len();
-        let heading = self.first_headings.get(&id).filter(|_| brief).unwrap_or(&heading);
+        let heading = self.first_headings.get(&id).copied().filter(|_| brief).unwrap_or(heading);
         Some(Body::Routine { routine: id, scope: self.scope, heading, body, names })
     }
 

@@ -28,7 +28,7 @@ impl<'a> Checker<'a> {
     pub fn case(&mut self, selection: &'a ast::Selection) -> StmtKind {
         let subject = self.ordinal(&selection.subject);
         let mut seen = CaseLabels::default();
-        let mut arms = Vec::new();
+        let mut arms = Vec::with_capacity(selection.arms.len());
         for (labels, statement) in &selection.arms {
             let ty = subject.as_ref().map(|subject| subject.ty).map_err(|_| Reported);
             let ranges = ty.and_then(|ty| {
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
         }
         let otherwise =
             selection.otherwise.as_ref().map(|own| Box::new(self.sometimes(|this| this.part(own))));
-        StmtKind::Case(Selection { subject: or_error(subject), arms, otherwise })
+        StmtKind::Case(Box::new(Selection { subject: or_error(subject), arms, otherwise }))
     }
 
     pub fn case_label(
@@ -75,8 +75,8 @@ impl<'a> Checker<'a> {
 
     pub fn typecase(&mut self, selection: &'a ast::Selection) -> Checked<StmtKind> {
         let subject = self.multi_type(&selection.subject)?;
-        let mut seen: Vec<(Type, Span)> = Vec::new();
-        let mut arms = Vec::new();
+        let mut seen: FxHashMap<Type, Span> = FxHashMap::default();
+        let mut arms = Vec::with_capacity(selection.arms.len());
         for (labels, statement) in &selection.arms {
             let targets = self.each(labels, |this, label| {
                 let Some(path) = as_path(label) else {
@@ -87,7 +87,7 @@ impl<'a> Checker<'a> {
                     );
                 };
                 let target = this.alternative(&subject, &path)?;
-                if let Some(&(_, first)) = seen.iter().find(|(earlier, _)| *earlier == target) {
+                if let Some(&first) = seen.get(&target) {
                     return this
                         .error(
                             Code::ListedTwice,
@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
                         .label(first, "first here")
                         .fail();
                 }
-                seen.push((target, label.span));
+                seen.insert(target, label.span);
                 Ok(target)
             });
             // Without its type, the arm would only give errors that follow from this one.
@@ -111,7 +111,7 @@ impl<'a> Checker<'a> {
         }
         let otherwise =
             selection.otherwise.as_ref().map(|own| Box::new(self.sometimes(|this| this.part(own))));
-        Ok(StmtKind::Typecase(Selection { subject, arms, otherwise }))
+        Ok(StmtKind::Typecase(Box::new(Selection { subject, arms, otherwise })))
     }
 
     fn multi_type(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
@@ -224,7 +224,7 @@ impl<'a> Checker<'a> {
             arms: vec![(vec![target], Stmt::new(arm, span))],
             otherwise: None,
         };
-        let steps = [StmtKind::Initialize(held, subject), StmtKind::Typecase(typecase)];
+        let steps = [StmtKind::Initialize(held, subject), StmtKind::Typecase(Box::new(typecase))];
         Ok(StmtKind::Sequence(steps.map(|kind| Stmt::new(kind, span)).into()))
     }
 
@@ -358,6 +358,6 @@ impl<'a> Checker<'a> {
         let scope = self.child_scope(|scope| scope.with = Some(subject));
         let body = self.within(scope, |this| this.with(rest, body));
         self.body.fixed_tags.truncate(fixed);
-        Ok(StmtKind::With { alias, record, tags, body: Box::new(body?) })
+        Ok(StmtKind::With { alias, record: Box::new(record), tags, body: Box::new(body?) })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::denoters::path_span;
 use super::*;
+use crate::seen::Seen;
 use crate::types::{Array, Parameter, Signature};
 
 impl<'a> Checker<'a> {
@@ -24,7 +25,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn parameters(&mut self, written: &'a [ast::Parameter]) -> Vec<Parameter> {
-        let mut parameters: Vec<Parameter> = Vec::new();
+        let (mut parameters, mut seen) = (Vec::with_capacity(written.len()), Seen::default());
         for section in written {
             let (mode, names, ty) = match section {
                 ast::Parameter::Data { mode, names, ty, any_size } => {
@@ -36,8 +37,8 @@ impl<'a> Checker<'a> {
                 }
             };
             for (at, &Ident { name, span }) in names.iter().enumerate() {
-                if let Some(first) = parameters.iter().find(|first| first.name == name) {
-                    self.declared_twice(span, first.span);
+                if let Some(first) = seen.note(name, span) {
+                    self.declared_twice(span, first);
                 }
                 let (spelling, ty) = (self.text(span).into(), ty.unwrap_or(Type::ERROR));
                 self.refer_typed(span, span, ty);

@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
             | Syntax::ForStep(..)
             | Syntax::With(..)
             | Syntax::Incontext(..)
-            | Syntax::BeginX { .. }
+            | Syntax::BeginX(_)
             | Syntax::Continue(..) => self.enclosed(statement.span, check),
             _ => self.nested(statement.span, check),
         };
@@ -125,7 +125,8 @@ impl<'a> Checker<'a> {
             Syntax::Continue(process, handlers) => {
                 self.continue_statement(process, handlers, span)?
             }
-            Syntax::BeginX { body, handlers, finally } => {
+            Syntax::BeginX(guarded) => {
+                let ast::Guarded { body, handlers, finally } = &**guarded;
                 let mut block = self.sometimes(|this| this.part(body));
                 if !handlers.is_empty() {
                     block = Stmt::new(
@@ -146,7 +147,7 @@ impl<'a> Checker<'a> {
             Syntax::If(condition, then, otherwise) => {
                 let (condition, then) = (self.condition(condition), self.boxed(then));
                 StmtKind::If(
-                    condition,
+                    Box::new(condition),
                     then,
                     otherwise.as_ref().map(|stmt| self.boxed(stmt)).unwrap_or_default(),
                 )
@@ -274,7 +275,7 @@ impl<'a> Checker<'a> {
         if !copyable {
             self.require_operation(target.ty, "assign", "assigned", target.span.to(value.span))?;
         }
-        Ok(StmtKind::Assign(target, value))
+        Ok(StmtKind::Assign(Box::new(target), value))
     }
 
     /// Shows the call that does what an assignment into the data base meant to.
@@ -350,30 +351,28 @@ impl<'a> Checker<'a> {
         };
         let variable = self.use_variable(id, name.span)?;
         let Variable { owner, kind, span, .. } = self.program[id];
-        let refusal = format!("{} cannot control a For loop", self.quote(name.span));
+        let threatened = self.variable_notes(id).threatened;
+        let refusal = || format!("{} cannot control a For loop", self.quote(name.span));
         if !self.types().is_ordinal(variable.ty) {
             return self.fail(
                 Code::ControlVariable,
                 name.span,
-                format!("{refusal}: {} is not an ordinal type", self.show(variable.ty)),
+                format!("{}: {} is not an ordinal type", refusal(), self.show(variable.ty)),
             );
         }
         if owner != self.here().routine || kind != VariableKind::Plain {
-            let error =
-                self.error(Code::ControlVariable, name.span, refusal).label(span, "declared here");
+            let error = self
+                .error(Code::ControlVariable, name.span, refusal())
+                .label(span, "declared here");
             return error.help("declare it in the Var part of this block").fail();
         }
-        if let Some(threat) = self.variable_notes(id).threatened {
+        if let Some(threat) = threatened {
             return self
-                .error(Code::ControlVariable, name.span, refusal)
+                .error(Code::ControlVariable, name.span, refusal())
                 .label(threat, "a routine of this block changes it")
                 .fail();
         }
-        self.note_write(
-            id,
-            name.span,
-            &format!("{} cannot control another loop", self.quote(name.span)),
-        )?;
+        self.note_write(id, name.span, "control another loop")?;
         Ok(id)
     }
 }

@@ -8,7 +8,8 @@ mod show;
 mod substitute;
 
 use rustc_hash::FxHashMap;
-use std::cell::{Cell, RefCell};
+use smallvec::SmallVec;
+use std::cell::RefCell;
 use std::rc::Rc;
 pub use telos_grammar::ast::{Mode, ReferenceKind, RoutineKind};
 use telos_grammar::{Name, Span};
@@ -33,6 +34,11 @@ impl Type {
     pub const HANDLE: Type = Type(10);
     /// A Real that C gets as a `float`. To TELOS it is as a subrange is to its host.
     pub const FLOAT32: Type = Type(11);
+
+    /// Types are numbered from 0, without gaps.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// A list of types: capsule arguments, outermost first, or the targets of a reference.
@@ -104,11 +110,23 @@ pub struct Record {
     pub capsule: bool,
     /// The form of a parameter record.
     pub form: Option<Type>,
+    /// The positions of the fields after the first few.
+    pub(crate) further: FxHashMap<Name, usize>,
 }
 
 impl Record {
+    const FEW: usize = 32;
+
+    pub(crate) fn push(&mut self, field: Field) {
+        if self.fields.len() >= Record::FEW {
+            self.further.entry(field.name).or_insert(self.fields.len());
+        }
+        self.fields.push(field);
+    }
+
     pub fn position(&self, name: Name) -> Option<usize> {
-        self.fields.iter().position(|field| field.name == name)
+        let near = self.fields.iter().take(Record::FEW).position(|field| field.name == name);
+        near.or_else(|| self.further.get(&name).copied())
     }
 
     pub fn is_tag(&self, field: usize) -> bool {
@@ -184,7 +202,6 @@ pub struct Parameter {
     pub grouped: bool,
 }
 
-#[derive(Clone)]
 pub struct Declaration {
     pub name: String,
     pub span: Span,
@@ -193,6 +210,8 @@ pub struct Declaration {
     /// Whether it stands in a routine.
     pub local: bool,
     kind: Rc<Kind>,
+    /// The types whose structure has been worked out from its own.
+    derived: RefCell<SmallVec<[Type; 4]>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -209,8 +228,7 @@ enum Key {
 
 struct Entry {
     key: Key,
-    /// The structure, and the revision of the declarations that it was worked out from.
-    kind: Option<(Rc<Kind>, u32)>,
+    kind: Option<Rc<Kind>>,
 }
 
 pub struct Types {
@@ -219,7 +237,6 @@ pub struct Types {
     lists: RefCell<Vec<Rc<[Type]>>>,
     by_list: RefCell<FxHashMap<Rc<[Type]>, TypeList>>,
     declarations: Vec<Declaration>,
-    revision: Cell<u32>,
     /// What the program calls the types that have no name of their own.
     aliases: FxHashMap<Type, String>,
     /// The name of a parameter record's first field.
@@ -237,14 +254,12 @@ impl Types {
         let types = Types {
             entries: RefCell::default(),
             by_key: RefCell::default(),
-            lists: RefCell::default(),
+            lists: RefCell::new(vec![[].into()]),
             by_list: RefCell::default(),
             declarations: Vec::new(),
-            revision: Cell::new(0),
             aliases: FxHashMap::default(),
             routine,
         };
-        types.list(&[]);
         for at in 0..PREDECLARED.len() {
             types.intern(Key::Predeclared(at as u32));
         }
@@ -259,25 +274,33 @@ impl Types {
         home: Option<Type>,
         local: bool,
     ) -> DeclarationId {
-        self.declarations.push(Declaration { name, span, home, local, kind: Rc::new(Kind::Error) });
+        let (kind, derived) = (self.kind(Type::ERROR), RefCell::default());
+        self.declarations.push(Declaration { name, span, home, local, kind, derived });
         DeclarationId(self.declarations.len() as u32 - 1)
     }
 
     pub(crate) fn define(&mut self, ty: Type, kind: Kind) {
         if let Key::Declared(id, _) = self.key(ty) {
-            self.declarations[id.0 as usize].kind = Rc::new(kind);
-            self.revision.set(self.revision.get() + 1);
+            let declaration = &mut self.declarations[id.0 as usize];
+            declaration.kind = Rc::new(kind);
+            for stale in declaration.derived.get_mut().drain(..) {
+                self.entries.get_mut()[stale.0 as usize].kind = None;
+            }
         }
     }
 
+    #[inline]
     pub fn kind(&self, ty: Type) -> Rc<Kind> {
-        if let Some((kind, revision)) = &self.entries.borrow()[ty.0 as usize].kind
-            && *revision == self.revision.get()
-        {
-            return kind.clone();
-        }
-        let kind = self.structure(self.key(ty));
-        self.entries.borrow_mut()[ty.0 as usize].kind = Some((kind.clone(), self.revision.get()));
+        let known = self.entries.borrow()[ty.0 as usize].kind.clone();
+        known.unwrap_or_else(|| self.work_out(ty))
+    }
+
+    #[cold]
+    fn work_out(&self, ty: Type) -> Rc<Kind> {
+        let (key, kind) = (self.key(ty), self.structure(self.key(ty)));
+        let source = if let Key::Parameters(form) = key { form } else { ty };
+        self.declaration(source).inspect(|own| own.derived.borrow_mut().push(ty));
+        self.entries.borrow_mut()[ty.0 as usize].kind = Some(kind.clone());
         kind
     }
 
@@ -308,14 +331,14 @@ impl Types {
             binding,
         };
         let reference = self.reference(ReferenceKind::Routine, &[form]);
-        let mut fields =
-            vec![field(self.routine, "Routine".into(), Span::NOWHERE, reference, None)];
+        let mut record = Record { form: Some(form), ..Record::default() };
+        record.push(field(self.routine, "Routine".into(), Span::NOWHERE, reference, None));
         for parameter in self.signature(form).iter().flat_map(|form| &form.parameters) {
             let Parameter { name, span, mode, ty, .. } = *parameter;
             let bound = mode != Mode::Value || self.is_open(ty);
-            fields.push(field(name, parameter.spelling.clone(), span, ty, bound.then_some(mode)));
+            record.push(field(name, parameter.spelling.clone(), span, ty, bound.then_some(mode)));
         }
-        Record { fields, form: Some(form), ..Record::default() }
+        record
     }
 
     pub(crate) fn routine_field(&self) -> Name {
@@ -387,13 +410,16 @@ impl Types {
     }
 
     pub fn list(&self, items: &[Type]) -> TypeList {
+        if items.is_empty() {
+            return TypeList::default();
+        }
         if let Some(&list) = self.by_list.borrow().get(items) {
             return list;
         }
         let mut lists = self.lists.borrow_mut();
         let list = TypeList(lists.len() as u32);
         lists.push(items.into());
-        self.by_list.borrow_mut().insert(items.into(), list);
+        self.by_list.borrow_mut().insert(lists[list.0 as usize].clone(), list);
         list
     }
 

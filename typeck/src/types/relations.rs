@@ -1,7 +1,7 @@
 //! Questions about types: what they are made of, and when two of them agree.
 
 use super::{Array, Kind, Record, ReferenceKind, Signature, Type, Types};
-use rustc_hash::FxHashSet;
+use crate::seen::Seen;
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -137,6 +137,11 @@ impl Types {
         }
     }
 
+    /// None for a reference to `Any`, or for what is no reference.
+    pub fn targets_of(&self, ty: Type) -> Vec<Type> {
+        self.targets(ty).map(|(_, targets)| targets).unwrap_or_default()
+    }
+
     pub fn reference_kind(&self, ty: Type) -> Option<ReferenceKind> {
         match *self.kind(ty) {
             Kind::Reference(kind, _) => Some(kind),
@@ -211,11 +216,12 @@ impl Types {
             return Some(ty);
         }
         let mut pending = next(ty);
-        let mut seen = FxHashSet::default();
-        while seen.len() < ENOUGH
+        let (mut seen, mut count) = (Seen::default(), 0);
+        while count < ENOUGH
             && let Some(ty) = pending.pop()
         {
-            if seen.insert(ty) {
+            if seen.note(ty, ()).is_none() {
+                count += 1;
                 if wanted(ty) {
                     return Some(ty);
                 }

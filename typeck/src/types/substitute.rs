@@ -3,10 +3,12 @@
 use super::{Array, Key, Kind, Signature, Type, TypeList, Types};
 
 impl Types {
+    #[inline]
     pub fn substitute(&self, ty: Type, arguments: TypeList) -> Type {
-        if arguments == TypeList::default() {
-            return ty;
-        }
+        if arguments == TypeList::default() { ty } else { self.substitute_some(ty, arguments) }
+    }
+
+    fn substitute_some(&self, ty: Type, arguments: TypeList) -> Type {
         let inner = |ty| self.substitute(ty, arguments);
         match self.key(ty) {
             Key::Predeclared(_) | Key::Literal(_) => ty,
@@ -29,7 +31,12 @@ impl Types {
             return list;
         }
         let items = self.items(list);
-        self.list(&items.iter().map(|&ty| self.substitute(ty, arguments)).collect::<Vec<_>>())
+        self.list(
+            &items
+                .iter()
+                .map(|&ty| self.substitute(ty, arguments))
+                .collect::<smallvec::SmallVec<[_; 4]>>(),
+        )
     }
 
     pub fn substitute_signature(&self, signature: &Signature, arguments: TypeList) -> Signature {

@@ -43,7 +43,14 @@ impl Lowerer<'_> {
         self.code.span
     }
 
+    #[inline]
     pub fn emit(&mut self, instruction: I) {
+        if self.keeps_code {
+            self.append(instruction)
+        }
+    }
+
+    fn append(&mut self, instruction: I) {
         let code = &mut self.code;
         let site = code.site.filter(|&(span, _)| span == code.span).map_or_else(
             || {
@@ -169,7 +176,7 @@ impl Lowerer<'_> {
     }
 
     pub fn check(&mut self, a: Reg, (low, high): (i64, i64), text: impl Into<String>, shown: Type) {
-        if (low, high) != (i64::MIN, i64::MAX) {
+        if self.keeps_code && (low, high) != (i64::MIN, i64::MAX) {
             let fault = self.fault(text, shown);
             self.emit(I::Check { a, fault, low, high });
         }

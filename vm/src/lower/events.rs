@@ -221,8 +221,7 @@ impl Lowerer<'_> {
         reference: &Place,
         run: impl Fn(&mut Self) -> Place,
     ) -> Place {
-        let targets =
-            self.types.targets(reference.ty).map(|(_, targets)| targets).unwrap_or_default();
+        let targets = self.types.targets_of(reference.ty);
         if let [only] = targets[..] {
             return self.with_demons(routine, Some(only), std::slice::from_ref(reference), run);
         }

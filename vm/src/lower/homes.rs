@@ -34,7 +34,10 @@ impl Lowerer<'_> {
         routine: tree::RoutineId,
         inner: TypeList,
     ) -> Instance<tree::RoutineId> {
-        (routine, self.types.list(&self.types.items(inner)[..self.tree[routine].arity]))
+        match self.tree[routine].arity {
+            0 => (routine, TypeList::default()),
+            arity => (routine, self.types.list(&self.types.items(inner)[..arity])),
+        }
     }
 
     fn is_global(&self, id: VariableId) -> bool {

@@ -14,6 +14,7 @@ pub enum Repr {
     Memory,
 }
 
+#[derive(Clone)]
 pub struct Layout {
     pub repr: Repr,
     pub size: usize,
@@ -35,23 +36,30 @@ pub struct Block {
 }
 
 impl Lowerer<'_> {
-    pub fn layout(&mut self, ty: Type) -> Rc<Layout> {
-        if let Some(layout) = self.layouts.get(&ty) {
-            return layout.clone();
+    #[inline]
+    pub fn layout(&mut self, ty: Type) -> &Layout {
+        if !matches!(self.layouts.get(ty.index()), Some(Some(_))) {
+            self.lay_out(ty);
         }
+        self.layouts[ty.index()].as_ref().expect("it has just been laid out")
+    }
+
+    #[cold]
+    fn lay_out(&mut self, ty: Type) {
         let simple =
             |repr, size, align, plain| Layout { repr, size, align, plain, offsets: vec![] };
         // A capsule that holds a larger instance of itself would lead on for ever.
         let offsets = vec![0; self.types.record(ty).map_or(0, |own| own.fields.len())];
-        self.layouts
-            .insert(ty, Rc::new(Layout { offsets, ..simple(Repr::Memory, BOUNDLESS, 8, false) }));
+        self.layouts.resize_with(self.layouts.len().max(ty.index() + 1), || None);
+        self.layouts[ty.index()] =
+            Some(Box::new(Layout { offsets, ..simple(Repr::Memory, BOUNDLESS, 8, false) }));
         if self.types.origin(ty).is_some_and(|(_, arguments)| {
             self.types.weight(arguments, INSTANCE_WEIGHT) == INSTANCE_WEIGHT
         }) {
             self.endless_instances(
                 self.types.declaration(ty).map_or(self.span(), |declared| declared.span),
             );
-            return self.layouts[&ty].clone();
+            return;
         }
         let mut layout = match (&*self.types.kind(ty), self.types.range(ty)) {
             (_, Some(range @ (0.., ..=255))) => simple(Repr::Byte, 1, 1, range == (0, 255)),
@@ -59,10 +67,10 @@ impl Lowerer<'_> {
             (Kind::Literal(length), _) => simple(Repr::Memory, *length, 1, true),
             (Kind::Open(array), _) => simple(Repr::Memory, self.layout(*array).size, 8, false),
             (Kind::Array(array), _) => {
-                let element = self.layout(array.element);
+                let (count, element) = (self.count(array.index), self.layout(array.element));
                 simple(
                     Repr::Memory,
-                    element.size.saturating_mul(self.count(array.index)),
+                    element.size.saturating_mul(count),
                     element.align,
                     element.plain,
                 )
@@ -76,7 +84,7 @@ impl Lowerer<'_> {
         if layout.size > LARGEST {
             layout.size = BOUNDLESS;
         }
-        self.layouts.entry(ty).insert_entry(Rc::new(layout)).get().clone()
+        self.layouts[ty.index()] = Some(Box::new(layout));
     }
 
     pub fn repr(&mut self, ty: Type) -> Repr {

@@ -61,7 +61,7 @@ pub fn rehearse(tree: &tree::Program) -> Lowered {
 type Lowered = Result<bytecode::Program, Vec<Diagnostic>>;
 
 fn translate(tree: &tree::Program, loaders: &[&str], keeps_code: bool) -> Lowered {
-    let mut lowerer = Lowerer::new(tree, loaders);
+    let mut lowerer = Lowerer { keeps_code, ..Lowerer::new(tree, loaders) };
     lowerer.routine_id((tree.main.expect("only a program is lowered"), TypeList::default()));
     while let Some((id, job)) = lowerer.jobs.pop_front().filter(|_| lowerer.diagnostics.is_empty())
     {
@@ -70,7 +70,6 @@ fn translate(tree: &tree::Program, loaders: &[&str], keeps_code: bool) -> Lowere
         lowerer.complete_shapes();
         if !keeps_code {
             lowerer.out[id] = Default::default();
-            lowerer.out.sites.clear();
         }
     }
     lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
@@ -87,6 +86,8 @@ struct Lowerer<'a> {
     tree: &'a tree::Program,
     types: &'a Types,
     loaders: &'a [&'a str],
+    /// Not so in a rehearsal.
+    keeps_code: bool,
     out: bytecode::Program,
     diagnostics: Vec<Diagnostic>,
     /// The routine that is being lowered.
@@ -96,7 +97,8 @@ struct Lowerer<'a> {
     instance_routines: usize,
     events: FxHashMap<Instance<tree::EventId>, u64>,
     groups: FxHashMap<Group, bytecode::GroupId>,
-    layouts: FxHashMap<Type, Rc<layout::Layout>>,
+    /// By the index of each type.
+    layouts: Vec<Option<Box<layout::Layout>>>,
     shapes: shapes::Shapes,
     referents: referents::Pending,
     homes: FxHashMap<Instance<VariableId>, homes::Home>,
@@ -141,6 +143,7 @@ impl<'a> Lowerer<'a> {
             tree,
             types: &tree.types,
             loaders,
+            keeps_code: true,
             out: bytecode::Program::default(),
             diagnostics: Vec::new(),
             code: Builder::default(),
@@ -149,7 +152,7 @@ impl<'a> Lowerer<'a> {
             instance_routines: 0,
             events: FxHashMap::default(),
             groups: FxHashMap::default(),
-            layouts: FxHashMap::default(),
+            layouts: Vec::new(),
             shapes: shapes::Shapes::default(),
             referents: referents::Pending::default(),
             homes: FxHashMap::default(),

@@ -137,8 +137,10 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Pattern(Pattern::Routine(call)) => {
                 let (target, ty) = self.matchroutine_record(call);
-                let (layout, declared) =
-                    (self.layout(ty), self.types.record(ty).expect("it is a parameter record"));
+                let (layout, declared) = (
+                    self.layout(ty).clone(),
+                    self.types.record(ty).expect("it is a parameter record"),
+                );
                 let bindings = declared
                     .fields
                     .iter()

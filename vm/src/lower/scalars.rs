@@ -305,7 +305,7 @@ impl Lowerer<'_> {
             self.at(span);
             let (shape, sound) = (self.referent(reference, ty), self.label());
             self.branch(reference, Test::Equal, 0, sound);
-            for target in self.types.targets(ty).map(|(_, targets)| targets).unwrap_or_default() {
+            for target in self.types.targets_of(ty) {
                 let wanted = self.heap_shape(target);
                 self.branch(shape, Test::Equal, wanted.0.into(), sound);
             }

@@ -252,8 +252,7 @@ impl Lowerer<'_> {
         let object = self.as_matched(object.clone(), matched);
         let object =
             Place { location: places::Location::Memory(self.in_memory(&object)), ..object };
-        let targets =
-            self.types.targets(receivers[1].ty).map(|(_, targets)| targets).unwrap_or_default();
+        let targets = self.types.targets_of(receivers[1].ty);
         let shapes: Vec<u8> = targets
             .iter()
             .flat_map(|&target| u64::from(self.heap_shape(target).0).to_ne_bytes())

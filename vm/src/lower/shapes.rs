@@ -281,7 +281,7 @@ impl Lowerer<'_> {
         record: &telos_typeck::types::Record,
         id: ShapeId,
     ) -> Shape {
-        let layout = self.layout(ty);
+        let layout = self.layout(ty).clone();
         let mut fields = Vec::new();
         for (at, field) in record.fields.iter().enumerate() {
             let shape = if field.binding.is_some() {

@@ -226,8 +226,13 @@ impl<'a> Checker<'a> {
     }
 
     fn require_current_context(&self, stored: &Expr) -> Checked<()> {
-        if self.holders(stored).any(|part| matches!(&part.kind, ExprKind::InContext(_, inner) if !matches!(inner.kind, ExprKind::Variable(id) if self.program[id].kind == VariableKind::Relative))) {
-            let error = self.error(Code::BadContextPrefix, stored.span, "a context before a data base pointer is only for reading");
+        let has_prefix = |part: &Expr| matches!(&part.kind, ExprKind::InContext(_, inner) if !self.is_relative(inner));
+        if self.holders(stored).any(has_prefix) {
+            let error = self.error(
+                Code::BadContextPrefix,
+                stored.span,
+                "a context before a data base pointer is only for reading",
+            );
             return error.help("work in that context: `Incontext c Do ...`").fail();
         }
         Ok(())
@@ -255,8 +260,7 @@ impl<'a> Checker<'a> {
                 .help("Fetch the object, alter the copy, and `Replace` the object with it")
                 .fail();
         }
-        let outside = |part: &Expr| matches!(&part.kind, ExprKind::Field(whole, _) if types.is_capsule(whole.ty) && !self.is_inside(whole.ty));
-        if self.holders(&component).any(outside) {
+        if self.is_in_foreign_header(&component) {
             return self.fail(
                 Code::ReadOnlyHeader,
                 component.span,
@@ -344,25 +348,15 @@ impl<'a> Checker<'a> {
                     self.receiver(copy, Some(ReferenceKind::Pointer))?,
                     self.receiver(original, Some(ReferenceKind::Object))?,
                 );
-                if !self.same_type(self.declared_pointer(copy.ty), {
-                    let targets = self
-                        .types()
-                        .targets(original.ty)
-                        .map(|(_, targets)| targets)
-                        .unwrap_or_default();
-                    self.types().reference(ReferenceKind::Pointer, &targets)
-                }) {
+                let targets = self.types().targets_of(original.ty);
+                let pointer = self.types().reference(ReferenceKind::Pointer, &targets);
+                if !self.same_type(self.declared_pointer(copy.ty), pointer) {
                     return self.fail(
                         Code::BadArgument,
                         copy.span.to(original.span),
                         "these two pointers must be for the same types",
                     );
                 }
-                let targets = self
-                    .types()
-                    .targets(original.ty)
-                    .map(|(_, targets)| targets)
-                    .unwrap_or_default();
                 let wanted = self.matched_by_fields(&targets);
                 let (object, matched) = self.fit_object(object, &wanted)?;
                 if !targets.is_empty() && !wanted.contains(&matched) {

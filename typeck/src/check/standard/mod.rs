@@ -61,7 +61,7 @@ impl<'a> Checker<'a> {
             let values = self.each(arguments.iter().zip(parameters), |this, (argument, &ty)| {
                 this.expr_as(argument, ty)
             })?;
-            return self.standard_expr(routine, values, result, span);
+            return Ok(Expr::new(ExprKind::Standard(routine, values), result, span));
         }
         let (values, result) = match (routine, arguments) {
             (Abs | Sqr, [number]) => {
@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
             (Execute | Eval, [record]) => return self.execute(routine, record, span),
             (MatchAny, []) => return Ok(self.match_any(Type::NOTHING, span)),
             (MatchValue, [value]) => {
-                return self.expr(value).and_then(|value| self.match_value(value));
+                return self.expr(value).map(|value| self.match_value(value));
             }
             (MatchObject, _) => {
                 return self.fail(
@@ -137,7 +137,7 @@ impl<'a> Checker<'a> {
             }
             _ => self.data_base_routine(routine, arguments, span)?,
         };
-        self.standard_expr(routine, values, result, span)
+        Ok(Expr::new(ExprKind::Standard(routine, values), result, span))
     }
 
     pub fn wrong_count<T>(&self, routine: Standard, span: Span) -> Checked<T> {

@@ -132,11 +132,7 @@ impl<'a> Checker<'a> {
                     return Ok((vec![pointer], Type::NOTHING));
                 }
                 self.require_pointer(&pointer)?;
-                self.require_not_read_only(
-                    &pointer,
-                    &format!("{} cannot be disposed", self.quote(pointer.span)),
-                    pointer.span,
-                )?;
+                self.require_not_read_only(&pointer, "disposed")?;
                 if routine == Standard::DisposeStructure && !tags.is_empty() {
                     return self.wrong_count(routine, span);
                 }

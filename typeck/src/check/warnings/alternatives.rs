@@ -27,11 +27,11 @@ impl Checker<'_> {
     pub fn warn_of_missing_types(
         &self,
         subject: &Expr,
-        seen: &[(Type, Span)],
+        seen: &FxHashMap<Type, Span>,
         written: &ast::Selection,
     ) {
-        let targets = self.types().targets(subject.ty).into_iter().flat_map(|(_, all)| all);
-        let missing = targets.filter(|target| seen.iter().all(|(own, _)| own != target));
+        let targets = self.types().targets_of(subject.ty).into_iter();
+        let missing = targets.filter(|target| !seen.contains_key(target));
         self.warn_of_missing(
             "Typecase",
             missing.map(|ty| self.types().show(ty)).collect(),

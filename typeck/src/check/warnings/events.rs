@@ -31,7 +31,7 @@ impl Checker<'_> {
         self.guards.iter().for_each(|guard| guards[guard.event.0 as usize].push(guard));
         let anywhere = self.run_anywhere();
         // Thousands of events at the end of a long chain of calls are not worth quadratic time.
-        let mut budget = 50_000 + 10 * callers.iter().map(Vec::len).sum::<usize>();
+        let mut budget = 50_000 + 4 * callers.iter().map(Vec::len).sum::<usize>();
         for (at, event) in self.program.events.iter().enumerate() {
             if event.span == Span::NOWHERE || event.name.contains('$') {
                 continue;

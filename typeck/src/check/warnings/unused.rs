@@ -18,8 +18,12 @@ impl Checker<'_> {
     pub(super) fn warn_of_unused(&self, units: &[Unit]) {
         let index = self.index.borrow();
         let uses = || index.references.iter().filter(|own| own.is_use);
-        let used: FxHashSet<Span> = uses().map(|own| own.declared).collect();
-        for &(span, noun) in self.private_names.iter().filter(|(span, _)| !used.contains(span)) {
+        let mut is_used =
+            vec![false; self.sources.files().last().map_or(0, |last| last.end() as usize) + 1];
+        uses().for_each(|own| is_used[own.declared.start as usize] = true);
+        for &(span, noun) in
+            self.private_names.iter().filter(|(span, _)| !is_used[span.start as usize])
+        {
             let message = format!("the {noun} {} is never used", self.quote(span));
             let help = "remove it, or begin its name with `_` to keep it";
             self.warning(Code::Unused, span, message).help(help);
