@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use telos_grammar::{Code, Dialect};
+use telos_typeck::tree::Program as Tree;
 
 /// Gathers sources and settings, and makes a [`Program`] of them.
 #[derive(Clone, Default)]
@@ -116,13 +117,12 @@ impl Compiler {
             let Analysis { sources, mut diagnostics, tree, mut phases, units, .. } =
                 analysis::analyse(self, whole, None).map_err(CompileError::Unusable)?;
             let started = Instant::now();
-            let linked = tree.as_ref().map(|tree| {
+            let needs_lowering = |tree: &&Tree| {
+                whole || linker::needs_host(tree, &sources) || telos_vm::may_refuse(tree)
+            };
+            let linked = tree.as_ref().filter(needs_lowering).map(|tree| {
                 linker::require_permission(tree, self.allow_external || !whole)?;
-                let mut bytecode = if whole {
-                    telos_vm::lower(tree, natives::LOADERS)
-                } else {
-                    telos_vm::rehearse(tree)
-                }?;
+                let mut bytecode = telos_vm::lower(tree, natives::LOADERS)?;
                 let bodies = linker::link(&bytecode, self, &sources, whole)?;
                 if whole {
                     telos_vm::optimize(&mut bytecode);

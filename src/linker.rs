@@ -25,6 +25,12 @@ pub fn require_permission(tree: &tree::Program, allowed: bool) -> Result<(), Vec
     })
 }
 
+/// Whether a `Native` routine is declared outside the standard library, whose own always have bodies.
+pub fn needs_host(tree: &tree::Program, sources: &Sources) -> bool {
+    let mut natives = tree.routines.iter().filter(|own| matches!(own.role, Role::Native(None)));
+    natives.any(|own| !loader::is_built_in(own.span, sources))
+}
+
 /// No library is opened for a program that is not `to_run`, since opening one runs its code.
 pub fn link(
     program: &bytecode::Program,
@@ -64,10 +70,16 @@ fn native(
     let refuse = |message| Diagnostic::new(Code::NoHostRoutine, routine.span, message);
     match own.cloned().or_else(|| natives::named(&name)) {
         Some(found) if (found.fits)(Heading::new(program, &routine.signature)) => Ok(found.body),
-        Some(found) => Err(refuse(format!("the heading of `{}` does not fit the host's routine", routine.name))
-            .help(format!("in Rust that is `{}`", without_paths(found.types)))),
-        None => Err(refuse(format!("the host has no routine `{}`", routine.name))
-            .help("only a Rust program that embeds `telos` can supply one; to call C, write `External 'library'`")),
+        Some(found) => {
+            let message =
+                format!("the heading of `{}` does not fit the host's routine", routine.name);
+            Err(refuse(message).help(format!("in Rust that is `{}`", without_paths(found.types))))
+        }
+        None => {
+            let help = "only a Rust program that embeds `telos` can supply one; \
+                        to call C, write `External 'library'`";
+            Err(refuse(format!("the host has no routine `{}`", routine.name)).help(help))
+        }
     }
 }
 

@@ -15,7 +15,7 @@ impl Workspace {
             self.closed.drain(..).map(|uri| PublishDiagnosticsParams::new(uri, vec![], None));
         let mut all: Vec<_> = cleared.collect();
         for (file, document) in &self.documents {
-            let found = match self.analyse(file, None) {
+            let found = match self.analyse(file, None).map(with_refusals) {
                 Ok(analysis) => self.shown(&analysis).map(|(_, own)| own).collect(),
                 Err(why) => vec![Diagnostic::new_simple(Range::default(), why)],
             };
@@ -113,4 +113,12 @@ impl Workspace {
         }
         Ok(Some(actions))
     }
+}
+
+/// Adds the errors that only lowering finds.
+fn with_refusals(mut analysis: Analysis) -> Analysis {
+    let tree = analysis.tree.as_ref().filter(|tree| telos_vm::may_refuse(tree));
+    let refusals = tree.and_then(|tree| telos_vm::lower(tree, &[]).err());
+    analysis.diagnostics.extend(refusals.unwrap_or_default());
+    analysis
 }

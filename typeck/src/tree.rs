@@ -54,6 +54,8 @@ pub struct Program {
 pub struct Features {
     /// Array types with instances on the heap whose bounds are chosen at run time.
     pub flexible_arrays: FxHashSet<DeclarationId>,
+    /// Array types of which a constructor or a conversion makes a whole value.
+    pub made_arrays: FxHashSet<DeclarationId>,
     /// Capsules whose instances own processes.
     pub owners: FxHashSet<DeclarationId>,
     /// Pascal's records that some New makes for particular variants.

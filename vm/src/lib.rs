@@ -13,7 +13,7 @@ pub mod native;
 mod optimize;
 mod runtime;
 
-pub use lower::{lower, rehearse};
+pub use lower::{lower, may_refuse};
 pub use optimize::optimize;
 pub use runtime::limits::{Alarm, Reason};
 pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};

@@ -71,6 +71,7 @@ impl<'a> Checker<'a> {
         };
         self.require_room(low, values.len(), array.index, span)?;
         let ty = if lower_bound.is_some() { self.types().open(ty) } else { ty };
+        self.note_made(ty);
         Ok(Expr::new(ExprKind::Array(lower_bound.map(Box::new), values), ty, span))
     }
 

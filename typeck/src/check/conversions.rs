@@ -37,6 +37,7 @@ impl<'a> Checker<'a> {
             return self.pattern_of(value, matched);
         }
         if self.converts(&value, to) {
+            self.note_made(to);
             return Ok(value.wrap(ExprKind::Convert, to));
         }
         if self.types().reference_kind(to) != Some(ReferenceKind::Routine)
@@ -251,6 +252,12 @@ impl<'a> Checker<'a> {
             self.convert(value, target)?
         };
         Ok(value.wrap(ExprKind::Allocate, self.types().pointer_to(target)))
+    }
+
+    pub fn note_made(&mut self, ty: Type) {
+        if matches!(*self.types().kind(ty), Kind::Array(_)) {
+            self.program.features.made_arrays.extend(self.program.types.declaration_id(ty));
+        }
     }
 
     pub fn make_flexible(&mut self, array: Type) {

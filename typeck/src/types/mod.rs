@@ -3,6 +3,7 @@
 //! A type that the program writes is a *declaration* plus the arguments of the generic capsules
 //! around it. Its structure is worked out on demand, by putting the arguments into the declaration.
 
+mod instances;
 mod relations;
 mod show;
 mod substitute;
@@ -347,21 +348,6 @@ impl Types {
 
     pub fn instance(&self, id: DeclarationId, arguments: TypeList) -> Type {
         self.intern(Key::Declared(id, arguments))
-    }
-
-    /// The types that the program has declared or instantiated, and that need no further arguments.
-    pub fn concrete(&self) -> Vec<Type> {
-        let all = (0..self.entries.borrow().len() as u32).map(Type);
-        let parts = |ty| match self.key(ty) {
-            Key::Declared(_, list) | Key::Reference(_, list) => self.items(list).to_vec(),
-            Key::Open(inner) | Key::Set(inner) | Key::Pattern(inner) | Key::Parameters(inner) => {
-                vec![inner]
-            }
-            Key::Predeclared(_) | Key::Literal(_) => vec![],
-        };
-        let is_concrete =
-            |&ty: &Type| self.search(ty, parts, |own| self.is_parameter(own)).is_none();
-        all.filter(|&ty| self.origin(ty).is_some()).filter(is_concrete).collect()
     }
 
     pub fn literal(&self, length: usize) -> Type {

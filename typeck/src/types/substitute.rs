@@ -75,26 +75,4 @@ impl Types {
             ref other => other.clone(),
         }
     }
-
-    /// How many types an instance's name spells out. It grows without end in a capsule that
-    /// instantiates itself with ever larger arguments. Counting stops at `limit`.
-    pub fn weight(&self, list: TypeList, limit: usize) -> usize {
-        let mut pending = self.items(list).to_vec();
-        let mut weight = 0;
-        while weight < limit
-            && let Some(ty) = pending.pop()
-        {
-            weight += 1;
-            match self.key(ty) {
-                Key::Declared(_, list) | Key::Reference(_, list) => {
-                    pending.extend(&*self.items(list))
-                }
-                Key::Open(ty) | Key::Set(ty) | Key::Pattern(ty) | Key::Parameters(ty) => {
-                    pending.push(ty);
-                }
-                Key::Predeclared(_) | Key::Literal(_) => {}
-            }
-        }
-        weight
-    }
 }

@@ -114,7 +114,7 @@ impl Lowerer<'_> {
             }
         };
         let size = self.size(to);
-        if size > builder::LARGEST {
+        if size > LARGEST {
             self.too_large(span);
         } else {
             text.resize(size, b' ');

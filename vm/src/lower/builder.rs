@@ -30,9 +30,6 @@ pub struct Builder {
     pub kept: usize,
 }
 
-/// No variable, and no frame, can be larger: offsets have 31 bits.
-pub const LARGEST: usize = i32::MAX as usize;
-
 impl Lowerer<'_> {
     /// Attributes the code that follows to a place in the source.
     pub fn at(&mut self, span: Span) {
@@ -43,14 +40,7 @@ impl Lowerer<'_> {
         self.code.span
     }
 
-    #[inline]
     pub fn emit(&mut self, instruction: I) {
-        if self.keeps_code {
-            self.append(instruction)
-        }
-    }
-
-    fn append(&mut self, instruction: I) {
         let code = &mut self.code;
         let site = code.site.filter(|&(span, _)| span == code.span).map_or_else(
             || {
@@ -176,7 +166,7 @@ impl Lowerer<'_> {
     }
 
     pub fn check(&mut self, a: Reg, (low, high): (i64, i64), text: impl Into<String>, shown: Type) {
-        if self.keeps_code && (low, high) != (i64::MIN, i64::MAX) {
+        if (low, high) != (i64::MIN, i64::MAX) {
             let fault = self.fault(text, shown);
             self.emit(I::Check { a, fault, low, high });
         }
@@ -224,12 +214,6 @@ impl Lowerer<'_> {
         }
         self.out.globals.size = offset + size.max(1).next_multiple_of(8);
         offset as i32
-    }
-
-    pub fn too_large(&mut self, span: Span) {
-        let message = "this needs more than the 2 GiB that the variables of one block may take";
-        let help = "give an array smaller bounds, or make it with `New (p, low..high)`";
-        self.diagnostics.push(Diagnostic::new(Code::TooLarge, span, message).help(help));
     }
 
     /// Constant bytes among the globals, or else a slot that holds them as a String.

@@ -239,7 +239,7 @@ impl Lowerer<'_> {
 
     fn reserve_relative(&mut self, used: usize, id: VariableId) -> usize {
         let end = used + self.size(self.tree[id].ty).next_multiple_of(8);
-        if end > builder::LARGEST {
+        if end > LARGEST {
             self.too_large(self.tree[id].span);
         }
         end

@@ -1,6 +1,5 @@
 //! How values lie in memory.
 
-use super::builder::LARGEST;
 use super::*;
 use crate::runtime::BINDING_SIZE;
 use telos_typeck::types::{Field, Record, Variant};

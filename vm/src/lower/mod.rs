@@ -14,6 +14,7 @@ mod events;
 mod files;
 mod homes;
 mod layout;
+mod limits;
 mod natives;
 mod patterns;
 mod places;
@@ -35,6 +36,8 @@ use crate::bytecode::{
 };
 use builder::Builder;
 use layout::Repr;
+pub use limits::may_refuse;
+use limits::{INSTANCE_ROUTINES, INSTANCE_WEIGHT, LARGEST};
 use places::{Intent, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -49,29 +52,16 @@ use telos_typeck::types::{Kind, Mode, Parameter, ReferenceKind, Type, TypeList, 
 ///
 /// `loaders` names the host's routines that load a data base. A program that calls one gets every
 /// type and routine that a saved object might name, whether it uses them or not.
-pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Lowered {
-    translate(tree, loaders, true)
-}
-
-/// Finds what only lowering can, such as types that are too large. The routines are left without code.
-pub fn rehearse(tree: &tree::Program) -> Lowered {
-    translate(tree, &[], false)
-}
-
-type Lowered = Result<bytecode::Program, Vec<Diagnostic>>;
-
-fn translate(tree: &tree::Program, loaders: &[&str], keeps_code: bool) -> Lowered {
-    let mut lowerer = Lowerer { keeps_code, ..Lowerer::new(tree, loaders) };
+pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<bytecode::Program, Vec<Diagnostic>> {
+    let mut lowerer = Lowerer::new(tree, loaders);
     lowerer.routine_id((tree.main.expect("only a program is lowered"), TypeList::default()));
     while let Some((id, job)) = lowerer.jobs.pop_front().filter(|_| lowerer.diagnostics.is_empty())
     {
         lowerer.run_job(id, job);
         lowerer.describe_referents();
         lowerer.complete_shapes();
-        if !keeps_code {
-            lowerer.out[id] = Default::default();
-        }
     }
+    debug_assert!(lowerer.diagnostics.is_empty() || may_refuse(tree));
     lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
     // What follows such an error is only its echo.
     if let Some(first) =
@@ -86,8 +76,7 @@ struct Lowerer<'a> {
     tree: &'a tree::Program,
     types: &'a Types,
     loaders: &'a [&'a str],
-    /// Not so in a rehearsal.
-    keeps_code: bool,
+
     out: bytecode::Program,
     diagnostics: Vec<Diagnostic>,
     /// The routine that is being lowered.
@@ -129,10 +118,6 @@ enum Group {
     Announcers,
 }
 
-/// How many types the name of an instance may spell out, and how many routines all instances may have.
-const INSTANCE_WEIGHT: usize = 500;
-const INSTANCE_ROUTINES: usize = 50_000;
-
 impl<'a> Lowerer<'a> {
     fn new(tree: &'a tree::Program, loaders: &'a [&'a str]) -> Lowerer<'a> {
         let watched = |routine: &tree::Routine| {
@@ -143,7 +128,7 @@ impl<'a> Lowerer<'a> {
             tree,
             types: &tree.types,
             loaders,
-            keeps_code: true,
+
             out: bytecode::Program::default(),
             diagnostics: Vec::new(),
             code: Builder::default(),
@@ -233,15 +218,5 @@ impl<'a> Lowerer<'a> {
     fn join_group(&mut self, group: Group, routine: RoutineId) {
         let group = self.group(group);
         self.out[group].push(routine);
-    }
-
-    fn endless_instances(&mut self, span: Span) {
-        let message = "this needs too many instances of a capsule, or too large a one";
-        let limits = format!(
-            "an instance can spell out {INSTANCE_WEIGHT} types, and all can have {INSTANCE_ROUTINES} routines"
-        );
-        let help = "a capsule must not instantiate itself with a larger type than its own argument";
-        self.diagnostics
-            .push(Diagnostic::new(Code::EndlessInstances, span, message).help(help).help(limits));
     }
 }
