@@ -8,8 +8,8 @@ const MODULE: &str = "mod __parse__File {";
 const OPENED: &str = "pub(crate) use self::__parse__File::tables;
 #[allow(warnings, clippy::all)]
 mod __parse__File {
-    pub(crate) fn tables() -> impl __state_machine::ParserDefinition<
-        Token = Token, TokenIndex = usize, StateIndex = i16, Action = i16, ReduceIndex = i16,
+    pub(crate) fn tables<'t>() -> impl __state_machine::ParserDefinition<
+        Token = &'t Token, TokenIndex = usize, StateIndex = i16, Action = i16, ReduceIndex = i16,
     > {
         __StateMachine { __phantom: core::marker::PhantomData }
     }";

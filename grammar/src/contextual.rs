@@ -1,8 +1,7 @@
 //! Tells contextual words such as `Header` and `Index` from identifiers, by their neighbours.
 
-use crate::token::{CONTEXTUAL, Lexed, Symbol, Token, Word};
+use crate::token::{CONTEXTUAL, Lexed, Symbol, Token, Word, WordTable};
 use crate::{Dialect, Names};
-use rustc_hash::FxHashMap;
 
 pub fn settle(tokens: &mut Vec<Lexed>, dialect: Dialect, names: &mut Names) {
     if dialect == Dialect::Telos {
@@ -15,8 +14,7 @@ pub fn settle(tokens: &mut Vec<Lexed>, dialect: Dialect, names: &mut Names) {
 }
 
 fn retag(tokens: &mut [Lexed], names: &mut Names) {
-    let words: FxHashMap<_, _> =
-        CONTEXTUAL.iter().map(|&(text, word)| (names.intern(text), word)).collect();
+    let words = WordTable::new(CONTEXTUAL, names);
     // How many `End`s the statements around this token still await. Declarations have none.
     let mut open = 0_usize;
     for at in 0..tokens.len() {
@@ -29,7 +27,7 @@ fn retag(tokens: &mut [Lexed], names: &mut Names) {
                 open = 0
             }
             Token::Identifier(name) if open == 0 => {
-                if let Some(&word) = words.get(&name)
+                if let Some(word) = words.get(name)
                     && (Around { tokens, at, names }).makes_keyword(word)
                 {
                     tokens[at].0 = Token::Word(word);

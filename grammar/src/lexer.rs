@@ -1,10 +1,9 @@
 //! From text to tokens. A faulty token is reported, and then stands for what was probably meant.
 
-use crate::token::{self, Lexed, Symbol, Token, Word};
-use crate::{Code, Diagnostic, Dialect, Findings, Name, Names, SourceFile, Span};
+use crate::token::{self, Lexed, Symbol, Token, Word, WordTable};
+use crate::{Code, Diagnostic, Dialect, Findings, Names, SourceFile, Span};
 use crate::{comments, contextual};
 use logos::Logos;
-use rustc_hash::FxHashMap;
 
 #[derive(Logos, Clone, Copy)]
 #[logos(skip r"[ \t\r\n\f\x0B\x1A\u{FEFF}]+")]
@@ -74,9 +73,8 @@ pub fn tokenize(
     left_open: Option<u32>,
     findings: &mut Findings,
 ) -> Vec<Lexed> {
-    let reserved =
-        token::reserved(file.dialect).map(|&(text, word)| (names.intern(text), word)).collect();
-    let (text, tokens) = (Lexeme::lexer(&file.text), Vec::with_capacity(file.text.len() / 4));
+    let reserved = WordTable::new(token::reserved(file.dialect), names);
+    let (text, tokens) = (Lexeme::lexer(&file.text), Vec::with_capacity(file.text.len() / 3));
     let mut lexer = Lexer { file, text, names, reserved, left_open, findings, tokens };
     while !lexer.program_has_ended()
         && let Some(lexeme) = lexer.text.next()
@@ -94,7 +92,7 @@ struct Lexer<'a> {
     file: &'a SourceFile,
     text: logos::Lexer<'a, Lexeme>,
     names: &'a mut Names,
-    reserved: FxHashMap<Name, Word>,
+    reserved: WordTable,
     left_open: Option<u32>,
     findings: &'a mut Findings,
     tokens: Vec<Lexed>,
@@ -110,14 +108,15 @@ impl Lexer<'_> {
             )
     }
 
+    #[inline(always)]
     fn token(&mut self, lexeme: Option<Lexeme>) -> Option<Token> {
         let (text, telos) = (self.text.slice(), self.file.dialect == Dialect::Telos);
         Some(match lexeme {
             Some(Lexeme::Word) => {
                 let name = self.names.intern(text);
-                match self.reserved.get(&name) {
+                match self.reserved.get(name) {
                     Some(Word::ContextRef) => Token::ContextRef(name),
-                    Some(&word) => Token::Word(word),
+                    Some(word) => Token::Word(word),
                     None => Token::Identifier(name),
                 }
             }
@@ -140,7 +139,7 @@ impl Lexer<'_> {
             Some(Lexeme::CharacterCode) => {
                 let error = self.error(Code::ForeignSyntax, "`#` makes no character here");
                 self.report(error.fix("use `Chr`", self.span(), format!("Chr ({})", &text[1..])));
-                Token::String([b' '].into())
+                Token::string(" ")
             }
             Some(Lexeme::ForeignNumber) => self.foreign_number(),
             Some(Lexeme::ForeignComment) => return self.foreign_comment(),
@@ -221,14 +220,14 @@ impl Lexer<'_> {
                 self.text.bump(1);
                 let quoted = self.text.slice();
                 let text = quoted[1..quoted.len() - 1].replace("''", "'");
-                return Token::String(text.into_bytes().into());
+                return Token::string(&text);
             } else {
                 let inside = self.text.slice().trim_end().trim_end_matches([';', ')']);
                 let end = Span::at(self.span().start + inside.len() as u32);
                 let error = self.error(Code::OpenString, "this string is not closed on its line");
                 let help = "close it; a quote inside a string is written `''`";
                 self.report(error.fix(help, end, "'"));
-                return Token::String([].into());
+                return Token::string("");
             }
         }
     }
@@ -247,7 +246,7 @@ impl Lexer<'_> {
         let error = self.error(Code::WrongQuotes, "a string stands between plain single quotes");
         let mended = format!("'{}'", line[..inside].replace('\'', "''"));
         self.report(error.fix("use `'`", self.span(), mended));
-        Token::String(line.as_bytes()[..inside].into())
+        Token::string(&line[..inside])
     }
 
     fn foreign_operator(&mut self) -> Token {

@@ -65,7 +65,7 @@ pub fn parse(file: &SourceFile, names: &mut Names, findings: &mut Findings) -> V
 }
 
 fn parse_tokens(tokens: &[Lexed]) -> Option<Vec<ast::Module>> {
-    let stream = tokens.iter().map(|(token, span)| (span.start, token.clone(), span.end));
+    let stream = tokens.iter().map(|(token, span)| (span.start, token, span.end));
     parser::FileParser::new().parse(stream).ok()
 }
 

@@ -134,8 +134,7 @@ impl Sources {
     pub fn add(&mut self, path: PathBuf, text: String, dialect: Dialect) -> Option<FileId> {
         let start = self.files.last().map_or(0, |file| file.start as usize + file.text.len()) + 1;
         u32::try_from(start + text.len() + 1).ok()?;
-        let breaks =
-            (1..).zip(text.bytes()).filter(|&(_, byte)| byte == b'\n').map(|(after, _)| after);
+        let breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         self.files.push(SourceFile { path, text, dialect, start: start as u32, line_starts });
         Some(FileId(self.files.len() - 1))

@@ -1,6 +1,6 @@
 //! The tokens, and the words that each dialect reserves.
 
-use crate::{Dialect, Name, Span};
+use crate::{Dialect, Name, Names, Span};
 
 pub type Lexed = (Token, Span);
 
@@ -11,12 +11,17 @@ pub enum Token {
     ContextRef(Name),
     Integer(i64),
     Real(f64),
-    String(Box<[u8]>),
+    /// Boxed twice, which makes every token a quarter smaller.
+    String(Box<Box<[u8]>>),
     Word(Word),
     Symbol(Symbol),
 }
 
 impl Token {
+    pub fn string(text: &str) -> Token {
+        Token::String(Box::new(text.as_bytes().into()))
+    }
+
     /// How a word or a symbol is written.
     pub fn text(&self) -> String {
         match self {
@@ -89,4 +94,26 @@ pub fn words(dialect: Dialect) -> impl Iterator<Item = &'static (&'static str, W
 /// The words that cannot be names.
 pub fn keywords(dialect: Dialect) -> impl Iterator<Item = &'static str> {
     reserved(dialect).map(|&(text, _)| text)
+}
+
+/// Which names are certain words.
+pub struct WordTable(Vec<Option<Word>>);
+
+impl WordTable {
+    pub fn new<'a>(
+        words: impl IntoIterator<Item = &'a (&'a str, Word)>,
+        names: &mut Names,
+    ) -> Self {
+        let mut table = Vec::new();
+        for &(text, word) in words {
+            let at = names.intern(text).index();
+            table.resize(table.len().max(at + 1), None);
+            table[at] = Some(word);
+        }
+        WordTable(table)
+    }
+
+    pub fn get(&self, name: Name) -> Option<Word> {
+        *self.0.get(name.index())?
+    }
 }

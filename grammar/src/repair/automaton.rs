@@ -30,7 +30,7 @@ impl Automaton {
     /// The stack after the token at `position`, if that may come next.
     pub fn shift(&mut self, stack: Stack, token: &Token, position: usize) -> Option<Stack> {
         let tables = crate::parser::tables();
-        let index = tables.token_to_index(token)?;
+        let index = tables.token_to_index(&token)?;
         self.advance(stack, position, |state| tables.action(state, index))
     }
 

@@ -5,7 +5,7 @@ use super::*;
 #[derive(Default)]
 pub struct Notes {
     /// For the record of a With statement, what it stands for.
-    pub origin: Option<Expr>,
+    pub origin: Option<Box<Expr>>,
     /// Where a routine inside its block changes it, which rules it out for a For loop.
     pub threatened: Option<Span>,
     /// Whether the statements checked so far may have given it a value.
@@ -45,7 +45,7 @@ impl Checker<'_> {
 
     fn origin(&self, expr: &Expr) -> Option<&Expr> {
         let ExprKind::Variable(id) = expr.kind else { return None };
-        self.variables[id.0 as usize].origin.as_ref()
+        self.variables[id.0 as usize].origin.as_deref()
     }
 
     /// A variable and those that hold it, seen through With statements and context prefixes.

@@ -178,8 +178,7 @@ impl<'a> Checker<'a> {
         let outer = (self.body.activation, self.body.disordered);
         let routine = (!inline).then(|| self.handler_routine(event, span));
         (self.body.activation, self.body.disordered) = (routine.or(outer.0), true);
-        let scope = self.child_scope(|_| {});
-        let (running, body) = self.within(scope, |this| {
+        let (running, body) = self.in_child_scope(|this| {
             let parameters = this.handler_parameters(event, inline && kind == EventKind::Suspend);
             this.body.handlers.push(Running { event, parameters, place, changes: false });
             let body = this.statement(body);

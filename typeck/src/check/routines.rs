@@ -303,14 +303,14 @@ impl<'a> Checker<'a> {
                 });
             }),
             Body::Routine { routine, scope, heading, body, names } => {
-                let scope = self
-                    .within(scope, |this| this.child_scope(|scope| scope.routine = Some(routine)));
-                let _ = self.enclosed(heading.name.span, |this| {
-                    this.within(scope, |this| {
-                        this.declare_parameters(routine, heading, &names);
-                        this.block(routine, body);
-                    });
+                let check = |this: &mut Self| {
+                    this.here_mut().routine = Some(routine);
+                    this.declare_parameters(routine, heading, &names);
+                    this.block(routine, body);
                     Ok(())
+                };
+                let _ = self.within(scope, |this| {
+                    this.enclosed(heading.name.span, |this| this.in_child_scope(check))
                 });
             }
         }

@@ -43,7 +43,7 @@ pub struct Scope {
     /// Outer names that have been used here, which Pascal forbids declaring afterwards.
     pub borrowed: FxHashMap<Name, Span>,
     /// The subject of a With statement, whose members are names here.
-    pub with: Option<Expr>,
+    pub with: Option<Box<Expr>>,
     /// The routine whose block this is or stands in.
     pub routine: Option<RoutineId>,
     pub capsule: Option<Type>,
@@ -93,6 +93,16 @@ impl Checker<'_> {
         let outer = std::mem::replace(&mut self.scope, scope);
         let result = check(self);
         self.scope = outer;
+        result
+    }
+
+    /// Checks something in a scope of its own, which ends there unless anything still refers to it.
+    pub fn in_child_scope<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let scope = self.child_scope(|_| {});
+        let result = self.within(scope, check);
+        if self.scopes.len() == scope.0 + 1 && self.forward.is_empty() && self.watchers.is_empty() {
+            self.scopes.pop();
+        }
         result
     }
 
@@ -148,7 +158,7 @@ impl Checker<'_> {
             next = scope.parent;
             if let Some(subject) = &scope.with {
                 if self.has_member(subject, ident.name) {
-                    return Ok(Found::Member(Expr { span: ident.span, ..subject.clone() }));
+                    return Ok(Found::Member(Expr { span: ident.span, ..Expr::clone(subject) }));
                 }
                 continue;
             }

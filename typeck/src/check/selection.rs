@@ -348,15 +348,17 @@ impl<'a> Checker<'a> {
         let alias = self.new_variable("With", record.span, record.ty, kind, self.body.activation);
         if !is_process {
             self.take_address(&record);
-            self.variable_notes(alias).origin = Some(origin);
+            self.variable_notes(alias).origin = Some(Box::new(origin));
         }
         let subject = self.use_variable(alias, record.span)?;
         let fixed = self.body.fixed_tags.len();
         self.body.fixed_tags.extend(tags.iter().map(|&(tag, _)| (subject.clone(), tag)));
         let is_object = self.object_pointer_in(&mut record.clone()).is_some();
         let subject = if is_object { record.clone() } else { subject };
-        let scope = self.child_scope(|scope| scope.with = Some(subject));
-        let body = self.within(scope, |this| this.with(rest, body));
+        let body = self.in_child_scope(|this| {
+            this.here_mut().with = Some(Box::new(subject));
+            this.with(rest, body)
+        });
         self.body.fixed_tags.truncate(fixed);
         Ok(StmtKind::With { alias, record: Box::new(record), tags, body: Box::new(body?) })
     }

@@ -198,9 +198,9 @@ impl<'a> Checker<'a> {
     fn assignment(&mut self, target: &'a ast::Expr, value: &'a ast::Expr) -> Checked<StmtKind> {
         if let Some((routine, result, is_set)) = self.result_assigned(target) {
             self.notes(routine).sets_result = true;
-            let scope = self.child_scope(|_| {});
+
             let name = root_name(target).expect("a result is assigned by name");
-            let variable = self.within(scope, |this| {
+            let variable = self.in_child_scope(|this| {
                 this.here_mut()
                     .entries
                     .insert(name.name, (Entity::Variable(result), Span::NOWHERE));

@@ -10,7 +10,7 @@ mod substitute;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 pub use telos_grammar::ast::{Mode, ReferenceKind, RoutineKind};
 use telos_grammar::{Name, Span};
@@ -211,6 +211,8 @@ pub struct Declaration {
     /// Whether it stands in a routine.
     pub local: bool,
     kind: Rc<Kind>,
+    /// Its instance without arguments, which is the only one of most.
+    plain: OnceCell<Type>,
     /// The types whose structure has been worked out from its own.
     derived: RefCell<SmallVec<[Type; 4]>>,
 }
@@ -275,8 +277,8 @@ impl Types {
         home: Option<Type>,
         local: bool,
     ) -> DeclarationId {
-        let (kind, derived) = (self.kind(Type::ERROR), RefCell::default());
-        self.declarations.push(Declaration { name, span, home, local, kind, derived });
+        let (kind, (plain, derived)) = (self.kind(Type::ERROR), Default::default());
+        self.declarations.push(Declaration { name, span, home, local, kind, plain, derived });
         DeclarationId(self.declarations.len() as u32 - 1)
     }
 
@@ -418,10 +420,16 @@ impl Types {
     }
 
     fn intern(&self, key: Key) -> Type {
-        *self.by_key.borrow_mut().entry(key).or_insert_with(|| {
+        let add = || {
             let mut entries = self.entries.borrow_mut();
             entries.push(Entry { key, kind: None });
             Type(entries.len() as u32 - 1)
-        })
+        };
+        match key {
+            Key::Declared(id, TypeList(0)) => {
+                *self.declarations[id.0 as usize].plain.get_or_init(add)
+            }
+            _ => *self.by_key.borrow_mut().entry(key).or_insert_with(add),
+        }
     }
 }

@@ -4,6 +4,7 @@
 
 use super::*;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 /// A handler, and the statement that it is attached to. One in a team may be attached to any.
 pub struct Guard {
@@ -29,14 +30,14 @@ impl Checker<'_> {
             }
         }
         self.guards.iter().for_each(|guard| guards[guard.event.0 as usize].push(guard));
-        let anywhere = self.run_anywhere();
+        let (anywhere, mut seen) = (self.run_anywhere(), vec![false; callers.len()]);
         // Thousands of events at the end of a long chain of calls are not worth quadratic time.
         let mut budget = 50_000 + 4 * callers.iter().map(Vec::len).sum::<usize>();
         for (at, event) in self.program.events.iter().enumerate() {
             if event.span == Span::NOWHERE || event.name.contains('$') {
                 continue;
             }
-            let sources = leading_to(&raises[at], &callers);
+            let sources = leading_to(&raises[at], &callers, &mut seen);
             let Some(left) = budget.checked_sub(sources.len()) else { return };
             budget = left;
             self.warn_of_idle(event, &guards[at], &sources, &anywhere);
@@ -110,7 +111,8 @@ impl Checker<'_> {
             let after = statements.partition_point(|own| own.start <= span.start);
             after > 0 && statements[after - 1].contains(span)
         };
-        let mut callees: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        let mut callees: FxHashMap<usize, SmallVec<[usize; 2]>> =
+            FxHashMap::with_capacity_and_hasher(sources.len(), Default::default());
         let mut pending = Vec::new();
         for site in sources {
             callees.entry(site.routine).or_default().extend(site.callee);
@@ -146,18 +148,19 @@ struct Site {
     callee: Option<usize>,
 }
 
-/// The sites of an event, in the order of the source.
-fn leading_to(raises: &[(usize, Span)], callers: &Callers) -> Vec<Site> {
+/// The sites of an event, in the order of the source. `seen` is all false before and after.
+fn leading_to(raises: &[(usize, Span)], callers: &Callers, seen: &mut [bool]) -> Vec<Site> {
     let mut sites: Vec<Site> =
         raises.iter().map(|&(routine, span)| Site { routine, span, callee: None }).collect();
-    let (mut seen, mut next) = (FxHashSet::default(), 0);
+    let mut next = 0;
     while let Some(&Site { routine: own, .. }) = sites.get(next) {
-        if seen.insert(own) {
+        if !std::mem::replace(&mut seen[own], true) {
             let site = |&(routine, span): &(usize, Span)| Site { routine, span, callee: Some(own) };
             sites.extend(callers[own].iter().map(site));
         }
         next += 1;
     }
+    sites.iter().for_each(|site| seen[site.routine] = false);
     sites.sort_by_key(|site| site.span);
     sites
 }
