@@ -109,9 +109,11 @@ pub enum ReferenceKind {
 
 #[derive(Default)]
 pub struct Fields {
-    pub fixed: Vec<(Box<Variables>, Vec<(Attribute, Span)>)>,
+    pub fixed: Vec<Section>,
     pub variants: Option<Box<Variants>>,
 }
+
+pub type Section = (Box<Variables>, Vec<(Attribute, Span)>);
 
 pub enum Attribute {
     Index { except: Vec<Expr> },

@@ -38,6 +38,7 @@ codes! {
     E0116 MissingPiece,
     E0117 MisplacedPiece,
     E0118 TooDeep,
+    E0119 TooMany,
     // Names, blocks and modules
     E0201 Undeclared,
     E0202 DeclaredTwice,
@@ -133,6 +134,7 @@ codes! {
     W0908 NoIndex,
     W0909 CommentInComment,
     W0910 UnknownWarning,
+    W0911 BracesAsBlock,
 }
 
 impl Code {

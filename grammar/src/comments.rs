@@ -1,5 +1,6 @@
 //! Comments: where they end, and the `{$allow ...}` that silences warnings.
 
+use crate::token::{Lexed, Symbol, Token, Word};
 use crate::{Code, Diagnostic, Dialect, Findings, SourceFile, Span};
 
 /// Gives the length of the rest of the comment that `opener` begins.
@@ -31,6 +32,38 @@ pub fn skip(file: &SourceFile, opener: Span, left_open: bool, findings: &mut Fin
         );
     }
     end
+}
+
+/// Warns of a comment that holds statements, and stands where C would have a block.
+pub fn braces_as_block(file: &SourceFile, comment: Span, before: &[Lexed]) -> Option<Diagnostic> {
+    let inside = file.slice(comment).strip_prefix('{')?.strip_suffix('}')?;
+    let (text, (last, last_span)) = (inside.trim(), before.last()?);
+    let after = file.text[file.range(comment).end..].trim_start();
+    let stands_alone = ["end", "else", ";"]
+        .iter()
+        .any(|next| after.get(..next.len()).is_some_and(|own| own.eq_ignore_ascii_case(next)));
+    let is_code = (text.ends_with(';') || stands_alone)
+        && (text.contains(":=") || text.trim_end_matches(';').ends_with(')'));
+    let follows_heading = || {
+        let line = file.lines(*last_span);
+        let mut on_line = before.iter().rev().take_while(|(_, span)| line.contains(*span));
+        *last == Token::Symbol(Symbol::Semicolon)
+            && inside.starts_with(['\r', '\n'])
+            && on_line.any(|(token, _)| token.is_word(&[Word::Procedure, Word::Function]))
+    };
+    let is_body = || last.is_word(&[Word::Then, Word::Else, Word::Do]) || follows_heading();
+    (file.dialect == Dialect::Telos && is_code && is_body()).then(|| {
+        let (opener, closer) =
+            (Span::new(comment.start, comment.start + 1), Span::new(comment.end - 1, comment.end));
+        let edits =
+            vec![(opener, file.spaced(opener, "Begin")), (closer, file.spaced(closer, "End"))];
+        Diagnostic::new(
+            Code::BracesAsBlock,
+            opener,
+            "braces make a comment, so these statements never run",
+        )
+        .fix_all("a block stands between `Begin` and `End`", edits)
+    })
 }
 
 /// Notes what a comment silences: in the whole file, on its own line, or on the line after it.

@@ -289,6 +289,11 @@ impl Lexer<'_> {
         let left_open = self.left_open == Some(opener.start);
         self.text.bump(comments::skip(self.file, opener, left_open, self.findings));
         comments::note_allowed(self.file, self.span(), last, self.findings);
+        self.findings.diagnostics.extend(comments::braces_as_block(
+            self.file,
+            self.span(),
+            &self.tokens,
+        ));
         None
     }
 

@@ -507,8 +507,13 @@ impl Expr {
 
     /// Whether evaluating it surely runs none of the program's statements.
     pub fn is_quiet(&self, types: &Types) -> bool {
+        // Each level of an expression asks about the next, so looking all the way down would be quadratic.
+        self.is_quiet_to(50, types)
+    }
+
+    fn is_quiet_to(&self, depth: usize, types: &Types) -> bool {
         use ExprKind::*;
-        let quiet = |expr: &Expr| expr.is_quiet(types);
+        let quiet = |expr: &Expr| depth > 0 && expr.is_quiet_to(depth - 1, types);
         let simple = |expr: &Expr| quiet(expr) && types.components(expr.ty).is_empty();
         match &self.kind {
             Constant(_) | Variable(_) | Routine(_) => true,

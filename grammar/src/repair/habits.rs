@@ -147,15 +147,13 @@ impl Mender<'_> {
                     error(whole, &format!("`{}` needs no closing words", self.text(at)), help),
                 )
             }
-            (_, W(Var | Const | Type), _)
-                if part == Some(&W(Begin))
-                    && self
-                        .token(at + 2)
-                        .is_some_and(|own| own.is_symbol(&[Colon, Comma, Equal])) =>
+            (before, _, _)
+                if (part == Some(&W(Begin)) || before == Some(&W(Begin)))
+                    && let Some(end) = self.end_of_stray_declaration(at) =>
             {
                 let help = "move it above the block's `Begin`";
                 slip(
-                    at..next(S(Semicolon))?,
+                    at..end,
                     vec![],
                     error(span, "a declaration cannot stand among statements", help),
                 )
@@ -181,6 +179,22 @@ impl Mender<'_> {
             }
             _ => None,
         }
+    }
+
+    fn end_of_stray_declaration(&self, at: usize) -> Option<usize> {
+        if self.tokens[at].0.is_word(&[Var, Const, Type]) {
+            self.token(at + 2).filter(|own| own.is_symbol(&[Colon, Comma, Equal, Becomes]))?;
+            return (at..self.tokens.len())
+                .take(60)
+                .find(|&own| self.tokens[own].0 == S(Semicolon));
+        }
+        // A routine that stands no further in than the block follows a missing `End`.
+        let depth = |at| self.indentation(self.file.lines(self.span(at)));
+        let open = self.automaton.open_tokens(self.stacks[at]);
+        let block =
+            std::iter::once(at - 1).chain(open).find(|&own| self.tokens[own].0 == W(Begin))?;
+        let is_inside = self.tokens[at].0.is_word(&ROUTINES) && depth(at) > depth(block);
+        self.end_of_block(at).filter(|_| is_inside)
     }
 
     /// Whether such a token comes earlier on the line.

@@ -118,6 +118,20 @@ impl Mender<'_> {
         found
     }
 
+    /// The position after the first block of statements from here on.
+    pub fn end_of_block(&self, from: usize) -> Option<usize> {
+        let mut rest =
+            (from..).zip(&self.tokens[from..]).take(HORIZON).map(|(at, own)| (at, &own.0));
+        rest.find(|(_, token)| token.is_word(&[Word::Begin, Word::BeginX]))?;
+        let mut open = 1;
+        let (last, _) = rest.find(|(_, token)| {
+            open += i32::from(token.is_word(&OPENERS) && !token.is_word(&[Word::Repeat]));
+            open -= i32::from(token.is_word(&[Word::End]));
+            open == 0
+        })?;
+        Some(last + 1)
+    }
+
     pub fn indentation(&self, line: Span) -> usize {
         let blanks = self.file.slice(line).bytes().take_while(|byte| b" \t".contains(byte));
         blanks.fold(0, |column, blank| if blank == b'\t' { column / 8 * 8 + 8 } else { column + 1 })

@@ -22,6 +22,9 @@ const CONVINCING: usize = 8;
 /// A file that needs more repairs than this is no program.
 const MOST: usize = 200;
 
+const ROUTINES: [Word; 5] =
+    [Word::Procedure, Word::Function, Word::Coroutine, Word::Overseer, Word::MatchRoutine];
+
 /// An edit of the tokens.
 struct Repair {
     range: Range<usize>,
@@ -75,6 +78,7 @@ pub fn repair(tokens: &mut Vec<Lexed>, file: &SourceFile, names: &mut Names, fou
         } else {
             lines
         });
+        found.doubtful.extend(mender.uses_of_dropped(&repair));
         if !sure || echo {
             found.doubtful.extend(mender.doubts(&repair));
         }
@@ -207,6 +211,29 @@ impl Mender<'_> {
         })
     }
 
+    /// The later uses of the names in a declaration that a repair drops.
+    fn uses_of_dropped(&self, repair: &Repair) -> Vec<Span> {
+        let (dropped, rest) =
+            (&self.tokens[repair.range.clone()], &self.tokens[repair.range.end..]);
+        let declares = |(first, _): &Lexed| {
+            first.is_word(&ROUTINES) || first.is_word(&[Word::Var, Word::Const, Word::Type])
+        };
+        if !dropped.first().is_some_and(declares) {
+            return vec![];
+        }
+        let names = dropped[1..]
+            .iter()
+            .map(|(token, _)| token)
+            .take_while(|own| matches!(own, Token::Identifier(_) | Token::Symbol(Symbol::Comma)));
+        let is_declared =
+            |token| matches!(token, &Token::Identifier(_)) && names.clone().any(|own| own == token);
+        rest.iter()
+            .take(HORIZON)
+            .filter(|(token, _)| is_declared(token))
+            .map(|&(_, span)| span)
+            .collect()
+    }
+
     /// Where a wrong guess could mislead the checker, beyond its own lines.
     fn doubts(&self, repair: &Repair) -> Vec<Span> {
         use Word::*;
@@ -226,9 +253,7 @@ impl Mender<'_> {
         if !(opens_scope || layout::alters_blocks(repair, self.tokens)) {
             return vec![];
         }
-        let starts_routine = |(token, _): &&Lexed| {
-            token.is_word(&[Procedure, Function, Coroutine, Overseer, MatchRoutine])
-        };
+        let starts_routine = |(token, _): &&Lexed| token.is_word(&ROUTINES);
         let next = self.tokens[start..].iter().find(starts_routine);
         vec![Span::new(self.span(body).start, next.map_or(self.file.end(), |(_, own)| own.start))]
     }

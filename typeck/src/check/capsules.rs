@@ -1,7 +1,7 @@
 //! Capsules: specifications, bodies, instances, and what may be seen from outside.
 
+use super::bodies::Body;
 use super::declarations::Part;
-use super::routines::Body;
 use super::*;
 use crate::types::Record;
 use rustc_hash::FxHashSet;

@@ -1,6 +1,6 @@
 //! The declaration parts of blocks, capsules and modules.
 
-use super::routines::Body;
+use super::bodies::Body;
 use super::*;
 use telos_grammar::ast::Declaration;
 

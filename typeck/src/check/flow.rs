@@ -16,7 +16,10 @@ impl Checker<'_> {
     /// With `warn`, also reports the statements in it that cannot be reached.
     fn completes(&self, statement: &Stmt, warn: bool) -> bool {
         let completes = |inner: &Stmt| self.completes(inner, warn);
-        let is = |condition: &Expr, truth| matches!(condition.kind, ExprKind::Constant(Constant::Ordinal(own)) if own == truth);
+        let is = |condition: &Expr, truth| {
+            matches!(condition.kind, ExprKind::Constant(Constant::Ordinal(own))
+                if own == truth)
+        };
         match &statement.kind {
             StmtKind::Sequence(statements) => self.sequence_completes(statements, warn),
             StmtKind::Goto(_) | StmtKind::Resume | StmtKind::Yield(_) => false,

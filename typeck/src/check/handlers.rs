@@ -1,9 +1,11 @@
-//! Handler clauses, teams, and the routines that only handlers may call.
+//! Handler clauses, and the routines that only handlers may call.
 
-use super::designators::{Callable, Meaning};
+use super::access::Lifetime;
+use super::designators::Meaning;
 use super::statements::followed_by;
 use super::*;
 use crate::Standard;
+use crate::seen::Seen;
 
 /// A handler whose statement is being checked.
 pub struct Running {
@@ -15,17 +17,10 @@ pub struct Running {
 }
 
 #[derive(Clone, Copy)]
-enum Place {
+pub enum Place {
     /// In a clause; that of a function call has a label after the call, for Yield.
     Clause(ClausePlace, Option<LabelId>),
     Team(RoutineId),
-}
-
-/// A team in a clause. Its body may be in another module, so it is checked last.
-pub struct AttachedTeam {
-    team: Instance<RoutineId>,
-    span: Span,
-    place: ClausePlace,
 }
 
 impl<'a> Checker<'a> {
@@ -98,7 +93,7 @@ impl<'a> Checker<'a> {
         done: Option<LabelId>,
     ) -> Clause {
         let mut clause = Clause { place, ..Clause::default() };
-        let mut handled = Vec::new();
+        let mut handled = Seen::default();
         let direct_pattern = std::mem::take(&mut self.body.direct_pattern);
         for handler in handlers {
             let item = match &handler.body {
@@ -117,45 +112,17 @@ impl<'a> Checker<'a> {
         clause
     }
 
-    fn team_call(&mut self, subject: &'a ast::Expr, place: ClausePlace) -> Checked<Call> {
-        let (name, arguments) = calls::split_call(subject);
-        let team = self.team(name)?;
-        self.attached_teams.push(AttachedTeam { team, span: name.span, place });
-        let call = self.bind_call(self.callable(team), arguments, subject.span)?;
-        self.require_none_narrowed(&call.arguments, &self.program[team.0].signature.parameters)?;
-        Ok(call)
-    }
-
-    fn team(&mut self, name: &'a ast::Expr) -> Checked<Instance<RoutineId>> {
-        match self.meaning(name)? {
-            Meaning::Routine(Callable { callee: Callee::Routine(team), signature, .. })
-                if signature.kind == RoutineKind::Team =>
-            {
-                Ok(team)
-            }
-            Meaning::Other(Entity::Event(_)) => self
-                .error(Code::BadHandler, name.span, "this event has no handler")
-                .help(format!("write `{} : statement`", self.text(name.span)))
-                .fail(),
-            _ => self.fail(
-                Code::BadHandler,
-                name.span,
-                format!("{} is not a team", self.quote(name.span)),
-            ),
-        }
-    }
-
-    fn handler(
+    pub fn handler(
         &mut self,
         subject: &'a ast::Expr,
         body: &'a ast::Stmt,
         place: Place,
-        handled: &mut Vec<(Instance<EventId>, Span)>,
+        handled: &mut Seen<Instance<EventId>, Span>,
         changes: &mut bool,
     ) -> Checked<Item> {
         let span = subject.span;
         let event = self.event(subject)?;
-        if let Some(&(_, first)) = handled.iter().find(|(earlier, _)| *earlier == event) {
+        if let Some(first) = handled.note(event, span) {
             self.error(
                 Code::BadHandler,
                 span,
@@ -163,7 +130,7 @@ impl<'a> Checker<'a> {
             )
             .label(first, "the other one");
         }
-        handled.push((event, span));
+
         let statement = matches!(place, Place::Clause(..)).then_some(self.body.statement);
         self.guards.push(warnings::Guard { event: event.0, handler: span, statement });
         let kind = self.program[event.0].kind;
@@ -239,7 +206,7 @@ impl<'a> Checker<'a> {
             .collect()
     }
 
-    fn misplaced_suspend_handler<T>(&self, span: Span) -> Checked<T> {
+    pub fn misplaced_suspend_handler<T>(&self, span: Span) -> Checked<T> {
         self.fail(
             Code::MisplacedSuspendHandler,
             span,
@@ -259,96 +226,6 @@ impl<'a> Checker<'a> {
         error.help(
             "end every path with `Yield (value)`, to give the call's value, or with an Escape",
         );
-    }
-
-    pub fn team_body(&mut self, team: RoutineId, handlers: &'a [ast::Handler]) {
-        let (mut handled, mut members) = (Vec::new(), Vec::new());
-        for handler in handlers {
-            let Some(body) = &handler.body else {
-                let attached = self.attached_teams.len();
-                members.extend(
-                    self.team_call(&handler.subject, ClausePlace::Statement).map(Item::Team),
-                );
-                self.attached_teams.truncate(attached);
-                continue;
-            };
-            members.extend(self.handler(
-                &handler.subject,
-                body,
-                Place::Team(team),
-                &mut handled,
-                &mut false,
-            ));
-        }
-        self.program[team].role = Role::Team(members);
-    }
-
-    /// The events that a team handles, with those of the teams in it.
-    pub fn team_events(&self, team: RoutineId) -> Vec<EventId> {
-        let Role::Team(members) = &self.program[team].role else { return vec![] };
-        let events = members.iter().flat_map(|member| match member {
-            Item::Team(Call { callee: Callee::Routine((inner, _)), .. }) if inner.0 < team.0 => {
-                self.team_events(*inner)
-            }
-            Item::Routine { event, .. } => vec![event.0],
-            _ => vec![],
-        });
-        events.collect()
-    }
-
-    pub fn check_attached_teams(&self) {
-        for &AttachedTeam { team: (team, arguments), span, place } in &self.attached_teams {
-            let suspends = self
-                .team_events(team)
-                .iter()
-                .any(|&event| self.program[event].kind == EventKind::Suspend);
-            if suspends && !matches!(place, ClausePlace::Continue | ClausePlace::OverseerCall) {
-                let _ = self.misplaced_suspend_handler::<()>(span);
-            }
-            let notes = &self.routines[team.0 as usize];
-            let yields = notes.yields.map(|ty| self.types().substitute(ty, arguments));
-            match place {
-                ClausePlace::FunctionCall(result) => {
-                    if let Some(handler) = notes.open_end {
-                        self.error(
-                            Code::OpenEndedHandler,
-                            span,
-                            "a handler of this team can end without a value for the function call",
-                        )
-                        .label(handler, "this one");
-                    } else if let Some(ty) =
-                        yields.filter(|&ty| !self.yields_as(ty, self.program[result].ty))
-                    {
-                        let wanted = self.show(self.program[result].ty);
-                        self.error(
-                            Code::BadYield,
-                            span,
-                            format!(
-                                "this team yields {}, but the function gives {wanted}",
-                                self.show(ty)
-                            ),
-                        );
-                    }
-                }
-                _ if yields.is_some() => {
-                    self.error(
-                        Code::BadYield,
-                        span,
-                        "this team uses Yield, so it belongs on a function call",
-                    );
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// A team's value is converted at run time, where only simple conversions are known.
-    fn yields_as(&self, yielded: Type, wanted: Type) -> bool {
-        let is_simple = yielded == Type::NIL || self.types().is_ordinal(yielded);
-        self.same_type(yielded, wanted)
-            || is_simple
-                && self.types().array(wanted).is_none()
-                && self.converts(&Expr::new(ExprKind::Error, yielded, Span::NOWHERE), wanted)
     }
 
     /// `event.name` in a handler of that event.
@@ -432,10 +309,17 @@ impl<'a> Checker<'a> {
         let arguments = std::mem::take(&mut call.arguments).into_iter().zip(&parameters);
         call.arguments = self.each(arguments, |this, (value, parameter)| {
             let own = this.body.handlers.last().map_or(&[][..], |running| &running.parameters);
-            let of_event = |part: &Expr| matches!(part.kind, ExprKind::Variable(id) if own.iter().any(|&(_, own)| own == id));
-            let passing = matches!(this.lifetime(&value), access::Lifetime::Passing | access::Lifetime::Bound) || this.holders(&value).any(of_event);
+            let of_event = |part: &Expr| match part.kind {
+                ExprKind::Variable(id) => own.iter().any(|&(_, own)| own == id),
+                _ => false,
+            };
+            let passing = matches!(this.lifetime(&value), Lifetime::Passing | Lifetime::Bound)
+                || this.holders(&value).any(of_event);
             match parameter.mode {
-                Mode::Var if passing => this.fail(Code::CouldOutlive, value.span, format!("the team would outlive {}", this.quote(value.span))),
+                Mode::Var if passing => {
+                    let message = format!("the team would outlive {}", this.quote(value.span));
+                    this.fail(Code::CouldOutlive, value.span, message)
+                }
                 Mode::ReadOnly if passing => this.kept(value),
                 _ => Ok(value),
             }

@@ -4,6 +4,8 @@
 //! declaration and stops there, so that one mistake gives one error.
 
 mod access;
+mod arguments;
+mod bodies;
 mod calls;
 mod capsules;
 mod constants;
@@ -16,6 +18,7 @@ mod events;
 mod flow;
 mod handlers;
 mod labels;
+mod limits;
 mod members;
 mod modules;
 mod operators;
@@ -34,6 +37,8 @@ mod selection;
 mod signatures;
 mod standard;
 mod statements;
+mod targets;
+mod teams;
 mod unknown;
 mod warnings;
 
@@ -109,7 +114,7 @@ struct Checker<'a> {
     variables: Vec<access::Notes>,
     labels: Vec<labels::Notes>,
     /// Reference types whose targets are declared further on.
-    forward: Vec<denoters::Forward<'a>>,
+    forward: Vec<targets::Forward<'a>>,
     /// Entry and Exit events whose routines may be declared further on.
     watchers: Vec<events::Watcher<'a>>,
     /// Headings whose bodies come later.
@@ -117,19 +122,13 @@ struct Checker<'a> {
     body: statements::Surroundings,
     /// The events that only their own module can name.
     private_events: rustc_hash::FxHashSet<EventId>,
-    attached_teams: Vec<handlers::AttachedTeam>,
+    attached_teams: Vec<teams::AttachedTeam>,
     continuations: Vec<warnings::Continuation>,
     /// The statement part of the block that was checked last.
     outermost_statement: Span,
     nesting: usize,
     enclosures: usize,
 }
-
-/// How deeply expressions, statements, types and routines may nest.
-const NESTING_LIMIT: usize = 10_000;
-
-/// How deeply those constructs may nest that add to the cost of everything inside them.
-const ENCLOSURE_LIMIT: usize = 250;
 
 impl<'a> Checker<'a> {
     fn new(sources: &'a Sources, names: &'a mut Names, cursor: Option<u32>) -> Checker<'a> {
@@ -188,38 +187,6 @@ impl<'a> Checker<'a> {
 
     fn pascal(&self) -> bool {
         self.dialect == Dialect::Pascal
-    }
-
-    fn nested<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
-        if self.nesting == NESTING_LIMIT {
-            return self.fail(
-                Code::TooDeep,
-                span,
-                format!("this is nested more than {NESTING_LIMIT} deep"),
-            );
-        }
-        self.nesting += 1;
-        let result = check(self);
-        self.nesting -= 1;
-        result
-    }
-
-    /// Like `nested`, for a loop, a With, a handled block, a routine or a variant part.
-    fn enclosed<T>(
-        &mut self,
-        span: Span,
-        check: impl FnOnce(&mut Self) -> Checked<T>,
-    ) -> Checked<T> {
-        if self.enclosures == ENCLOSURE_LIMIT {
-            let message = format!(
-                "this lies inside more than {ENCLOSURE_LIMIT} loops, With statements, BeginX blocks, routines and variant parts"
-            );
-            return self.fail(Code::TooDeep, span, message);
-        }
-        self.enclosures += 1;
-        let result = self.nested(span, check);
-        self.enclosures -= 1;
-        result
     }
 
     /// Checks every item, even after one has been refused.

@@ -1,6 +1,6 @@
 //! Modules: programs, environments, libraries and the routine modules that fill them in.
 
-use super::routines::Body;
+use super::bodies::Body;
 use super::*;
 use telos_grammar::ast::ModuleKind;
 
@@ -14,6 +14,12 @@ pub struct Unit {
 
 impl<'a> Checker<'a> {
     pub fn modules(&mut self, units: &'a [Unit], link: bool) {
+        if self
+            .require_few(units.iter().map(|own| own.module.span), "modules in this program")
+            .is_err()
+        {
+            return;
+        }
         let mut scopes = Vec::new();
         let mut bodies = Vec::new();
         for unit in units {
@@ -143,10 +149,16 @@ impl<'a> Checker<'a> {
             if let (Some(at), Some(name)) = (unit.environment, unit.module.environment)
                 && !known.contains(&at)
             {
-                let name_text = self.quote(name.span);
-                self.error(Code::ModulesDisagree, name.span, format!("the program's environment does not include {name_text}"))
-                    .label(main.module.environment.map_or(main.module.span, |own| own.span), "the program")
-                    .help("a program stands in the last of one line of environments, each extending the one before");
+                let message =
+                    format!("the program's environment does not include {}", self.quote(name.span));
+                let help = "a program stands in the last of one line of environments, \
+                            each extending the one before";
+                self.error(Code::ModulesDisagree, name.span, message)
+                    .label(
+                        main.module.environment.map_or(main.module.span, |own| own.span),
+                        "the program",
+                    )
+                    .help(help);
             }
         }
     }

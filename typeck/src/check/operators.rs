@@ -227,6 +227,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn set_constructor(&mut self, members: &'a [ast::Expr], span: Span) -> Checked<Expr> {
+        self.require_few(members.iter().map(|own| own.span), "members written in this set")?;
         let mut base = None;
         let mut member = |this: &mut Self, expr: &'a ast::Expr| match base {
             Some(base) => this.expr_as(expr, base),

@@ -76,7 +76,11 @@ impl<'a> Checker<'a> {
                 self.program.features.owners.extend(self.program.types.declaration_id(capsule));
                 match destination.and_then(|variable| self.instance_of(&variable, capsule)) {
                     Some(instance) => Ok(Owner::Instance(instance)),
-                    None => self.fail(Code::CapsuleProcess, span, "in a capsule, a new process must be assigned to a field of an instance's header"),
+                    None => {
+                        let message = "in a capsule, a new process must be assigned \
+                            to a field of an instance's header";
+                        self.fail(Code::CapsuleProcess, span, message)
+                    }
                 }
             }
         }

@@ -31,6 +31,10 @@ impl<'a> Checker<'a> {
             let span = path_span(&variants.tag_type);
             let _ = self.enclosed(span, |this| this.add_variants(record, variants, within));
         }
+        if within.is_none() {
+            let _ =
+                self.require_few(record.fields.iter().map(|own| own.span), "fields in this record");
+        }
     }
 
     fn add_field(
@@ -89,6 +93,8 @@ impl<'a> Checker<'a> {
             arms: vec![],
             within,
         });
+        let _ = self
+            .require_few(variants.arms.iter().map(|(labels, _)| labels[0].span), "variants here");
         let mut seen = selection::CaseLabels::default();
         let mut sound = true;
         for (arm, (labels, fields)) in variants.arms.iter().enumerate() {

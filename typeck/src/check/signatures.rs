@@ -45,6 +45,7 @@ impl<'a> Checker<'a> {
                 parameters.push(Parameter { name, spelling, span, mode, ty, grouped: at > 0 });
             }
         }
+        let _ = self.require_few(parameters.iter().map(|own| own.span), "parameters in this list");
         parameters
     }
 

@@ -173,7 +173,9 @@ impl<'a> Checker<'a> {
                 let variable = self.operand(variable)?;
                 let is_object = self.object_pointer(&variable).is_some();
                 if !self.is_variable(&variable) || self.is_stored(&variable) && !is_object {
-                    return self.fail(Code::BadArgument, variable.span, "VarHash takes a variable of the working space, or a whole data base object");
+                    let message = "VarHash takes a variable of the working space, \
+                            or a whole data base object";
+                    return self.fail(Code::BadArgument, variable.span, message);
                 }
                 self.take_address(&variable);
                 Ok((vec![variable], Type::INTEGER))

@@ -1,0 +1,133 @@
+//! Teams: their handlers, and the clauses that they are attached to.
+
+use super::designators::{Callable, Meaning};
+use super::handlers::Place;
+use super::*;
+use crate::seen::Seen;
+
+/// A team in a clause. Its body may be in another module, so it is checked last.
+pub struct AttachedTeam {
+    team: Instance<RoutineId>,
+    span: Span,
+    place: ClausePlace,
+}
+
+impl<'a> Checker<'a> {
+    pub fn team_call(&mut self, subject: &'a ast::Expr, place: ClausePlace) -> Checked<Call> {
+        let (name, arguments) = calls::split_call(subject);
+        let team = self.team(name)?;
+        self.attached_teams.push(AttachedTeam { team, span: name.span, place });
+        let call = self.bind_call(self.callable(team), arguments, subject.span)?;
+        self.require_none_narrowed(&call.arguments, &self.program[team.0].signature.parameters)?;
+        Ok(call)
+    }
+
+    pub fn team(&mut self, name: &'a ast::Expr) -> Checked<Instance<RoutineId>> {
+        match self.meaning(name)? {
+            Meaning::Routine(Callable { callee: Callee::Routine(team), signature, .. })
+                if signature.kind == RoutineKind::Team =>
+            {
+                Ok(team)
+            }
+            Meaning::Other(Entity::Event(_)) => self
+                .error(Code::BadHandler, name.span, "this event has no handler")
+                .help(format!("write `{} : statement`", self.text(name.span)))
+                .fail(),
+            _ => self.fail(
+                Code::BadHandler,
+                name.span,
+                format!("{} is not a team", self.quote(name.span)),
+            ),
+        }
+    }
+
+    pub fn team_body(&mut self, team: RoutineId, handlers: &'a [ast::Handler]) {
+        let (mut handled, mut members) = (Seen::default(), Vec::new());
+        for handler in handlers {
+            let Some(body) = &handler.body else {
+                let attached = self.attached_teams.len();
+                members.extend(
+                    self.team_call(&handler.subject, ClausePlace::Statement).map(Item::Team),
+                );
+                self.attached_teams.truncate(attached);
+                continue;
+            };
+            members.extend(self.handler(
+                &handler.subject,
+                body,
+                Place::Team(team),
+                &mut handled,
+                &mut false,
+            ));
+        }
+        self.program[team].role = Role::Team(members);
+    }
+
+    /// The events that a team handles, with those of the teams in it.
+    pub fn team_events(&self, team: RoutineId) -> Vec<EventId> {
+        let Role::Team(members) = &self.program[team].role else { return vec![] };
+        let events = members.iter().flat_map(|member| match member {
+            Item::Team(Call { callee: Callee::Routine((inner, _)), .. }) if inner.0 < team.0 => {
+                self.team_events(*inner)
+            }
+            Item::Routine { event, .. } => vec![event.0],
+            _ => vec![],
+        });
+        events.collect()
+    }
+
+    pub fn check_attached_teams(&self) {
+        for &AttachedTeam { team: (team, arguments), span, place } in &self.attached_teams {
+            let suspends = self
+                .team_events(team)
+                .iter()
+                .any(|&event| self.program[event].kind == EventKind::Suspend);
+            if suspends && !matches!(place, ClausePlace::Continue | ClausePlace::OverseerCall) {
+                let _ = self.misplaced_suspend_handler::<()>(span);
+            }
+            let notes = &self.routines[team.0 as usize];
+            let yields = notes.yields.map(|ty| self.types().substitute(ty, arguments));
+            match place {
+                ClausePlace::FunctionCall(result) => {
+                    if let Some(handler) = notes.open_end {
+                        self.error(
+                            Code::OpenEndedHandler,
+                            span,
+                            "a handler of this team can end without a value for the function call",
+                        )
+                        .label(handler, "this one");
+                    } else if let Some(ty) =
+                        yields.filter(|&ty| !self.yields_as(ty, self.program[result].ty))
+                    {
+                        let wanted = self.show(self.program[result].ty);
+                        self.error(
+                            Code::BadYield,
+                            span,
+                            format!(
+                                "this team yields {}, but the function gives {wanted}",
+                                self.show(ty)
+                            ),
+                        );
+                    }
+                }
+                _ if yields.is_some() => {
+                    self.error(
+                        Code::BadYield,
+                        span,
+                        "this team uses Yield, so it belongs on a function call",
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// A team's value is converted at run time, where only simple conversions are known.
+    fn yields_as(&self, yielded: Type, wanted: Type) -> bool {
+        let is_simple = yielded == Type::NIL || self.types().is_ordinal(yielded);
+        self.same_type(yielded, wanted)
+            || is_simple
+                && self.types().array(wanted).is_none()
+                && self.converts(&Expr::new(ExprKind::Error, yielded, Span::NOWHERE), wanted)
+    }
+}
