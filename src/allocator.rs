@@ -160,3 +160,20 @@ unsafe impl GlobalAlloc for Allocator {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn blocks_keep_their_contents_through_every_change_of_size() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut blocks: Vec<Vec<u8>> = vec![Vec::new(); 200];
+        for _ in 0..100_000 {
+            let (mark, size) = (random.u8(..200), random.usize(..3 * super::SMALL));
+            let block = &mut blocks[usize::from(mark)];
+            assert!(block.iter().all(|&byte| byte == mark));
+            block.resize(size, mark);
+            block.shrink_to_fit();
+            assert!(vec![0_u8; size].iter().all(|&byte| byte == 0));
+        }
+    }
+}

@@ -19,12 +19,17 @@ pub fn run<T: Send>(work: impl FnOnce(usize) -> T + Send) -> T {
         SIZE.set(Some(size));
         return result;
     }
-    spawn(None, || run(work))
+    spawn(None, || run(work), |_| {})
 }
 
 /// Does work that uses little stack itself on a thread that spares its calls of [`run`] their own.
 /// A run with a limit of memory has no use for much more stack than that.
-pub fn spawn<T: Send>(max_memory: Option<usize>, work: impl FnOnce() -> T + Send) -> T {
+/// `meanwhile` runs on the calling thread, and can ask whether the work has ended.
+pub fn spawn<T: Send>(
+    max_memory: Option<usize>,
+    work: impl FnOnce() -> T + Send,
+    meanwhile: impl FnOnce(&dyn Fn() -> bool),
+) -> T {
     let work = &Mutex::new(Some(work));
     std::thread::scope(|scope| {
         let start = |&size: &usize| {
@@ -41,6 +46,7 @@ pub fn spawn<T: Send>(max_memory: Option<usize>, work: impl FnOnce() -> T + Send
             .iter()
             .find_map(start)
             .expect("there is memory for a thread");
+        meanwhile(&|| thread.is_finished());
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

@@ -103,11 +103,6 @@ impl std::fmt::Display for Place {
     }
 }
 
-/// The system's words for an error, without its number.
-pub fn reason(error: &std::io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
-}
-
 struct SourceFiles<'a>(&'a Sources);
 
 impl<'a> Files<'a> for SourceFiles<'a> {

@@ -122,6 +122,22 @@ fn a_long_trace_says_that_it_is_cut_off() {
 }
 
 #[test]
+fn many_types_do_not_mean_many_collections() {
+    let each =
+        |text: &str| (0..1500).map(|at| text.replace('#', &at.to_string())).collect::<String>();
+    let source = format!(
+        "Program a; Type {} Begin {} End.",
+        each("t# = Record n : Integer End;"),
+        each("Store (t# [! 1 !]);")
+    );
+    let (_, _, report) = Folder::with("a.tel", source).run("run --stats a.tel");
+    let count = report
+        .lines()
+        .find_map(|line| line.strip_prefix("collections")?.trim().parse::<u32>().ok());
+    assert!(count.is_some_and(|count| count < 10), "{report}");
+}
+
+#[test]
 fn absurd_nesting_is_refused() {
     let source =
         format!("Program a; Begin Write ({}1{}) End.", "(".repeat(100_000), ")".repeat(100_000));
@@ -215,6 +231,69 @@ fn ctrl_c_shows_where_the_program_waits() {
             && report.contains("a.tel:2:1"),
         "{report}"
     );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_time_limit_ends_every_wait_with_its_place() {
+    const HEADING: &str = "Program p; Uses json, tables; Type row = Record n : Integer End; \
+        Var f : Text; r : row; t : table (row); j : json_form (row); \
+        Function sleep (seconds : Integer) : Integer; External 'libc.so.6';";
+    for wait in [
+        "Readln",
+        "Repeat Write ('unread') Until False",
+        "Reset (f, 'lonely')",
+        "Rewrite (f, 'lonely')",
+        "Reset (f, 'silent'); Readln (f)",
+        "j.load ('silent', r)",
+        "ForStep t.rows ('silent', r) Do",
+        "r.n := sleep (100)",
+    ] {
+        let folder = Folder::with("a.tel", format!("{HEADING} Begin\n{wait} End."));
+        let made =
+            Command::new("mkfifo").args(["lonely", "silent"]).current_dir(folder.0.path()).status();
+        assert!(made.unwrap().success());
+        let _other_end =
+            std::fs::File::options().read(true).write(true).open(folder.0.path().join("silent"));
+        let mut command =
+            folder.command("run a.tel --allow-external --time-limit 300ms --allow warnings");
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let _unused_ends = (child.stdin.take(), child.stdout.take());
+        let Output { status, stderr, .. } = child.wait_with_output().unwrap();
+        let report = String::from_utf8(stderr).unwrap();
+
+        assert!(
+            status.code() == Some(3)
+                && report.contains("a.tel:2:")
+                && report.contains("time limit\n"),
+            "{wait}: {report}"
+        );
+    }
+}
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn c_that_ignores_the_time_limit_is_ended_and_named() {
+    // A mutex that is locked twice waits through any signal.
+    let source = "Program p; Type words = Array [1..16] Of Integer; Var mutex : words;
+        Procedure pthread_mutex_lock (Var mutex : words); External 'libc.so.6';
+        Begin pthread_mutex_lock (mutex); pthread_mutex_lock (mutex) End.";
+    let (status, _, report) =
+        Folder::with("a.tel", source).run("run a.tel --allow-external --time-limit 300ms");
+    assert!(status == 3 && report.contains("a.tel:2:19"), "{report}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn help_that_cannot_be_written_is_a_failure() {
+    let full = std::fs::File::create("/dev/full").unwrap();
+    let output = Folder::with("a.tel", HELLO).command("--help").stdout(full).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Every kind of runaway ends at a limit, with its place, whatever its handlers try.
+//! So does every kind of source that is too large.
 
 use std::time::Duration;
-use telos::{Compiler, Jit, Run, Stopped};
+use telos::{Compiler, Jit, Run, Severity, Stopped};
 
 /// Declarations, and the statement that runs away.
 type Runaway = (&'static str, &'static str);
@@ -101,4 +102,102 @@ fn garbage_does_not_count_as_use() {
         .unwrap()
         .run(Run::new().max_memory(12 << 20));
     assert_eq!((outcome.status, outcome.stopped), (0, None));
+}
+
+#[test]
+fn open_handlers_count_as_memory() {
+    let source = "Program chain; Signal Event e; Var depth : Integer;
+        Procedure deeper; Begin
+          depth := depth + 1;
+          If depth Mod 1000 = 0 Then Write ('.');
+          BeginX BeginX BeginX deeper Except e : Resume End Except e : Resume End Except e : Resume End
+        End;
+        Begin depth := 0; deeper End.";
+    let outcome = Compiler::new()
+        .source("chain.tel", source)
+        .compile()
+        .unwrap()
+        .run(Run::new().max_memory(6 << 20));
+    // Each call has three clauses of about 200 bytes.
+    assert_eq!(outcome.stopped, Some(Stopped::MemoryLimit));
+    assert!(outcome.output.len() <= 10, "{} thousand calls", outcome.output.len());
+}
+
+fn codes(source: &str) -> Vec<&'static str> {
+    let found = Compiler::new().source("wide.tel", source).check().unwrap();
+    let errors = found.iter().filter(|own| own.severity == Severity::Error);
+    errors.filter_map(|own| own.code).collect()
+}
+
+#[test]
+fn lists_have_one_limit() {
+    // The list stands for `@`, and an item's number for `#`.
+    for (program, item, separator) in [
+        ("Program p; Type r = Record @ End; Begin End.", "f# : Integer", ";"),
+        ("Program p; Type r = Record Case Integer Of @ End; Begin End.", "# : ()", ";"),
+        ("Program p; Procedure q (@); Begin End; Begin End.", "a# : Integer", ";"),
+        ("Program p; Begin Write (1 In [@]) End.", "#", ","),
+        ("Program p; Type % r = ->@; Begin End.", "t#", " Or "),
+        ("@", "Declarations (m#); Const c = 0.", "\n"),
+    ] {
+        for (count, expected) in [(2_000, &[][..]), (2_001, &["E0119"])] {
+            let list = |item: &str, separator| {
+                let items: Vec<_> =
+                    (0..count).map(|at| item.replace('#', &at.to_string())).collect();
+                items.join(separator)
+            };
+            let source = program
+                .replace('%', &list("t# = Record End;", " "))
+                .replace('@', &list(item, separator));
+            assert_eq!(codes(&source), expected, "{count} of {item}");
+        }
+    }
+}
+
+/// Checking spares most programs their lowering, and must not spare these.
+#[test]
+fn checking_finds_what_is_too_large() {
+    for (declarations, statement) in [
+        ("Var a : endless;", ""),
+        ("Var a, b, c : Array [1..100000000] Of Integer;", ""),
+        ("Procedure q (ReadOnly a : endless); Begin End;", "q ('padded')"),
+        ("Procedure q (ReadOnly a : endless); Begin End;", "q (endless [! 'a' !])"),
+        (
+            "Type c = Capsule (t) Procedure q End; big = c (endless);
+             Capsule c Procedure q; Var x : t; Begin End End;",
+            "big$q",
+        ),
+    ] {
+        let source = format!(
+            "Program p; Type endless = Packed Array [1..Maxint] Of Char; {declarations} Begin {statement} End."
+        );
+        assert_eq!(codes(&source), ["E0314"], "{declarations}");
+    }
+}
+
+#[test]
+fn values_that_wait_in_a_crowd_keep_through_a_clone() {
+    const DEPTH: usize = 1_000;
+    let calls: String =
+        (0..DEPTH).map(|at| format!("add (n + {at}, (n > 0) And (n < 9), own, ")).collect();
+    let source = format!(
+        "Program crowd;
+         Function add (a : Integer; wanted : Boolean; Var count : Integer; b : Integer) : Integer;
+         Begin count := count + 1; If wanted Then add := a + b Else add := 0 End;
+         Coroutine c (n : Integer); Var own : Integer;
+           Overseer pause; Begin Suspend Step End;
+           Function last : Integer; Begin pause; last := 0 End;
+         Begin own := 0; Write ({calls} last {}, ' '); Writeln (own) End;
+         Overseer o; Var p, q : ProcessRef c; Begin
+           p := NewProcess c (1); Continue p Until Step : End; q := Clone p;
+           Continue q Until EOP : End; Continue p Until EOP : End
+         End;
+         Begin o End.",
+        ")".repeat(DEPTH)
+    );
+    let program = Compiler::new().source("crowd.tel", source).compile().unwrap();
+    let expected = format!("{} {DEPTH}\n", DEPTH * (DEPTH + 1) / 2).repeat(2);
+    for jit in [Jit::Off, Jit::Always] {
+        assert_eq!(String::from_utf8(program.run(Run::new().jit(jit)).output).unwrap(), expected);
+    }
 }

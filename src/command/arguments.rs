@@ -204,7 +204,13 @@ pub fn parse() -> Command {
         let separator = (!has_separator).then(|| "--".into());
         arguments.splice(1..2, ["run".into(), first].into_iter().chain(separator));
     }
-    CommandLine::parse_from(arguments).command
+    CommandLine::try_parse_from(arguments).map(|line| line.command).unwrap_or_else(|error| {
+        // clap would pass over help that cannot be written.
+        if error.use_stderr() || std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+            error.exit()
+        }
+        std::process::exit(super::report::print(&error.to_string()).into())
+    })
 }
 
 /// A word that is no command and names no file is left to clap, which suggests a command.

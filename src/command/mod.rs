@@ -7,28 +7,31 @@ mod report;
 mod stopping;
 
 use crate::compiler::Build;
-use crate::{CompileError, Compiler, Program, Run, Severity, Stopped, deep_stack, render};
+use crate::{CompileError, Compiler, Program, Run, Severity, Stopped, deep_stack};
 use arguments::Command;
 use report::{COMPILE_ERRORS, refuse};
 use std::fs::File;
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::time::Instant;
-use telos_vm::Statistics;
+use telos_vm::{Statistics, reason};
 
 pub fn main() -> ! {
     let command = &arguments::parse();
-    let max_memory = if let Command::Run(run) = command { run.max_memory } else { None };
+    let run = if let Command::Run(run) = command { Some(run) } else { None };
+    let supervise = |has_ended: &dyn Fn() -> bool| {
+        run.inspect(|run| {
+            stopping::supervise(run.time_limit, run.sources.message_format, has_ended)
+        });
+    };
     // The thread exits by itself, which spares a short run the work of taking it down.
-    deep_stack::spawn(max_memory, || std::process::exit(perform(command).into()))
+    let work = || std::process::exit(perform(command).into());
+    deep_stack::spawn(run.and_then(|run| run.max_memory), work, supervise)
 }
 
 fn perform(command: &Command) -> u8 {
     match command {
-        Command::Run(run) => {
-            run.time_limit.into_iter().for_each(stopping::start_timer);
-            compile(&run.sources, true, |program| execute(program, run))
-        }
+        Command::Run(run) => compile(&run.sources, true, |program| execute(program, run)),
         Command::Check(sources) => compile(sources, false, |_| (0, None)),
         Command::Disasm(sources) => compile(sources, true, |program| {
             (report::print(&program.bytecode.disassemble(&program.sources)), None)
@@ -95,10 +98,11 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
     let arguments = given.arguments.iter().map(|own| own.as_encoded_bytes());
     let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
     run = given.max_memory.into_iter().fold(run, Run::max_memory);
-    run = stopping::watch(run).output(standard_output()).error_output(std::io::stderr());
+    // The runtime reads in blocks, which go past the buffer of `stdin`.
+    run = run.input(std::io::stdin()).output(standard_output()).error_output(std::io::stderr());
     (run.interactive, run.stress) = (std::io::stdout().is_terminal(), given.gc_stress);
     run.trace = page.is_some();
-    let (outcome, statistics) = program.run_counting(run);
+    let (outcome, statistics) = stopping::watch(program, run, |run| program.run_counting(run));
     report::diagnostics(outcome.failure.as_slice(), given.sources.message_format);
     let drawn = page.zip(statistics.trace.as_deref()).map_or(Ok(()), |(mut page, trace)| {
         let name = given.sources.files[0].to_string_lossy();
@@ -107,7 +111,7 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
     let status = match drawn {
         Ok(()) if outcome.stopped == Some(Stopped::Interrupted) => stopping::INTERRUPTED,
         Ok(()) => outcome.status,
-        Err(error) => refuse(&format!("cannot write the trace: {}", render::reason(&error))),
+        Err(error) => refuse(&format!("cannot write the trace: {}", reason(&error))),
     };
     (status, Some(statistics))
 }
@@ -131,5 +135,5 @@ fn create_page(path: &Path, program: &Program) -> Result<BufWriter<File>, String
         ));
     }
     let file = File::create(path).map(BufWriter::new);
-    file.map_err(|error| format!("cannot write {name}: {}", render::reason(&error)))
+    file.map_err(|error| format!("cannot write {name}: {}", reason(&error)))
 }

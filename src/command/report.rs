@@ -28,7 +28,7 @@ pub fn print(text: &str) -> u8 {
     let mut out = std::io::stdout();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            refuse(&format!("cannot write the output: {}", crate::render::reason(&error)))
+            refuse(&format!("cannot write the output: {}", telos_vm::reason(&error)))
         }
         _ => 0,
     }

@@ -35,7 +35,7 @@ pub fn parse(call: &mut Call) -> Result<Value, Trouble> {
 
 /// `(path; Var x : item; Var trouble)`
 pub fn load(call: &mut Call) -> Result<Value, Trouble> {
-    let (file, mut bytes) = (std::fs::File::open(path(call, 0)?)?, Vec::new());
+    let (file, mut bytes) = (call.open_file(&path(call, 0)?)?, Vec::new());
     file.take((call.memory_left() / SWELLING + 1) as u64).read_to_end(&mut bytes)?;
     call.require_memory(bytes.len() * SWELLING)?;
     let text = crate::encoding::decode(&bytes);

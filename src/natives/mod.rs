@@ -72,7 +72,7 @@ impl From<Fault> for Trouble {
 
 impl From<std::io::Error> for Trouble {
     fn from(error: std::io::Error) -> Trouble {
-        Trouble::Whole(crate::render::reason(&error))
+        Trouble::Whole(telos_vm::reason(&error))
     }
 }
 

@@ -22,7 +22,7 @@ pub fn open(call: &Call, path: &std::path::Path, flags: OpenFlags) -> Result<Con
     const STEPS_BETWEEN_LOOKS: i32 = 10_000;
     let is_memory = path.as_os_str() == ":memory:";
     if !is_memory && !flags.contains(OpenFlags::SQLITE_OPEN_CREATE) {
-        std::fs::File::open(path)?;
+        call.open_file(path)?;
     }
     let name = if is_memory { path.into() } else { std::path::absolute(path)? };
     let mut connection =

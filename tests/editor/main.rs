@@ -36,6 +36,12 @@ fn diagnostics_follow_the_text_and_count_utf16() {
 }
 
 #[test]
+fn errors_that_only_lowering_finds_are_shown() {
+    let source = "Program p; Var _huge : Array [1..Maxint] Of Real; Begin End.";
+    assert_eq!(Client::start().open("main.tel", source)[0]["code"], "E0314");
+}
+
+#[test]
 fn a_quick_fix_mends_its_error() {
     let mut client = Client::start();
     let mended = [

@@ -15,5 +15,6 @@ mod runtime;
 
 pub use lower::{lower, may_refuse};
 pub use optimize::optimize;
+pub use runtime::files::reason;
 pub use runtime::limits::{Alarm, Reason};
 pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};

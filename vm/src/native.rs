@@ -135,7 +135,11 @@ entry_points! {
     /// Begins a call that may pause, by putting the callee's frame on top.
     fn enter(machine, routine: u64, arguments: *const u64, count: u64, depth: u64) {
         let arguments = Address::of(arguments).words(count as usize);
-        if depth == 0 || machine.alarm.is_ringing() { machine.too_deep() } else { machine.push_frame(RoutineId(routine as u32), arguments).map(|_| 0) }
+        if depth == 0 || machine.alarm.is_ringing() {
+            machine.too_deep()
+        } else {
+            machine.push_frame(RoutineId(routine as u32), arguments).map(|_| 0)
+        }
     }
 
     /// Gives plain code a frame for its memory.

@@ -36,7 +36,8 @@ struct Reader {
 /// `(settings; path; ReadOnly sample : row; Var reader; Var trouble)`
 pub fn open(call: &mut Call) -> Result<Value, Trouble> {
     let row = call.type_of(2)?;
-    let (settings, source) = (Settings::of(call, row)?, Source::open(&path(call, 1)?)?);
+    let (settings, source) =
+        (Settings::of(call, row)?, Source::new(call.open_file(&path(call, 1)?)?)?);
     if source.sample.contains(&0) {
         return Err(Trouble::Whole("it is not text; a workbook must be saved as CSV first".into()));
     }

@@ -5,7 +5,6 @@ use csv::ByteRecord;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
 
 /// How much of a file is searched for its header and its habits.
 const SAMPLE: u64 = 256 << 10;
@@ -19,8 +18,8 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn open(path: &Path) -> io::Result<Source> {
-        let (mut file, mut start) = (std::fs::File::open(path)?, Vec::new());
+    pub fn new(mut file: impl Read + 'static) -> io::Result<Source> {
+        let mut start = Vec::new();
         (&mut file).take(512).read_to_end(&mut start)?;
         let wide = encoding::announced(&start).filter(|&own| own != encoding_rs::UTF_8);
         let mut decoder = DecodeReaderBytesBuilder::new();

@@ -4,6 +4,7 @@ use super::reading::{self, Reader};
 use super::writing::{self, Writer};
 use super::{Heading, Kind, Mismatch, Mode, Type, Value};
 use crate::bytecode::{Referents, RoutineId, ShapeId, ShapeKind, Signature};
+use crate::runtime::files::Watched;
 use crate::runtime::heap::{Pointer, Slab};
 use crate::runtime::memory::Address;
 use crate::runtime::values::{Run, element_count};
@@ -48,7 +49,9 @@ impl Machine<'_> {
         let (heading, body) = (&self.program.natives[number], &self.host.bodies[number]);
         let mut call =
             Call { machine: self, signature: &heading.signature, block, unwinding: false };
+        let outer = call.machine.alarm.attend(Some(number));
         let returned = catch_unwind(AssertUnwindSafe(|| body(&mut call)));
+        call.machine.alarm.attend(outer);
         let done = match (returned, heading.signature.result) {
             _ if call.unwinding => return Err(Unwind),
             (Ok(Ok(value)), Some(shape)) => (call.assign(Run::one(shape, result), &value, false))
@@ -277,6 +280,11 @@ impl<'p> Call<'_, 'p> {
     pub fn stop_request(&self) -> impl Fn() -> bool + Send + Sync + 'static + use<> {
         let alarm = self.machine.alarm.clone();
         move || alarm.is_ringing()
+    }
+
+    /// Opens a file to read. Waiting for it, as for a pipe, ends when the command stops the run.
+    pub fn open_file(&self, path: &std::path::Path) -> std::io::Result<impl std::io::Read + use<>> {
+        Watched::open(path, std::fs::OpenOptions::new().read(true), &self.machine.alarm)
     }
 
     pub(super) fn passing<T>(&mut self, outcome: Outcome<T>) -> Result<T, Fault> {

@@ -100,7 +100,10 @@ impl Program {
     fn form_of_record(&self, record: ShapeId) -> Option<ShapeId> {
         let first = self[record].fields().first().filter(|field| &*field.name == "Routine")?;
         let Referents::Routines(forms) = &self[first.shape].referents else { return None };
-        let is_own = |&form: &ShapeId| matches!(self[form].referents, Referents::MatchRoutine { record: own, .. } if own == record);
+        let is_own = |&form: &ShapeId| {
+            matches!(self[form].referents, Referents::MatchRoutine { record: own, .. }
+                if own == record)
+        };
         forms.first().copied().filter(is_own)
     }
 

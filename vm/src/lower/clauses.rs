@@ -126,7 +126,10 @@ impl Lowerer<'_> {
         exempt: Option<Reg>,
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let escapes = |item: &Item| matches!(item, Item::Inline { event, .. } if self.tree[event.0].kind == EventKind::Escape);
+        let escapes = |item: &Item| {
+            matches!(item, Item::Inline { event, .. }
+                if self.tree[event.0].kind == EventKind::Escape)
+        };
         if active.name.is_none() && !clause.items.iter().any(escapes) {
             return self.scoped(body);
         }

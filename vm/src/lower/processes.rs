@@ -145,7 +145,10 @@ impl Lowerer<'_> {
         let span = self.span();
         let arguments = self.owned(owned);
         self.at(span);
-        let takes_arguments = |item: &tree::Item| !matches!(item, tree::Item::Inline { parameters, .. } if parameters.is_empty());
+        let takes_arguments = |item: &tree::Item| {
+            !matches!(item, tree::Item::Inline { parameters, .. }
+                if parameters.is_empty())
+        };
         let wants_arguments = clause.changes || clause.items.iter().any(takes_arguments);
         self.with_clause(clause, |this, active| {
             let (again, unhandled) = (this.loop_head(), this.label());

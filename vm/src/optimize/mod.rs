@@ -4,6 +4,7 @@
 
 mod assemble;
 mod copies;
+mod crowding;
 mod dead_code;
 mod generators;
 mod inline;
@@ -37,6 +38,7 @@ pub fn optimize(program: &mut Program) {
 
 fn simplify(routine: &mut Routine) {
     copies::propagate(routine);
+    crowding::relieve(routine);
     dead_code::remove(routine);
     ranges::apply(routine);
     copies::propagate(routine);

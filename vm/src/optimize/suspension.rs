@@ -49,7 +49,10 @@ fn closure(edges: &[Vec<usize>], starts: impl Iterator<Item = usize>) -> Vec<boo
 fn suspenders(program: &Program, calls: &Calls) -> (Vec<bool>, bool) {
     let all = || program.routines.iter().enumerate();
     let suspenders = |passing: bool| {
-        let suspends = move |own: &Instruction| matches!(*own, Instruction::Suspend { event, .. } if passing || u64::from(event) != event::PASSING);
+        let suspends = move |own: &Instruction| {
+            matches!(*own, Instruction::Suspend { event, .. }
+                if passing || u64::from(event) != event::PASSING)
+        };
         closure(
             &calls.callers,
             all().filter(|(_, routine)| routine.code.iter().any(suspends)).map(|(at, _)| at),

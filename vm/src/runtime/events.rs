@@ -281,7 +281,10 @@ impl Machine<'_> {
 
     fn find_handler(&mut self, event: u64, sealed: bool) -> u64 {
         self.record(Happening::Event { verb: "Signal", event });
-        let handles = |scope: &Scope| matches!(scope, Scope::Clause(clause) if !clause.muted && clause.entry(event).is_some());
+        let handles = |scope: &Scope| {
+            matches!(scope, Scope::Clause(clause)
+                if !clause.muted && clause.entry(event).is_some())
+        };
         let found = self
             .visible_scopes()
             .find(|(_, _, scope)| handles(scope))

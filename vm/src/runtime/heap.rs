@@ -288,16 +288,17 @@ impl Heap {
     }
 
     /// Frees every slot that is not marked, and gives the bytes that are left.
+    /// A slab that keeps any counts for at least a chunk, since that is what it costs to sweep.
     pub fn sweep(&mut self) -> usize {
         self.fixed.iter_mut().chain(&mut self.sized).for_each(|slab| slab.free = Address::NULL);
         let mut chunks = std::mem::take(&mut self.chunks);
-        let mut live = 0;
+        let mut live: FxHashMap<usize, usize> = FxHashMap::default();
         chunks.retain(|&start, chunk| {
             let slab = self.slab(chunk.slab);
             let pinned = pin_of(start).read::<u32>() != 0;
             if pinned {
                 pin_of(start).write(0_u32);
-                live += sweep_chunk(start, slab);
+                *live.entry(chunk.slab).or_default() += sweep_chunk(start, slab);
                 return true;
             }
             let size = chunk_size(slab.slot_size);
@@ -309,7 +310,7 @@ impl Heap {
             false
         });
         self.chunks = chunks;
-        live
+        live.into_values().map(|own| own.max(CHUNK)).sum()
     }
 }
 

@@ -3,7 +3,8 @@
 use super::unwinding::Cause;
 use super::{Machine, Outcome};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
 
 /// Stops a run from another thread, or from the handler of a signal.
 ///
@@ -13,6 +14,8 @@ use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::SeqCst};
 pub struct Alarm {
     stack_limit: AtomicU64,
     reason: AtomicU8,
+    /// The number of the host's routine that is running, counted from 1.
+    native: AtomicUsize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +23,16 @@ pub enum Reason {
     Time = 1,
     Interrupt,
     Memory,
+}
+
+impl Reason {
+    pub fn message(self) -> &'static str {
+        match self {
+            Reason::Time => "the program has reached its time limit",
+            Reason::Memory => "the program has reached its memory limit",
+            Reason::Interrupt => "the program was interrupted",
+        }
+    }
 }
 
 impl Alarm {
@@ -38,7 +51,7 @@ impl Alarm {
 
     #[inline]
     pub(crate) fn stack_limit(&self) -> u64 {
-        self.stack_limit.load(std::sync::atomic::Ordering::Relaxed)
+        self.stack_limit.load(Relaxed)
     }
 
     pub(crate) fn address(&self) -> u64 {
@@ -50,12 +63,32 @@ impl Alarm {
         self
     }
 
-    pub(super) fn reason(&self) -> Option<Reason> {
+    /// The `Native` or `External` routine that the run is in, which may not heed the alarm.
+    pub fn native(&self) -> Option<usize> {
+        self.native.load(Relaxed).checked_sub(1)
+    }
+
+    /// Notes which that is from now on, and gives the last.
+    pub(crate) fn attend(&self, native: Option<usize>) -> Option<usize> {
+        let last = self.native();
+        self.native.store(native.map_or(0, |own| own + 1), Relaxed);
+        last
+    }
+
+    pub fn reason(&self) -> Option<Reason> {
         let reason = self.reason.load(SeqCst);
         [Reason::Time, Reason::Interrupt, Reason::Memory]
             .into_iter()
             .find(|&own| own as u8 == reason)
     }
+}
+
+/// The scopes of all processes, as last counted.
+#[derive(Default)]
+pub struct ScopeCount {
+    open: usize,
+    /// Counting looks at every process, so it is done the less often the more there are.
+    openings_to_skip: usize,
 }
 
 impl Machine<'_> {
@@ -80,8 +113,10 @@ impl Machine<'_> {
     fn memory_in_use(&self) -> usize {
         let stack = self.stack_base.0.saturating_sub(super::memory::stack_pointer().0) as usize;
         const SUBPOOL: usize = 128;
+        const SCOPE: usize = 200;
         self.heap.size
             + self.subpools.len() * SUBPOOL
+            + self.scope_count.open * SCOPE
             + self.frames.total
             + stack
             + self.globals.size()
@@ -98,6 +133,21 @@ impl Machine<'_> {
                 self.out_of_memory()
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Rings the alarm if the open scopes have passed the limit.
+    #[cold]
+    pub(super) fn count_scopes(&mut self) {
+        if let Some(left) = self.scope_count.openings_to_skip.checked_sub(1) {
+            self.scope_count.openings_to_skip = left;
+            return;
+        }
+        let (open, openings_to_skip) =
+            (self.processes.open_scopes(), 64 + self.processes.capacity() / 8);
+        self.scope_count = ScopeCount { open, openings_to_skip };
+        if self.memory_left() == 0 {
+            self.alarm.ring(Reason::Memory);
         }
     }
 

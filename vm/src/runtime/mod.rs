@@ -5,7 +5,7 @@ mod collector;
 mod contexts;
 pub mod data_base;
 mod events;
-mod files;
+pub mod files;
 pub mod frames;
 pub mod heap;
 pub mod keys;
@@ -127,6 +127,7 @@ pub struct Machine<'a> {
     pub data_base: data_base::DataBase,
     pub host: crate::host::Host<'a>,
     retrieval: retrieval::Retrieval,
+    scope_count: limits::ScopeCount,
     files: files::Files<'a>,
     arguments: Vec<Vec<u8>>,
 }
@@ -143,6 +144,7 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
     let stack_base = memory::stack_pointer();
     let stack = options.stack.saturating_sub(STACK_MARGIN.min(options.stack / 2));
     let stack = stack.min(options.max_memory.unwrap_or(usize::MAX));
+    let files = files::Files::new(options.input, options.output, options.error, &options.alarm);
     let mut machine = Box::new(Machine {
         program,
         globals,
@@ -168,7 +170,8 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         data_base: data_base::DataBase::default(),
         host: crate::host::Host::new(options.host),
         retrieval: retrieval::Retrieval::default(),
-        files: files::Files::new(options.input, options.output, options.error),
+        scope_count: Default::default(),
+        files,
         arguments: options.arguments,
     });
     let _ = machine.start();

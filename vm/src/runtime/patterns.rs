@@ -133,7 +133,11 @@ impl<'a> Machine<'a> {
                     inner = match inner {
                         Node::System(Pattern::Elements, deeper) => self.node(deeper.read())?,
                         Node::System(Pattern::Any, _) => inner,
-                        _ => return self.fail("the rows of an array with run-time bounds can be matched only element by element"),
+                        _ => {
+                            let message = "the rows of an array with run-time bounds can \
+                            be matched only element by element";
+                            return self.fail(message);
+                        }
                     };
                 }
                 for at in run.addresses(program) {

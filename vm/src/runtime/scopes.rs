@@ -49,6 +49,9 @@ impl Machine<'_> {
     /// Gives the scope's place in the stack.
     #[inline]
     pub fn enter(&mut self, scope: Scope) -> usize {
+        if self.max_memory.is_some() {
+            self.count_scopes();
+        }
         let scopes = &mut self.processes.current_mut().scopes;
         scopes.push(scope);
         scopes.len() - 1

@@ -325,7 +325,9 @@ impl Machine<'_> {
                 if self.run_sealed_handler(event::CONFLICT, Address::of(arguments.as_ptr()))?
                     != Some(super::answer::RESUMED)
                 {
-                    return self.fail("a descendant context has its own value of this object, and no handler of DBOConflict resumed");
+                    let message = "a descendant context has its own value of this \
+                            object, and no handler of DBOConflict resumed";
+                    return self.fail(message);
                 }
             }
         }

@@ -100,6 +100,7 @@ pub struct Failure {
     pub stopped: Option<Reason>,
 }
 
+#[derive(Clone)]
 pub enum TraceLine {
     Call { routine: String, span: Span, times: u64 },
     Omitted(u64),
@@ -215,7 +216,10 @@ impl Machine<'_> {
 
     /// Whether a Goto is heading for this label of this activation, and so ends here.
     pub fn arrived(&mut self, here: Address, own: u64) -> bool {
-        let ends = |unwinding: &mut Box<Unwinding>| matches!(unwinding.cause, Cause::Goto { frame, label } if (frame, label) == (here, own));
+        let ends = |unwinding: &mut Box<Unwinding>| {
+            matches!(unwinding.cause, Cause::Goto { frame, label }
+                if (frame, label) == (here, own))
+        };
         self.unwinding.take_if(ends).is_some()
     }
 
@@ -297,9 +301,7 @@ impl Machine<'_> {
                     self.program.events[event as usize]
                 )
             }
-            Cause::Stopped(Reason::Time) => "the program has reached its time limit".into(),
-            Cause::Stopped(Reason::Memory) => "the program has reached its memory limit".into(),
-            Cause::Stopped(Reason::Interrupt) => "the program was interrupted".into(),
+            Cause::Stopped(reason) => reason.message().into(),
             Cause::Halt(status) => return Ending::Finished(status),
             Cause::OutputClosed => return Ending::OutputClosed,
             Cause::Goto { .. } | Cause::EndOfClause | Cause::EndOfLoop => {

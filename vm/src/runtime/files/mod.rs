@@ -5,6 +5,7 @@
 
 mod reading;
 mod stream;
+mod waiting;
 mod writing;
 
 use super::collector::Marker;
@@ -14,10 +15,14 @@ use super::strings::bytes_of;
 use super::unwinding::Cause;
 use super::values::Run;
 use super::{Machine, Outcome};
+use crate::Alarm;
 use crate::bytecode::{ShapeId, ShapeKind};
+use std::fs::OpenOptions;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 use stream::{Reader, Writer};
+pub use waiting::Watched;
 pub use writing::NO_WIDTH;
 
 const INPUT: usize = 0;
@@ -60,11 +65,12 @@ impl<'a> Files<'a> {
         input: Box<dyn Read + 'a>,
         output: Box<dyn Write + 'a>,
         error: Box<dyn Write + 'a>,
+        alarm: &Arc<Alarm>,
     ) -> Files<'a> {
         let modes = [
-            Mode::Reading(Reader::from(input)),
-            Mode::Writing(Writer::to(Some(output))),
-            Mode::Writing(Writer::to(Some(error))),
+            Mode::Reading(Reader::from(Box::new(Watched::new(input, alarm)))),
+            Mode::Writing(Writer::to(Some(Box::new(Watched::new(output, alarm))))),
+            Mode::Writing(Writer::to(Some(Box::new(Watched::new(error, alarm))))),
             Mode::Writing(Writer::to(None)),
         ];
         Files {
@@ -127,13 +133,13 @@ impl File<'_> {
     }
 
     fn trouble(&self, error: &io::Error) -> String {
-        let text = error.to_string();
-        format!(
-            "{} cannot be used: {}",
-            self.title(),
-            text.split(" (os error").next().unwrap_or_default().to_lowercase()
-        )
+        format!("{} cannot be used: {}", self.title(), reason(error))
     }
+}
+
+/// What went wrong with a file, in words that fit into a sentence.
+pub fn reason(error: &io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
 impl<'a> Machine<'a> {
@@ -234,8 +240,8 @@ impl<'a> Machine<'a> {
     fn open_path(
         &mut self,
         number: usize,
-        open: fn(&PathBuf) -> io::Result<std::fs::File>,
-    ) -> Outcome<Option<std::fs::File>> {
+        options: &OpenOptions,
+    ) -> Outcome<Option<Watched<std::fs::File>>> {
         // The collector closes the files that are out of reach, well before the system's limit.
         const OPENINGS_PER_COLLECTION: usize = 100;
         let Some(path) = self.files.table[number].path.clone() else { return Ok(None) };
@@ -255,12 +261,14 @@ impl<'a> Machine<'a> {
         // Another variable may have written this very file.
         self.flush_files()?;
         (self.files.table[number].mode, self.files.table[number].loaded) = (Mode::Closed, false);
-        open(&path).map(Some).or_else(|error| self.file_failure(number, &error))
+        Watched::open(&path, options, &self.alarm)
+            .map(Some)
+            .or_else(|error| self.file_failure(number, &error))
     }
 
     pub fn reset(&mut self, variable: Address, shape: ShapeId) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
-        let opened = self.open_path(number, |path| std::fs::File::open(path))?;
+        let opened = self.open_path(number, OpenOptions::new().read(true))?;
         let file = &mut self.files.table[number];
         let reader = match (opened, &mut file.mode) {
             (Some(opened), _) => Reader::from(Box::new(opened)),
@@ -284,7 +292,9 @@ impl<'a> Machine<'a> {
 
     pub fn rewrite(&mut self, variable: Address, shape: ShapeId) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
-        let writer = match self.open_path(number, |path| std::fs::File::create(path))? {
+        let writer = match self
+            .open_path(number, OpenOptions::new().write(true).create(true).truncate(true))?
+        {
             Some(created) => Writer::to(Some(Box::new(created))),
             None if number == INPUT => return self.misuse(number, "cannot be written"),
             None if number <= ERROR => return Ok(()),

@@ -54,10 +54,8 @@ impl<'a> Reader<'a> {
             let read =
                 self.source.as_mut().map_or(Ok(0), |source| source.read(&mut self.bytes[known..]));
             self.bytes.truncate(known + *read.as_ref().unwrap_or(&0));
-            match read {
-                Ok(0) => self.source = None,
-                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
-                _ => {}
+            if read? == 0 {
+                self.source = None;
             }
         }
         Ok(())

@@ -241,8 +241,14 @@ impl Machine<'_> {
         let blocked = between.flat_map(|id| &self.processes[id].scopes).any(sealed);
         let name = &self.program.events[event as usize];
         match home {
-            _ if blocked => self.fail(format!("the suspend event `{name}` cannot pass through a standard or External routine")),
-            ProcessId::MAIN => self.fail(format!("nothing handles the suspend event `{name}`, and the main program cannot be suspended")),
+            _ if blocked => self.fail(format!(
+                "the suspend event `{name}` cannot pass through \
+                 a standard or External routine"
+            )),
+            ProcessId::MAIN => self.fail(format!(
+                "nothing handles the suspend event `{name}`, \
+                 and the main program cannot be suspended"
+            )),
             _ => Ok(home),
         }
     }

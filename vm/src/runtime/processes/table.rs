@@ -124,6 +124,11 @@ impl Processes {
         self.table.len() * (size_of::<Process>() + 4 * size_of::<Scope>())
     }
 
+    /// How many scopes are open in all processes together.
+    pub fn open_scopes(&self) -> usize {
+        self.table.iter().map(|own| own.scopes.len()).sum()
+    }
+
     pub fn capacity(&self) -> usize {
         self.table.len()
     }

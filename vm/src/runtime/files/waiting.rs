@@ -1,0 +1,72 @@
+//! Waiting for the outside, in a way that ends when the run is to stop.
+
+use crate::Alarm;
+use std::fs::{File, OpenOptions};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::Path;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+/// A source or a sink that gives up if a signal interrupts it while the alarm rings.
+pub struct Watched<T> {
+    inner: T,
+    alarm: Arc<Alarm>,
+}
+
+impl<T> Watched<T> {
+    pub(super) fn new(inner: T, alarm: &Arc<Alarm>) -> Self {
+        Watched { inner, alarm: alarm.clone() }
+    }
+
+    fn patiently<R>(
+        &mut self,
+        tries: usize,
+        mut step: impl FnMut(&mut T) -> io::Result<R>,
+    ) -> io::Result<R> {
+        let mut left = tries;
+        while left > 0 {
+            match step(&mut self.inner) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    left -= usize::from(self.alarm.is_ringing())
+                }
+                done => return done,
+            }
+        }
+        Err(ErrorKind::TimedOut.into())
+    }
+}
+
+impl Watched<File> {
+    pub(crate) fn open(path: &Path, options: &OpenOptions, alarm: &Arc<Alarm>) -> io::Result<Self> {
+        if path.metadata().ok().is_none_or(|own| own.is_file()) {
+            return Ok(Watched::new(options.open(path)?, alarm));
+        }
+        // To open a named pipe is to wait for its other end, and no signal cuts that short.
+        let ((sender, receiver), path, options) =
+            (mpsc::channel(), path.to_owned(), options.clone());
+        std::thread::Builder::new().spawn(move || _ = sender.send(options.open(path)))?;
+        while !alarm.is_ringing() {
+            if let Ok(opened) = receiver.recv_timeout(Duration::from_millis(50)) {
+                return Ok(Watched::new(opened?, alarm));
+            }
+        }
+        Err(ErrorKind::TimedOut.into())
+    }
+}
+
+impl<T: Read> Read for Watched<T> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.patiently(1, |inner| inner.read(buffer))
+    }
+}
+
+impl<T: Write> Write for Watched<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // A reader that is only slow should still get what the program wrote.
+        self.patiently(10, |inner| inner.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
