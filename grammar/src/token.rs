@@ -4,7 +4,9 @@ use crate::{Dialect, Name, Names, Span};
 
 pub type Lexed = (Token, Span);
 
+// With a tag of one byte, the lexer would copy each token in pieces that overlap, which is slow.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u64)]
 pub enum Token {
     Identifier(Name),
     /// The one reserved word that names a type.
