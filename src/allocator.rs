@@ -19,11 +19,16 @@ const LARGE: usize = 4 << 20;
 const PAGE: usize = 4096;
 const HUGE_PAGE: usize = 2 << 20;
 
-/// Only one thread allocates at a time, and an arena of its own would grow by system calls.
 #[cfg(target_env = "gnu")]
-pub fn share_one_arena() {
-    // SAFETY: this only sets a limit of the system's allocator.
-    unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+pub fn tune() {
+    // SAFETY: these only set limits of the system's allocator.
+    unsafe {
+        // Only one thread allocates at a time, and an arena of its own would grow by system calls.
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+        // A program that keeps making long Strings should not have the kernel clear pages for each.
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as i32);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LARGE as i32);
+    }
 }
 
 /// Small blocks, cut from chunks that are never given back.

@@ -5,6 +5,6 @@ mod allocator;
 
 fn main() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    allocator::share_one_arena();
+    allocator::tune();
     telos::command::main()
 }
