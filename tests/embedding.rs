@@ -1,5 +1,6 @@
 //! The Rust API, as a host uses it.
 
+use std::io::Read;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
@@ -35,6 +36,25 @@ fn input_arguments_and_both_outputs_are_the_hosts() {
         (outcome.status, &outcome.output[..], &outcome.error_output[..]),
         (7, &b"42"[..], &b"hello"[..])
     );
+}
+
+#[test]
+fn input_loses_its_byte_order_mark_however_it_arrives() {
+    let source = "Var c : Char; Begin While Not Eof Do Begin Read (c); Write (c) End End.";
+    let program = compiler(source).compile().unwrap();
+    let cases: [(&[u8], &[u8]); 5] = [
+        (b"\xef\xbb\xbf12\r\n", b"12 "),
+        (b"\xef\xbb\xbf", b""),
+        (b"\xef\xbb\xbf\xef\xbb\xbf", b"\xef\xbb\xbf "),
+        (b"\xef\xbb\x80", b"\xef\xbb\x80 "),
+        (b"\xef\xbb", b"\xef\xbb "),
+    ];
+    for (input, read) in cases {
+        for cut in 0..input.len() {
+            let (first, rest) = input.split_at(cut);
+            assert_eq!(program.run(Run::new().input(first.chain(rest))).output, read);
+        }
+    }
 }
 
 #[test]

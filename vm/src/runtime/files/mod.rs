@@ -68,7 +68,7 @@ impl<'a> Files<'a> {
         alarm: &Arc<Alarm>,
     ) -> Files<'a> {
         let modes = [
-            Mode::Reading(Reader::from(Box::new(Watched::new(input, alarm)))),
+            Mode::Reading(Reader::of_text(Box::new(Watched::new(input, alarm)))),
             Mode::Writing(Writer::to(Some(Box::new(Watched::new(output, alarm))))),
             Mode::Writing(Writer::to(Some(Box::new(Watched::new(error, alarm))))),
             Mode::Writing(Writer::to(None)),
@@ -271,6 +271,7 @@ impl<'a> Machine<'a> {
         let opened = self.open_path(number, OpenOptions::new().read(true))?;
         let file = &mut self.files.table[number];
         let reader = match (opened, &mut file.mode) {
+            (Some(opened), _) if file.element.is_none() => Reader::of_text(Box::new(opened)),
             (Some(opened), _) => Reader::from(Box::new(opened)),
             (None, _) if number == INPUT => return Ok(()),
             (None, _) if number <= ERROR => return self.misuse(number, "cannot be read"),

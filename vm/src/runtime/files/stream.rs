@@ -3,12 +3,15 @@
 use std::io::{self, Read, Write};
 
 const BLOCK: usize = 32 << 10;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub struct Reader<'a> {
     /// None once it has run dry.
     source: Option<Box<dyn Read + 'a>>,
     bytes: Vec<u8>,
     position: usize,
+    /// Whether this is text from outside that may yet turn out to begin with a byte-order mark.
+    may_be_marked: bool,
     /// Whether text has been read since the last line end. The last line then gets one.
     pub in_line: bool,
 }
@@ -18,8 +21,12 @@ impl<'a> Reader<'a> {
         Reader { source: Some(source), ..Reader::of(Vec::new()) }
     }
 
+    pub fn of_text(source: Box<dyn Read + 'a>) -> Reader<'a> {
+        Reader { may_be_marked: true, ..Reader::from(source) }
+    }
+
     pub fn of(bytes: Vec<u8>) -> Reader<'a> {
-        Reader { source: None, bytes, position: 0, in_line: false }
+        Reader { source: None, bytes, position: 0, may_be_marked: false, in_line: false }
     }
 
     pub fn contents(&self) -> &[u8] {
@@ -47,7 +54,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn fill(&mut self, count: usize) -> io::Result<()> {
-        while self.lacks(count) {
+        while self.lacks(count) || self.may_be_marked {
             self.bytes.drain(..std::mem::take(&mut self.position));
             let known = self.bytes.len();
             self.bytes.resize(known + BLOCK, 0);
@@ -57,8 +64,20 @@ impl<'a> Reader<'a> {
             if read? == 0 {
                 self.source = None;
             }
+            if self.may_be_marked {
+                self.pass_mark();
+            }
         }
         Ok(())
+    }
+
+    /// A pipe can give the mark a byte at a time.
+    fn pass_mark(&mut self) {
+        self.may_be_marked =
+            self.lacks(BYTE_ORDER_MARK.len()) && BYTE_ORDER_MARK.starts_with(self.ahead());
+        if self.ahead().starts_with(BYTE_ORDER_MARK) {
+            self.skip(BYTE_ORDER_MARK.len());
+        }
     }
 }
 
