@@ -71,6 +71,19 @@ fn a_hot_loop_of_the_main_program_is_compiled() {
 }
 
 #[test]
+fn a_very_long_routine_is_interpreted_but_not_its_caller() {
+    let body = "n := (n + 1) Mod 1000;".repeat(10_007);
+    let source = format!(
+        "Program brief; Var n : Integer; Procedure lengthy; Begin {body} End;
+         Begin lengthy; Write (n) End."
+    );
+    let (_, output, report) = Folder::with("a.tel", source).run("run --jit always --stats a.tel");
+    assert_eq!(output, "7");
+    assert!(!report.contains("lengthy"), "{report}");
+    assert_eq!(report.contains("brief"), telos_jit::Jit::new().is_some(), "{report}");
+}
+
+#[test]
 fn a_prompt_shows_before_a_read_waits() {
     let source = "Program a; Var n : Integer; Begin Write ('n? '); Read (n); Write (n + 1) End.";
     let folder = Folder::with("a.tel", source);

@@ -20,8 +20,8 @@ use telos_vm::bytecode::{Program, RoutineId};
 use telos_vm::native::{Compiler, Framed, Layout, Plain, Trampoline};
 use translator::{Entry, Translator};
 
-/// Beyond this many instructions, compiling would take longer than it could ever save.
-const LARGEST_ROUTINE: usize = 100_000;
+/// Beyond this many instructions, the time to allocate registers grows as their square.
+const LARGEST_ROUTINE: usize = 16_000;
 
 /// Likewise for its registers times its branches, with which Cranelift's time and memory grow.
 const LARGEST_PRODUCT: usize = 3_000_000;
