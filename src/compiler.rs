@@ -22,6 +22,7 @@ pub struct Compiler {
     /// By their names in lower case.
     pub(crate) routines: HashMap<String, HostRoutine>,
     pub(crate) allow_external: bool,
+    pub(crate) unoptimized: bool,
     /// The process compiles once and ends, which frees the trees faster than dropping them would.
     pub(crate) is_last: bool,
 }
@@ -101,6 +102,11 @@ impl Compiler {
         Compiler { allow_external: true, ..self }
     }
 
+    /// Whether to inline, fold constants and remove checks that cannot fail. It changes only the speed.
+    pub fn optimize(self, optimize: bool) -> Self {
+        Compiler { unoptimized: !optimize, ..self }
+    }
+
     /// The errors and warnings of a program, or of a module alone.
     pub fn check(&self) -> Result<Vec<Diagnostic>, CompileError> {
         Ok(self.build(false)?.diagnostics)
@@ -124,8 +130,10 @@ impl Compiler {
                 linker::require_permission(tree, self.allow_external || !whole)?;
                 let mut bytecode = telos_vm::lower(tree, natives::LOADERS)?;
                 let bodies = linker::link(&bytecode, self, &sources, whole)?;
-                if whole {
-                    telos_vm::optimize(&mut bytecode);
+                match (whole, self.unoptimized) {
+                    (true, true) => telos_vm::assemble_unoptimized(&mut bytecode),
+                    (true, false) => telos_vm::optimize(&mut bytecode),
+                    (false, _) => {}
                 }
                 Ok((bytecode, bodies))
             });

@@ -138,6 +138,7 @@ pub enum Requirement {
     Assignment,
     Operator(Operator, Span),
     Routine(Ident, Box<Signature>),
+    NamedForm(Ident, Path),
 }
 
 pub struct Export {

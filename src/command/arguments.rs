@@ -73,6 +73,9 @@ pub struct Sources {
     /// Let the program call C through External routines, which no check can make safe
     #[arg(long)]
     pub allow_external: bool,
+    /// Whether to optimize the bytecode, which changes only the speed
+    #[arg(long, default_value = "on")]
+    pub optimize: Switch,
     /// Afterwards, show the time of each phase and what was compiled
     #[arg(long)]
     pub stats: bool,
@@ -100,6 +103,12 @@ pub struct Run {
     /// The program's arguments: the files of its heading, and what ParamStr gives
     #[arg(last = true, value_name = "ARGS")]
     pub arguments: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

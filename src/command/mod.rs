@@ -57,6 +57,7 @@ fn compile(
         dialect: sources.dialect.map(Into::into),
         allowed: sources.allow.concat(),
         allow_external: sources.allow_external,
+        unoptimized: sources.optimize == arguments::Switch::Off,
         is_last: true,
         ..Compiler::new()
     };

@@ -1,4 +1,5 @@
-//! Runs random programs in every mode, which must agree in output, report and status.
+//! Runs random programs in every mode, which must agree in output, report and status with the
+//! interpreter on bytecode that has not been optimized.
 //!
 //! `generator/` writes the programs. `TELOS_SEEDS=1..100001` chooses others than the few of a quick run.
 
@@ -30,17 +31,20 @@ fn behaviour(program: &Program, run: Run) -> (String, Option<String>, u8) {
 
 /// Says whether the program ends in a failure.
 fn compare(seed: u64, source: &str) -> bool {
-    let program = Compiler::new().source("random.tel", source).compile();
-    let program = program.unwrap_or_else(|error| panic!("seed {seed}:\n{source}\n{error}"));
-    let expected = behaviour(&program, Run::new().jit(Jit::Off));
+    let [optimized, plain] = [true, false].map(|optimize| {
+        let program = Compiler::new().source("random.tel", source).optimize(optimize).compile();
+        program.unwrap_or_else(|error| panic!("seed {seed}:\n{source}\n{error}"))
+    });
+    let expected = behaviour(&plain, Run::new().jit(Jit::Off));
     let stressed = if seed.is_multiple_of(2) { Jit::Off } else { Jit::Always };
     let others = [
+        ("off", Run::new().jit(Jit::Off)),
         ("auto", Run::new().jit(Jit::Auto)),
         ("always", Run::new().jit(Jit::Always)),
         ("collector stress", Run::new().jit(stressed).stress_collector()),
     ];
     for (mode, run) in others {
-        assert_eq!(behaviour(&program, run), expected, "seed {seed}, {mode}:\n{source}");
+        assert_eq!(behaviour(&optimized, run), expected, "seed {seed}, {mode}:\n{source}");
     }
     expected.1.is_some()
 }

@@ -6,9 +6,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-/// The tiers, and the collector, must be impossible to tell apart.
-const MODES: [&[&str]; 4] = [
+/// The tiers, the optimizer and the collector must make no difference.
+const MODES: [&[&str]; 5] = [
     &["--jit", "off"],
+    &["--optimize", "off"],
     &["--jit", "auto"],
     &["--jit", "always"],
     &["--jit", "always", "--gc-stress"],

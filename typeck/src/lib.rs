@@ -8,8 +8,10 @@ mod check;
 pub mod index;
 mod seen;
 mod standard;
+mod standard_events;
 pub mod tree;
 pub mod types;
 
 pub use check::{Outcome, Task, Unit, check};
 pub use standard::Standard;
+pub use standard_events::Shown;

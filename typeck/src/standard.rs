@@ -16,6 +16,12 @@ macro_rules! standard {
                 }
             }
 
+            /// The routine with this name, in any case.
+            pub(crate) fn named(name: &str) -> Option<Standard> {
+                let mut all = Self::PASCAL.iter().chain(Self::TELOS).copied();
+                all.find(|routine| routine.name().eq_ignore_ascii_case(name))
+            }
+
             pub fn usage(self) -> &'static str {
                 match self {
                     $(Standard::$pascal => concat!(stringify!($pascal), $iso),)*

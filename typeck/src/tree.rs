@@ -60,6 +60,8 @@ pub struct Features {
     pub owners: FxHashSet<DeclarationId>,
     /// Pascal's records that some New makes for particular variants.
     pub tagged_records: FxHashSet<DeclarationId>,
+    /// Records that are kept in files, whose variants must lie as they always have. `None` if any may be.
+    pub filed_records: Option<FxHashSet<DeclarationId>>,
     pub data_base: bool,
     pub indexing_parts: bool,
     pub clones: bool,
@@ -152,6 +154,8 @@ pub struct Routine {
     pub exit: Option<EventId>,
     /// Whether it declares a capsule or a matchroutine, which code outside it may have to call.
     pub is_host: bool,
+    /// Whether it stands for a standard coroutine.
+    pub is_standard: bool,
 }
 
 pub enum Role {
@@ -219,6 +223,38 @@ pub struct Event {
     pub span: Span,
     pub kind: EventKind,
     pub signature: Signature,
+    /// For an Entry or Exit event, one for each parameter.
+    pub implicit: Vec<Implicit>,
+}
+
+impl Event {
+    pub fn is_entry_or_exit(&self) -> bool {
+        !self.implicit.is_empty()
+    }
+}
+
+/// A parameter that an Entry or Exit event gets from its routine.
+#[derive(Clone)]
+pub struct Implicit {
+    /// Whether it hides what the program calls by its name. If not, it is still there as `event.name`.
+    pub hides: bool,
+    pub passing: Passing,
+    /// Whether any handler names it.
+    pub is_used: bool,
+}
+
+impl Implicit {
+    pub const PLAIN: Implicit = Implicit { hides: false, passing: Passing::Direct, is_used: false };
+    pub const HIDING: Implicit = Implicit { hides: true, passing: Passing::Direct, is_used: false };
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Passing {
+    Direct,
+    /// Its name stands for the target of the pointer that is passed.
+    Pointer,
+    /// The same for a pointer to a copy, which is likely to have one of these types.
+    Copy(Vec<Type>),
 }
 
 pub struct Label {
@@ -517,6 +553,8 @@ impl Expr {
         let simple = |expr: &Expr| quiet(expr) && types.components(expr.ty).is_empty();
         match &self.kind {
             Constant(_) | Variable(_) | Routine(_) => true,
+            // Making a String may start the collector, which ends the processes of garbage.
+            Convert(_) | Binary(..) if self.ty == Type::STRING => false,
             Field(a, _) | Deref(a) | Narrowed(a) | Convert(a) | Not(a) => quiet(a),
             Index(a, b) | InContext(a, b) => quiet(a) && quiet(b),
             Negate(a) => simple(a) && !types.is_parameter(a.ty),

@@ -14,7 +14,7 @@ mod optimize;
 mod runtime;
 
 pub use lower::{lower, may_refuse};
-pub use optimize::optimize;
+pub use optimize::{assemble_unoptimized, optimize};
 pub use runtime::files::reason;
 pub use runtime::limits::{Alarm, Reason};
 pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};

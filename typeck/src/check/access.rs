@@ -12,6 +12,9 @@ pub struct Notes {
     pub written: bool,
     /// Where it was first read without one.
     pub read: Option<Span>,
+    /// For a handler's parameter: its event and its position there, and the event's type arguments.
+    pub event_parameter: Option<(EventId, usize)>,
+    pub event_arguments: TypeList,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -39,9 +39,13 @@ impl<'a> Checker<'a> {
                     "this routine takes no variable number of arguments: separate them with `,`",
                 ),
                 _ => {
-                    let callee = self.text(span).split('(').next().unwrap_or_default().trim();
+                    let callee = if declared == Span::NOWHERE {
+                        "this".into()
+                    } else {
+                        self.quote(declared)
+                    };
                     let wanted = plural(parameters.len(), "argument");
-                    let message = format!("`{callee}` takes {wanted}, not {}", list.len());
+                    let message = format!("{callee} takes {wanted}, not {}", list.len());
                     let extra = list.get(parameters.len()).zip(list.last());
                     let span = extra.map_or(span, |(first, last)| first.span.to(last.span));
                     self.error(Code::ArgumentCount, span, message)

@@ -17,9 +17,7 @@ impl<'a> Checker<'a> {
     pub fn callee(&mut self, callee: &'a ast::Expr, has_arguments: bool) -> Checked<Meaning> {
         match self.meaning(callee)? {
             Meaning::Value(Expr { kind: ExprKind::Variable(id), .. })
-                if has_arguments
-                    && self.program[id].span == Span::NOWHERE
-                    && &*self.program[id].name == "Change" =>
+                if has_arguments && self.is_changed_context(id) =>
             {
                 Ok(Meaning::Other(Entity::Standard(crate::Standard::Change)))
             }
@@ -118,11 +116,7 @@ impl<'a> Checker<'a> {
                     _ => value.ty,
                 };
                 match self.types().signature(form) {
-                    Some(signature) => Ok(Callable {
-                        callee: Callee::Value(Box::new(value)),
-                        signature,
-                        receiver: None,
-                    }),
+                    Some(signature) => Ok(Callable::new(Callee::Value(Box::new(value)), signature)),
                     None => self.expected("a routine", &value),
                 }
             }
@@ -135,15 +129,12 @@ impl<'a> Checker<'a> {
         written: Option<&'a ast::Arguments>,
         span: Span,
     ) -> Checked<Call> {
-        let Callable { callee, signature, mut receiver } = callable;
+        let Callable { callee, signature, mut receiver, is_under_with } = callable;
         // Under With, a capsule's own routines may still call each other with every argument.
         let count = written.map_or(0, |written| written.list.len());
-        let under_with = |receiver: &Expr| {
-            receiver.span.start == span.start
-                && !self.text(span).split('(').next().is_some_and(|name| name.contains('.'))
-        };
-        if count == signature.parameters.len()
-            && receiver.as_ref().is_some_and(|own| self.is_inside(own.ty) && under_with(own))
+        if is_under_with
+            && count == signature.parameters.len()
+            && receiver.as_ref().is_some_and(|receiver| self.is_inside(receiver.ty))
         {
             receiver = None;
         }

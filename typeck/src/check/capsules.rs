@@ -4,6 +4,7 @@ use super::bodies::Body;
 use super::declarations::Part;
 use super::*;
 use crate::types::Record;
+use crate::types::StandardPattern;
 use rustc_hash::FxHashSet;
 
 pub struct Capsule {
@@ -105,6 +106,14 @@ impl<'a> Checker<'a> {
     /// Lets the outside of `capsule` see a name of `owner`: the capsule itself, or a type in it.
     fn export(&mut self, capsule: DeclarationId, owner: Type, export: &ast::Export) {
         let name = export.name;
+        // The parts of an array are those of its elements, and those of an enumeration its values.
+        let owner = self.types().levels(owner).last().map_or(owner, |array| array.element);
+        if let Some(&(Entity::Constant(_, ty), _)) = self.here().entries.get(&name.name)
+            && ty == owner
+            && matches!(*self.types().kind(ty), Kind::Enumeration(_))
+        {
+            return self.export(capsule, self.capsules[&capsule].ty, export);
+        }
         let (Some(id), Some(record)) =
             (self.types().declaration_id(owner), self.types().record(owner))
         else {
@@ -336,6 +345,13 @@ impl<'a> Checker<'a> {
 
     /// The capsule that keeps a field or member of `owner` from this place, if one does.
     pub fn hidden_by(&self, owner: Type, name: Name) -> Option<Type> {
+        // MatchObject has a parameter for each field, and shows no more of them than the record does.
+        let owner = match self.types().as_standard_pattern(owner) {
+            Some((StandardPattern::Object, matched)) if self.types().record(matched).is_some() => {
+                matched
+            }
+            _ => owner,
+        };
         let id = self.types().declaration_id(owner)?;
         let first = if self.types().is_capsule(owner) {
             Some(owner)

@@ -12,7 +12,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn ordinal(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
-        let value = self.expr(expr)?;
+        let value = self.expr(expr).and_then(|value| self.called(value))?;
         if !self.types().is_ordinal(value.ty) {
             return self.expected("an ordinal value", &value);
         }
@@ -30,6 +30,7 @@ impl<'a> Checker<'a> {
         if to == Type::ERROR || matches!(*self.types().kind(to), Kind::Error) {
             return Err(Reported);
         }
+        let value = self.decided_for(value, to);
         if self.same_type(value.ty, to) {
             return Ok(value);
         }
@@ -120,6 +121,7 @@ impl<'a> Checker<'a> {
             || a == Type::ERROR
             || b == Type::ERROR
             || !self.pascal() && types.refers_within(a, b) && types.refers_within(b, a)
+            || types.matched(a).is_some_and(|matched| types.matched(b) == Some(matched))
     }
 
     pub fn converts(&self, value: &Expr, to: Type) -> bool {
@@ -135,6 +137,7 @@ impl<'a> Checker<'a> {
             }
             (Kind::Pattern(_), Kind::Reference(ReferenceKind::Pointer, targets)) => {
                 targets.is_empty()
+                    || self.record_of_pattern(value).is_some_and(|record| targets.contains(&record))
             }
             (
                 Kind::Reference(ReferenceKind::Object, narrow),
@@ -227,8 +230,10 @@ impl<'a> Checker<'a> {
                     _ => self.types().host(value.ty),
                 };
                 let exact = targets.iter().find(|&&target| target == value.ty || target == own);
-                let fitting =
-                    exact.or_else(|| targets.iter().find(|&&target| self.converts(&value, target)));
+                let family = self.types().family(value.ty);
+                let fitting = exact
+                    .or_else(|| targets.iter().find(|&&target| self.converts(&value, target)))
+                    .or_else(|| targets.iter().find(|&&target| target == family));
                 match fitting.copied().or(targets.is_empty().then_some(own)) {
                     Some(target) => self.allocate(value, target)?,
                     None => value,
@@ -248,6 +253,9 @@ impl<'a> Checker<'a> {
         {
             self.make_flexible(target);
             value
+        } else if self.types().family(value.ty) == target && !self.converts(&value, target) {
+            self.make_flexible(target);
+            value.wrap(ExprKind::Convert, self.types().open(target))
         } else {
             self.convert(value, target)?
         };

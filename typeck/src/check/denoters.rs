@@ -16,9 +16,7 @@ impl<'a> Checker<'a> {
                 TypeKind::Reference(kind, targets) => {
                     return this.reference(*kind, targets, name, span);
                 }
-                TypeKind::Pattern(matched) => {
-                    return this.named_type(matched).map(|matched| this.types().pattern(matched));
-                }
+                TypeKind::Pattern(matched) => return this.pattern_type(matched, name, span),
                 TypeKind::Parameters(form) => {
                     return this.form(form).map(|form| this.types().parameters_of(form));
                 }
@@ -242,7 +240,21 @@ impl<'a> Checker<'a> {
         if self.types().holds_file(element) {
             return self.fail(Code::BadType, denoter.span, "a file cannot hold files");
         }
+        self.note_filed(element);
         Ok(element)
+    }
+
+    fn note_filed(&mut self, element: Type) {
+        let (types, parts) = (&self.program.types, RefCell::new(Vec::new()));
+        let is_unknown = |part| {
+            parts.borrow_mut().extend(types.declaration_id(part));
+            types.is_parameter(part) || types.is_capsule(part)
+        };
+        let filed = &mut self.program.features.filed_records;
+        match types.find_part(element, is_unknown) {
+            Some(_) => *filed = None,
+            None => filed.iter_mut().for_each(|filed| filed.extend(parts.take())),
+        }
     }
 
     pub fn array_model(&self) -> Array {

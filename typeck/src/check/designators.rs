@@ -18,6 +18,14 @@ pub struct Callable {
     pub signature: Signature,
     /// The `x` of `x.f (a)`.
     pub receiver: Option<Expr>,
+    /// Whether a With statement supplies the receiver.
+    pub is_under_with: bool,
+}
+
+impl Callable {
+    pub fn new(callee: Callee, signature: Signature) -> Callable {
+        Callable { callee, signature, receiver: None, is_under_with: false }
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -63,11 +71,11 @@ impl<'a> Checker<'a> {
                 self.value_of(meaning, span)
             }
             Syntax::Index(array, indexes) => {
-                let array = self.operand(array)?;
+                let array = self.operand(array).and_then(|array| self.called(array))?;
                 indexes.iter().try_fold(array, |array, index| self.element(array, index, span))
             }
             Syntax::Deref(pointer) => {
-                let pointer = self.operand(pointer)?;
+                let pointer = self.operand(pointer).and_then(|pointer| self.called(pointer))?;
                 self.target_of(pointer, span)
             }
             Syntax::Call(..) => self.call(expr),
@@ -130,6 +138,7 @@ impl<'a> Checker<'a> {
                     }
                     meaning => self.value_of(meaning, subject.span)?,
                 };
+                let subject = self.called(subject)?;
                 return self.member(subject, *name, expr.span);
             }
             _ => return self.operand(expr).map(Meaning::Value),
@@ -151,7 +160,7 @@ impl<'a> Checker<'a> {
                     );
                 }
                 let variable = self.use_variable(id, span)?;
-                Meaning::Value(self.narrowed(variable))
+                Meaning::Value(self.followed(id, self.narrowed(variable)))
             }
             Entity::Bound(array, dimension, which) => {
                 let array = self.use_variable(array, span)?;
@@ -170,11 +179,8 @@ impl<'a> Checker<'a> {
             Entity::Routine(routine) => Meaning::Routine(self.callable(routine)),
             Entity::Required(parameter, name) => {
                 let signature = self.operation_signature(parameter, &name).ok_or(Reported)?;
-                Meaning::Routine(Callable {
-                    callee: Callee::Required(parameter, name, signature.clone().into()),
-                    signature,
-                    receiver: None,
-                })
+                let callee = Callee::Required(parameter, name, signature.clone().into());
+                Meaning::Routine(Callable::new(callee, signature))
             }
             other => Meaning::Other(other),
         })
@@ -183,7 +189,7 @@ impl<'a> Checker<'a> {
     pub fn callable(&self, routine: Instance<RoutineId>) -> Callable {
         let signature =
             self.types().substitute_signature(&self.program[routine.0].signature, routine.1);
-        Callable { callee: Callee::Routine(routine), signature, receiver: None }
+        Callable::new(Callee::Routine(routine), signature)
     }
 
     fn value_of(&mut self, meaning: Meaning, span: Span) -> Checked<Expr> {
@@ -198,6 +204,7 @@ impl<'a> Checker<'a> {
                 callee: Callee::Routine(_),
                 ref signature,
                 receiver: None,
+                ..
             }) if !self.pascal()
                 && (signature.result == Type::NOTHING || !signature.parameters.is_empty())
                 && signature.kind != RoutineKind::MatchRoutine =>
@@ -245,7 +252,10 @@ impl<'a> Checker<'a> {
             if let Some(watched) = self.watched(&entity, &path[at..]) {
                 return self.declared_watcher(watched, path_span(path));
             }
-            entity = self.qualify(entity, name, path_span(&path[..at]))?;
+            entity = match self.typed_standard_form(&entity, name) {
+                Some(form) => form,
+                None => self.qualify(entity, name, path_span(&path[..at]))?,
+            };
         }
         Ok(entity)
     }
@@ -324,18 +334,27 @@ impl<'a> Checker<'a> {
                 None => return self.expected("a pointer or a file", &pointer),
             },
         };
-        let kind = match pointer.kind {
-            ExprKind::InContext(context, inner)
-                if self.types().reference_kind(inner.ty) == Some(ReferenceKind::Object) =>
-            {
-                ExprKind::InContext(
-                    context,
-                    Box::new(Expr::new(ExprKind::Deref(inner), target, span)),
-                )
+        let kind = match self.split_prefix(pointer) {
+            (Some(context), pointer) => {
+                let object = Expr::new(ExprKind::Deref(Box::new(pointer)), target, span);
+                ExprKind::InContext(context, Box::new(object))
             }
-            _ => ExprKind::Deref(Box::new(pointer)),
+            (None, pointer) => ExprKind::Deref(Box::new(pointer)),
         };
         Ok(self.component(Expr::new(kind, target, span)))
+    }
+
+    /// Takes the context from before a data base pointer, which a Typecase may have narrowed.
+    pub fn split_prefix(&self, pointer: Expr) -> (Option<Box<Expr>>, Expr) {
+        let is_object = self.types().reference_kind(pointer.ty) == Some(ReferenceKind::Object);
+        match pointer.kind {
+            ExprKind::InContext(context, inner) if is_object => (Some(context), *inner),
+            ExprKind::Narrowed(inner) if is_object => {
+                let (context, inner) = self.split_prefix(*inner);
+                (context, Expr { kind: ExprKind::Narrowed(Box::new(inner)), ..pointer })
+            }
+            _ => (None, pointer),
+        }
     }
 
     /// The target of a reference that must not be multi-type here.

@@ -1,28 +1,8 @@
-//! Events: their declarations, the Entry and Exit events of routines, and raising one.
+//! Events: declaring and raising them.
 
-use super::denoters::path_span;
 use super::designators::Meaning;
 use super::*;
-use crate::Standard;
-use crate::types::{Parameter, Signature};
-
-/// The declaration of an Entry or Exit event, which may come before its routine's.
-pub struct Watcher<'a> {
-    path: &'a [Ident],
-    scope: ScopeId,
-}
-
-#[derive(Clone, Copy)]
-pub enum Watched {
-    Routine(Instance<RoutineId>, Moment),
-    Standard(Standard, Option<Type>, Moment),
-}
-
-/// The standard routines whose events are declared for one type at a time.
-const BY_TYPE: [Standard; 10] = {
-    use Standard::*;
-    [Store, Change, Replace, Delete, Hide, Find, Fetch, New, Dispose, CopyStructure]
-};
+use crate::types::Signature;
 
 pub fn keyword(kind: EventKind) -> &'static str {
     match kind {
@@ -39,17 +19,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn declare_event(&mut self, event: &'a ast::Event) {
-        let [name] = event.name[..] else {
-            if event.kind != EventKind::Signal || !event.parameters.is_empty() {
-                self.error(
-                    Code::BadEntryEvent,
-                    path_span(&event.name),
-                    "an Entry or Exit event is a Signal event with no parameter list",
-                )
-                .help("it has the parameters of its routine");
-            }
-            return self.watchers.push(Watcher { path: &event.name, scope: self.scope });
-        };
+        let [name] = event.name[..] else { return self.announce_watcher(event) };
         let signature = Signature {
             parameters: self.parameters(&event.parameters),
             ..routines::plain_signature()
@@ -59,189 +29,34 @@ impl<'a> Checker<'a> {
             span: name.span,
             kind: event.kind,
             signature,
+            implicit: vec![],
         });
-        if !self.here().environment && (self.here().capsule.is_none() || self.here().capsule_body) {
+        if let Some(system) = self.repeated_event(id, name) {
+            self.redeclared_events.insert(id, system);
+        } else if !self.here().environment
+            && (self.here().capsule.is_none() || self.here().capsule_body)
+        {
             self.private_events.insert(id);
         }
         self.declare(name, Entity::Event((id, self.here().parameters)));
     }
 
-    /// Takes `Entry`, `Exit` or `Store$Exit` as the end of a path that has led to `entity`.
-    pub fn watched(&self, entity: &Entity, rest: &[Ident]) -> Option<Watched> {
-        let moment = match self.names.text(rest.last()?.name) {
-            "entry" => Moment::Entry,
-            "exit" => Moment::Exit,
-            _ => return None,
+    /// The system's event that a declaration spells out. A capsule's events are always its own.
+    fn repeated_event(&self, id: EventId, name: Ident) -> Option<EventId> {
+        let &(Entity::Event((system, _)), _) =
+            self.scope(ScopeId::TELOS).entries.get(&name.name)?
+        else {
+            return None;
         };
-        match (entity, rest) {
-            (&Entity::Routine(routine), [_]) => Some(Watched::Routine(routine, moment)),
-            (&Entity::Standard(routine), [_]) => Some(Watched::Standard(routine, None, moment)),
-            (&Entity::Type(ty), [routine, _])
-                if self.capsule_member(ty, routine.name).is_none() =>
-            {
-                let routine = BY_TYPE
-                    .into_iter()
-                    .find(|own| own.name().eq_ignore_ascii_case(self.names.text(routine.name)))?;
-                Some(Watched::Standard(routine, Some(ty), moment))
-            }
-            _ => None,
-        }
+        let (declared, known) = (&self.program[id], &self.program[system]);
+        let is_same = declared.kind == known.kind
+            && self.same_signature(&declared.signature, &known.signature);
+        (is_same && self.here().capsule.is_none()).then_some(system)
     }
 
-    fn watcher_event(&self, watched: Watched) -> Option<Instance<EventId>> {
-        match watched {
-            Watched::Routine((id, arguments), Moment::Entry) => {
-                Some((self.program[id].entry?, arguments))
-            }
-            Watched::Routine((id, arguments), Moment::Exit) => {
-                Some((self.program[id].exit?, arguments))
-            }
-            Watched::Standard(routine, ty, moment) => self.program.demon(routine, ty, moment),
-        }
-    }
-
-    pub fn declared_watcher(&self, watched: Watched, span: Span) -> Checked<Entity> {
-        match self.watcher_event(watched) {
-            Some(event) => Ok(Entity::Event(event)),
-            None => {
-                let error = self.error(
-                    Code::BadEntryEvent,
-                    span,
-                    format!("the event {} occurs only if it is declared", self.quote(span)),
-                );
-                error.help(format!("add `Signal Event {};`", self.text(span))).fail()
-            }
-        }
-    }
-
-    pub fn resolve_watchers(&mut self) {
-        for Watcher { path, scope } in std::mem::take(&mut self.watchers) {
-            let _ = self.within(scope, |this| this.declare_watcher(path));
-        }
-    }
-
-    fn declare_watcher(&mut self, path: &[Ident]) -> Checked<()> {
-        let span = path_span(path);
-        let mut entity = self.find_ahead(path[0])?;
-        let mut at = 1;
-        let watched = loop {
-            if let Some(watched) = self.watched(&entity, &path[at..]) {
-                break watched;
-            }
-            if at + 1 == path.len() {
-                return self.fail(
-                    Code::BadEntryEvent,
-                    span,
-                    "expected `routine$Entry`, `routine$Exit` or the like of `type$Store$Exit`",
-                );
-            }
-            entity = self.qualify(entity, path[at], path_span(&path[..at]))?;
-            at += 1;
-        };
-        if self.watcher_event(watched).is_some() {
-            return Ok(());
-        }
-        let mut parameters = match watched {
-            Watched::Routine((id, _), moment) => self.routine_event_parameters(id, moment, span)?,
-            Watched::Standard(routine, ty, moment) => {
-                self.demon_parameters(routine, ty, moment, span)?
-            }
-        };
-        parameters.push(self.implicit_parameter("EventContext", Mode::Value, Type::CONTEXT));
-        let signature = Signature { parameters, ..routines::plain_signature() };
-        let event = self.new_event(Event {
-            name: self.excerpt(span),
-            span,
-            kind: EventKind::Signal,
-            signature,
-        });
-        match watched {
-            Watched::Routine((id, _), Moment::Entry) => self.program[id].entry = Some(event),
-            Watched::Routine((id, _), Moment::Exit) => self.program[id].exit = Some(event),
-            Watched::Standard(routine, ty, moment) => {
-                self.program.demons.extend([((routine, ty, moment), event)])
-            }
-        }
-        Ok(())
-    }
-
-    /// A handler sees the routine's own parameters, not copies.
-    fn routine_event_parameters(
-        &mut self,
-        routine: RoutineId,
-        moment: Moment,
-        span: Span,
-    ) -> Checked<Vec<Parameter>> {
-        let Signature { kind, mut parameters, result } = self.program[routine].signature.clone();
-        for parameter in parameters.iter_mut().filter(|parameter| parameter.mode == Mode::Value) {
-            parameter.mode = Mode::Var;
-        }
-        match kind {
-            RoutineKind::Team => {
-                return self.fail(Code::BadEntryEvent, span, "a team is never entered or left");
-            }
-            RoutineKind::Function if moment == Moment::Exit => {
-                parameters.push(self.implicit_parameter("ExitResult", Mode::Var, result))
-            }
-            RoutineKind::Coroutine => {
-                let process =
-                    self.types().reference(ReferenceKind::Process, &[self.program[routine].form]);
-                parameters.push(self.implicit_parameter("EventProcess", Mode::Value, process));
-            }
-            _ => {}
-        }
-        Ok(parameters)
-    }
-
-    fn demon_parameters(
-        &mut self,
-        routine: Standard,
-        ty: Option<Type>,
-        moment: Moment,
-        span: Span,
-    ) -> Checked<Vec<Parameter>> {
-        use Standard::*;
-        if BY_TYPE.contains(&routine) && ty.is_none() {
-            let error = self.error(
-                Code::BadEntryEvent,
-                span,
-                format!("the events of {} are declared for one type at a time", routine.name()),
-            );
-            return error.help(format!("write `some_type${}`", self.text(span))).fail();
-        }
-        let ty = ty.unwrap_or(Type::NOTHING);
-        let (object, pointer) =
-            (self.types().reference(ReferenceKind::Object, &[ty]), self.types().pointer_to(ty));
-        let (given, result): (&[(&str, Type)], _) = match routine {
-            Store => (&[("Obj", ty)], Some(object)),
-            Fetch => (&[("Obj", ty)], Some(pointer)),
-            Change | Replace | Delete | Hide => (&[("Ptr", object)], None),
-            Find => (&[("Ptn", self.types().pattern(ty))], Some(object)),
-            New => (&[], Some(pointer)),
-            Dispose => (&[("Ptr", pointer)], None),
-            CopyStructure => (&[("Ptr", pointer)], Some(pointer)),
-            CreateContext => (&[("Parent", Type::CONTEXT)], Some(Type::CONTEXT)),
-            Release => (&[("Cxt", Type::CONTEXT)], None),
-            Finalize => (&[("C1", Type::CONTEXT), ("C2", Type::CONTEXT)], None),
-            Resume | Yield | Enable | Disable | Break | Exit | Ref | Terminate | Execute | Eval
-            | Subcontexts | FindEach | FindContext | PatternGet | MatchAny | MatchValue
-            | MatchObject | CurrentContext => {
-                return self.fail(
-                    Code::BadEntryEvent,
-                    span,
-                    format!("{} has no Entry or Exit event", routine.name()),
-                );
-            }
-            _ => (&[], None),
-        };
-        let result = result.filter(|_| moment == Moment::Exit).map(|ty| ("ExitResult", ty));
-        let mode = |name| if name == "Obj" { Mode::ReadOnly } else { Mode::Value };
-        Ok(given
-            .iter()
-            .copied()
-            .chain(result)
-            .map(|(name, ty)| self.implicit_parameter(name, mode(name), ty))
-            .collect())
+    /// The event that occurs, whichever declaration names it.
+    pub fn occurring(&self, event: Instance<EventId>) -> Instance<EventId> {
+        self.redeclared_events.get(&event.0).map_or(event, |&system| (system, TypeList::default()))
     }
 
     pub fn event_signature(&self, (id, arguments): Instance<EventId>) -> Signature {
@@ -289,7 +104,7 @@ impl<'a> Checker<'a> {
                 .fail();
         }
         if [EventId::EOP, EventId::CONFLICT].contains(&event.0)
-            || self.program[event.0].name.contains('$')
+            || self.program[event.0].is_entry_or_exit()
         {
             return self.fail(
                 Code::SystemEvent,
@@ -319,8 +134,8 @@ impl<'a> Checker<'a> {
             let help = "or make this an overseer, which a coroutine can call to suspend it";
             return self.offer_kind(error, "Overseer", help).fail();
         }
+        let (signature, event) = (self.event_signature(event), self.occurring(event));
         self.note_raise(event.0, self.body.statement);
-        let signature = self.event_signature(event);
         let mut arguments = self.arguments(&signature.parameters, written, call.span, declared)?;
         self.require_none_narrowed(&arguments, &signature.parameters)?;
         if kind == EventKind::Escape {

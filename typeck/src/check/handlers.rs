@@ -121,7 +121,8 @@ impl<'a> Checker<'a> {
         changes: &mut bool,
     ) -> Checked<Item> {
         let span = subject.span;
-        let event = self.event(subject)?;
+        let declared = self.event(subject)?;
+        let event = self.occurring(declared);
         if let Some(first) = handled.note(event, span) {
             self.error(
                 Code::BadHandler,
@@ -146,8 +147,9 @@ impl<'a> Checker<'a> {
         let routine = (!inline).then(|| self.handler_routine(event, span));
         (self.body.activation, self.body.disordered) = (routine.or(outer.0), true);
         let (running, body) = self.in_child_scope(|this| {
-            let parameters = this.handler_parameters(event, inline && kind == EventKind::Suspend);
-            this.body.handlers.push(Running { event, parameters, place, changes: false });
+            let parameters =
+                this.handler_parameters(declared, inline && kind == EventKind::Suspend);
+            this.body.handlers.push(Running { event: declared, parameters, place, changes: false });
             let body = this.statement(body);
             (this.body.handlers.pop().expect("pushed above"), body)
         });
@@ -180,7 +182,7 @@ impl<'a> Checker<'a> {
         event: Instance<EventId>,
         lent: bool,
     ) -> Vec<(Name, VariableId)> {
-        let declare = |this: &mut Self, parameter: crate::types::Parameter| {
+        let declare = |this: &mut Self, (at, parameter): (usize, crate::types::Parameter)| {
             let by_reference = parameter.mode != Mode::Value || this.types().is_open(parameter.ty);
             let kind = if lent && by_reference {
                 VariableKind::Lent(parameter.mode)
@@ -194,16 +196,30 @@ impl<'a> Checker<'a> {
                 kind,
                 this.body.activation,
             );
-            this.here_mut()
-                .entries
-                .insert(parameter.name, (Entity::Variable(variable), Span::NOWHERE));
+            let notes = this.variable_notes(variable);
+            (notes.event_parameter, notes.event_arguments) = (Some((event.0, at)), event.1);
+            let hides =
+                this.program[event.0].implicit.get(at).is_none_or(|implicit| implicit.hides);
+            if hides || !this.is_taken(parameter.name) {
+                let entry = (Entity::Variable(variable), Span::NOWHERE);
+                this.here_mut().entries.insert(parameter.name, entry);
+            }
             (parameter.name, variable)
         };
         self.event_signature(event)
             .parameters
             .into_iter()
+            .enumerate()
             .map(|parameter| declare(self, parameter))
             .collect()
+    }
+
+    /// Whether this variable is the `Change` of a handler of DBOConflict.
+    pub fn is_changed_context(&self, variable: VariableId) -> bool {
+        let parameter = self.variables[variable.0 as usize].event_parameter;
+        parameter.is_some_and(|(event, _)| {
+            self.occurring((event, TypeList::default())).0 == EventId::CONFLICT
+        }) && self.program[variable].name.eq_ignore_ascii_case(Standard::Change.name())
     }
 
     pub fn misplaced_suspend_handler<T>(&self, span: Span) -> Checked<T> {
@@ -314,6 +330,7 @@ impl<'a> Checker<'a> {
                 _ => false,
             };
             let passing = matches!(this.lifetime(&value), Lifetime::Passing | Lifetime::Bound)
+                || matches!(value.kind, ExprKind::Narrowed(_))
                 || this.holders(&value).any(of_event);
             match parameter.mode {
                 Mode::Var if passing => {
@@ -333,7 +350,14 @@ impl<'a> Checker<'a> {
             Some(Place::Clause(ClausePlace::FunctionCall(result), Some(done))) => {
                 let value = self.copy_as(value, self.program[result].ty, "yielded")?;
                 self.use_variable(result, span)?;
-                let steps = [StmtKind::Initialize(result, value), self.jump(done, span)];
+                // As a call, Yield only causes its Entry event.
+                let call =
+                    Expr::new(ExprKind::Standard(Standard::Yield, vec![]), Type::NOTHING, span);
+                let steps = [
+                    StmtKind::Initialize(result, value),
+                    StmtKind::Evaluate(call),
+                    self.jump(done, span),
+                ];
                 Ok(StmtKind::Sequence(steps.map(|kind| Stmt::new(kind, span)).into()))
             }
             Some(Place::Team(team))

@@ -109,7 +109,12 @@ impl Checker<'_> {
         if let ExprKind::Variable(id) = holder.kind {
             self.use_variable(id, name.span)?;
         }
-        self.member(subject, name, name.span)
+        Ok(match self.member(subject, name, name.span)? {
+            Meaning::Routine(callable) => {
+                Meaning::Routine(Callable { is_under_with: true, ..callable })
+            }
+            other => other,
+        })
     }
 
     pub fn has_member(&self, subject: &Expr, name: Name) -> bool {
@@ -181,7 +186,7 @@ impl Checker<'_> {
                     required.name.clone(),
                     required.signature.clone().into(),
                 );
-                Callable { callee, signature: required.signature.clone(), receiver: None }
+                Callable::new(callee, required.signature.clone())
             }
             None => match self.capsule_member(owner, name)? {
                 Entity::Routine(routine) if self.hidden_by(owner, name).is_none() => {

@@ -40,11 +40,14 @@ mod statements;
 mod targets;
 mod teams;
 mod unknown;
+mod varying;
 mod warnings;
+mod watchers;
 
+use crate::Standard;
 use crate::index::Index;
 use crate::tree::*;
-use crate::types::{DeclarationId, Kind, Mode, ReferenceKind, RoutineKind, Type, Types};
+use crate::types::{DeclarationId, Kind, Mode, ReferenceKind, RoutineKind, Type, TypeList, Types};
 pub use modules::Unit;
 use report::{Report, listing, plural};
 use rustc_hash::FxHashMap;
@@ -116,7 +119,11 @@ struct Checker<'a> {
     /// Reference types whose targets are declared further on.
     forward: Vec<targets::Forward<'a>>,
     /// Entry and Exit events whose routines may be declared further on.
-    watchers: Vec<events::Watcher<'a>>,
+    watchers: Vec<watchers::Watcher<'a>>,
+    /// The system's event that each of the program's own declarations repeats.
+    redeclared_events: FxHashMap<EventId, EventId>,
+    /// By the routine, its parameters' types and the type parameters around.
+    standard_forms: FxHashMap<(Standard, TypeList, TypeList), Type>,
     /// Headings whose bodies come later.
     first_headings: FxHashMap<RoutineId, &'a ast::Heading>,
     body: statements::Surroundings,
@@ -133,7 +140,7 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     fn new(sources: &'a Sources, names: &'a mut Names, cursor: Option<u32>) -> Checker<'a> {
         let program = Program {
-            types: Types::new(names.intern("routine")),
+            types: Types::new(names),
             dialect: Dialect::Telos,
             routines: vec![],
             variables: vec![],
@@ -145,7 +152,7 @@ impl<'a> Checker<'a> {
             heading_files: vec![],
             operations: FxHashMap::default(),
             demons: FxHashMap::default(),
-            features: Features::default(),
+            features: Features { filed_records: Some(Default::default()), ..Features::default() },
         };
         let mut checker = Checker {
             program,
@@ -168,6 +175,8 @@ impl<'a> Checker<'a> {
             labels: vec![],
             forward: vec![],
             watchers: vec![],
+            redeclared_events: FxHashMap::default(),
+            standard_forms: FxHashMap::default(),
             first_headings: FxHashMap::default(),
             body: statements::Surroundings::default(),
             private_events: Default::default(),

@@ -62,7 +62,22 @@ impl<'a> Checker<'a> {
             Operator::And | Operator::Or => self.sometimes(|this| this.expr(right)),
             _ => self.expr(right),
         };
-        let (mut left, mut right) = (left?, right?);
+        let (left, right) = (left?, right?);
+        if let Some(comparison) = self.varying_comparison(operator, &left, &right, span)? {
+            return Ok(comparison);
+        }
+        let left = self.decided_beside(left, &right);
+        let right = self.decided_beside(right, &left);
+        self.operation(operator, left, right, span)
+    }
+
+    pub fn operation(
+        &mut self,
+        operator: Operator,
+        mut left: Expr,
+        mut right: Expr,
+        span: Span,
+    ) -> Checked<Expr> {
         let reference = |ty| ty == Type::NIL || self.types().reference_kind(ty).is_some();
         if !(matches!(operator, Operator::Equal | Operator::NotEqual)
             && reference(left.ty)
@@ -213,6 +228,14 @@ impl<'a> Checker<'a> {
         match (&*types.kind(a), &*types.kind(b)) {
             (Kind::Nil, other) | (other, Kind::Nil) => takes_nil(other),
             (kind, _) if a == b => takes_nil(kind),
+            (&Kind::Pattern(matched), Kind::Reference(ReferenceKind::Pointer, targets))
+            | (Kind::Reference(ReferenceKind::Pointer, targets), &Kind::Pattern(matched)) => {
+                targets.is_empty()
+                    || targets
+                        .iter()
+                        .any(|&record| types.matched_by_record(record) == Some(matched))
+            }
+            (Kind::Pattern(a), Kind::Pattern(b)) => a == b,
             _ if self.pascal() => false,
             (
                 Kind::Reference(ReferenceKind::Routine, _),

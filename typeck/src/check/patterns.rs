@@ -3,7 +3,7 @@
 use super::access::Lifetime;
 use super::designators::{Callable, Meaning};
 use super::*;
-use crate::Standard;
+use crate::types::StandardPattern;
 
 impl<'a> Checker<'a> {
     fn pattern(&self, pattern: Pattern, matched: Type, span: Span) -> Expr {
@@ -115,25 +115,36 @@ impl<'a> Checker<'a> {
     }
 
     pub fn pattern_of(&mut self, value: Expr, matched: Type) -> Checked<Expr> {
-        let span = value.span;
-        let types = self.types();
-        let record = types
-            .target(value.ty, ReferenceKind::Pointer)
-            .and_then(|target| types.record(target)?.form);
-        let described = record
-            .and_then(|form| types.signature(form))
-            .filter(|form| form.kind == RoutineKind::MatchRoutine);
-        let own = types.matched(value.ty).or(described.map(|form| form.result));
+        let value = self.applied(value, matched)?;
+        // Against a pointer, a stored or multi-type pointer is the value to match.
+        let is_value = self.types().reference_kind(matched).is_some()
+            && self.types().matched(value.ty).is_none()
+            && self.types().target(value.ty, ReferenceKind::Pointer).is_none();
+        let (span, own) =
+            (value.span, self.types().matched_through(value.ty).filter(|_| !is_value));
+        // What is written in place has no type of its own yet. Anything else keeps the one that it has.
+        let as_pattern = |this: &Self, kind, matched| match kind {
+            ExprKind::Pattern(_) => Expr::new(kind, this.types().pattern(matched), span),
+            _ => Expr::new(kind, value.ty, span)
+                .wrap(ExprKind::Convert, this.types().pattern(matched)),
+        };
         match (value.kind, own) {
             (ExprKind::Pattern(Pattern::Any), _) => Ok(self.match_any(matched, span)),
             (ExprKind::Pattern(Pattern::Value(value)), _) => self.value_pattern(*value, matched),
             (kind, Some(own))
                 if self.same_type(own, matched) || self.range_within(matched, own) =>
             {
-                Ok(Expr::new(kind, self.types().pattern(matched), span))
+                Ok(as_pattern(self, kind, matched))
+            }
+            // Every size of an array has the same elements.
+            (kind @ ExprKind::Pattern(Pattern::Elements(_)), Some(own))
+                if self.types().family(matched) == own
+                    && self.types().array(own).is_some_and(|array| array.dimensions == 1) =>
+            {
+                Ok(as_pattern(self, kind, matched))
             }
             (kind, Some(own)) if self.points_to(matched, own) => {
-                let target = Expr::new(kind, self.types().pattern(own), span);
+                let target = as_pattern(self, kind, own);
                 Ok(self.pattern(Pattern::Target(Box::new(target)), matched, span))
             }
             (_, Some(own)) if !self.same_type(value.ty, matched) => self.fail(
@@ -147,6 +158,79 @@ impl<'a> Checker<'a> {
             ),
             (kind, _) => self.value_pattern(Expr { kind, ..value }, matched),
         }
+    }
+
+    /// A reference to a matchroutine without parameters makes a pattern, unless it is the value to match.
+    fn applied(&mut self, value: Expr, matched: Type) -> Checked<Expr> {
+        let form = self.types().target(value.ty, ReferenceKind::Routine);
+        match form.and_then(|form| self.types().signature(form)) {
+            Some(form)
+                if form.kind == RoutineKind::MatchRoutine
+                    && form.parameters.is_empty()
+                    && !self.converts(&value, matched) =>
+            {
+                let span = value.span;
+                self.apply(Meaning::Value(value), None, span, span)
+            }
+            _ => Ok(value),
+        }
+    }
+
+    /// The parameter record that a call of a matchroutine makes.
+    pub fn record_of_pattern(&self, pattern: &Expr) -> Option<Type> {
+        let ExprKind::Pattern(Pattern::Routine(call)) = &pattern.kind else { return None };
+        let form = match &call.callee {
+            Callee::Routine((id, arguments)) => {
+                self.types().substitute(self.program[*id].form, *arguments)
+            }
+            Callee::Value(reference) => {
+                self.types().target(reference.ty, ReferenceKind::Routine)?
+            }
+            Callee::Required(..) => return None,
+        };
+        Some(self.types().parameters_of(form))
+    }
+
+    /// The parameter record that a name stands for, if a pattern for `matched` can point to one.
+    pub fn pattern_record(
+        &self,
+        entity: Entity,
+        matched: Type,
+        span: Span,
+    ) -> Checked<Option<Type>> {
+        let types = self.types();
+        let (pattern, is_possible) = match entity {
+            Entity::Standard(Standard::MatchAny) => (StandardPattern::Any, true),
+            Entity::Standard(Standard::MatchValue) if types.is_parameter(matched) => {
+                let message = "a MatchValue for a type parameter cannot be examined";
+                let error = self.error(Code::BadPattern, span, message);
+                return error
+                    .help("its value could lie outside the subrange that the parameter stands for")
+                    .fail();
+            }
+            Entity::Standard(Standard::MatchValue) => {
+                (StandardPattern::Value, self.has_operation(matched, "eq"))
+            }
+            Entity::Standard(Standard::MatchObject) => {
+                let is_plain = |record: &crate::types::Record| {
+                    record.parts.is_empty()
+                        && record.fields.iter().all(|field| field.binding.is_none())
+                };
+                let is_record = types.record(matched).is_some_and(|record| is_plain(&record));
+                (StandardPattern::Object, is_record || types.array(matched).is_some())
+            }
+            _ => {
+                let named = if let Entity::Type(ty) = entity {
+                    types.record(ty).and_then(|record| record.form)
+                } else {
+                    None
+                };
+                let record =
+                    types.parameters_of(named.map_or_else(|| self.as_form(entity, span), Ok)?);
+                return Ok((types.matched_by_record(record) == Some(matched)).then_some(record));
+            }
+        };
+        Ok(is_possible.then(|| types.standard_pattern(pattern, matched)))
     }
 
     fn points_to(&self, pointer: Type, target: Type) -> bool {
@@ -211,28 +295,30 @@ impl<'a> Checker<'a> {
         Ok(self.pattern(Pattern::Routine(Box::new(call)), signature.result, span))
     }
 
-    pub fn direct_operand(&mut self, expr: &'a ast::Expr, matched: Type) -> Checked<Expr> {
-        let outer = std::mem::replace(&mut self.body.direct_pattern, true);
+    /// A pattern that is `direct` ends with its search, and so may be bound to local variables.
+    pub fn search_operand(
+        &mut self,
+        expr: &'a ast::Expr,
+        matched: Type,
+        direct: bool,
+    ) -> Checked<Expr> {
+        let outer = std::mem::replace(&mut self.body.direct_pattern, direct);
         let value = self.pattern_operand(expr, matched);
         self.body.direct_pattern = outer;
         value
     }
 
     /// The pattern argument of Find, FindEach, FindContext or Match.
-    pub fn direct_pattern(
+    pub fn typed_pattern(
         &mut self,
         expr: &'a ast::Expr,
         matched: Option<Type>,
+        direct: bool,
     ) -> Checked<(Expr, Type)> {
-        let value = self.direct_operand(expr, matched.unwrap_or(Type::ERROR))?;
-        let own = self.types().matched(value.ty).filter(|&own| own != Type::NOTHING);
-        let record = self
-            .types()
-            .target(value.ty, ReferenceKind::Pointer)
-            .and_then(|target| self.types().record(target)?.form);
-        let described =
-            record.and_then(|form| self.types().signature(form)).map(|form| form.result);
-        let Some(matched) = matched.or(own).or(described) else {
+        let value = self.search_operand(expr, matched.unwrap_or(Type::ERROR), direct)?;
+        let value = self.applied(value, Type::NOTHING)?;
+        let described = self.types().matched_through(value.ty).filter(|&ty| ty != Type::NOTHING);
+        let Some(matched) = matched.or(described) else {
             let error = self.error(
                 Code::BadPattern,
                 value.span,

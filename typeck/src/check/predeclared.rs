@@ -92,8 +92,13 @@ impl Checker<'_> {
             .collect();
         let signature =
             Signature { kind: RoutineKind::Procedure, parameters, result: Type::NOTHING };
-        let event =
-            self.new_event(Event { name: name.into(), span: Span::NOWHERE, kind, signature });
+        let event = self.new_event(Event {
+            name: name.into(),
+            span: Span::NOWHERE,
+            kind,
+            signature,
+            implicit: vec![],
+        });
         self.predefine(name, Entity::Event((event, TypeList::default())));
     }
 }

@@ -202,11 +202,8 @@ impl<'a> Checker<'a> {
                 return self.expected("a coroutine", &value);
             }
             Meaning::Other(Entity::Standard(routine)) if standard::is_generator(routine) => {
-                return self.fail(
-                    Code::NotACoroutine,
-                    name,
-                    format!("{} runs only in a ForStep statement", routine.name()),
-                );
+                let written = arguments.map_or(&[][..], |arguments| &arguments.list);
+                return self.standard_coroutine(routine, written, span);
             }
             Meaning::Other(entity) => return self.is_not(name, &entity, "a coroutine"),
             meaning => self.callable_of(meaning, name)?,
@@ -294,7 +291,10 @@ impl<'a> Checker<'a> {
         match self.meaning(name)? {
             Meaning::Other(Entity::Standard(routine)) if standard::is_generator(routine) => {
                 let list = arguments.map_or(&[][..], |arguments| &arguments.list);
-                Ok(Generator::Standard(routine, self.standard_generator(routine, list, call.span)?))
+                Ok(Generator::Standard(
+                    routine,
+                    self.standard_generator(routine, list, true, call.span)?,
+                ))
             }
             meaning => {
                 let (call, form) = self.started(meaning, name.span, arguments, call.span)?;

@@ -33,6 +33,10 @@ impl<'a> Checker<'a> {
                 ast::Requirement::Routine(name, form) => {
                     (self.text(name.span), Some(self.signature(form, name.span)), name.span)
                 }
+                ast::Requirement::NamedForm(name, path) => {
+                    let Ok(form) = self.form(path) else { continue };
+                    (self.text(name.span), self.types().signature(form), name.span)
+                }
             };
             let name: Rc<str> = name.to_ascii_lowercase().into();
             let usual = self.usual_signature(&name, parameter);

@@ -11,6 +11,8 @@ pub struct Notes {
     pub defined: Option<Span>,
     /// The whole of its first heading.
     pub heading: Span,
+    /// What a matchroutine's first heading calls its object.
+    pub matched_name: Option<Span>,
     pub sets_result: bool,
     /// Whether it is a capsule's routine that the specification does not list.
     pub private: bool,
@@ -54,6 +56,7 @@ impl<'a> Checker<'a> {
             entry: None,
             exit: None,
             is_host: false,
+            is_standard: false,
         };
         self.program.routines.push(routine);
         self.routines.push(Notes::default());
@@ -159,6 +162,8 @@ impl<'a> Checker<'a> {
         let id = self.new_routine(name, signature, Role::Procedure);
         self.program[id].form = form;
         self.notes(id).heading = heading.span;
+        let matching = heading.signature.matching.as_ref();
+        self.notes(id).matched_name = matching.and_then(|(name, _)| Some((*name)?.span));
         self.expect_use(name.span, "routine", part);
         self.notes(id).private = matches!(part, Part::CapsuleBody);
         self.declare(name, Entity::Routine((id, self.here().parameters)));

@@ -193,6 +193,16 @@ impl Checker<'_> {
         self.undeclared(ident)
     }
 
+    /// Whether a name means something here. The event `Matched` does not count, since FindEach has such a parameter.
+    pub fn is_taken(&self, name: Name) -> bool {
+        self.library(name).is_some()
+            || self.outward(self.scope).any(|scope| match (&scope.with, scope.entries.get(&name)) {
+                (Some(subject), _) => self.has_member(subject, name),
+                (_, Some((entity, _))) => !matches!(entity, Entity::Event((EventId::MATCHED, _))),
+                _ => scope.imports.iter().any(|&(_, module)| self.offered(module, name).is_some()),
+            })
+    }
+
     /// Looks a name up that may be declared after its use.
     pub fn find_ahead(&mut self, ident: Ident) -> Checked<Entity> {
         let declared = self.outward(self.scope).find_map(|scope| scope.entries.get(&ident.name));

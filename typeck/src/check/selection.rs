@@ -116,6 +116,8 @@ impl<'a> Checker<'a> {
 
     fn multi_type(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
         let subject = self.operand(expr)?;
+        let subject =
+            self.varying_pointer(&subject).filter(|_| subject.whole().is_none()).unwrap_or(subject);
         if self.types().reference_kind(subject.ty).is_none()
             && self.types().matched(subject.ty).is_none()
         {
@@ -125,38 +127,22 @@ impl<'a> Checker<'a> {
     }
 
     /// One of the types or forms that a multi-type variable may refer to.
-    fn alternative(&mut self, subject: &Expr, path: &[Ident]) -> Checked<Type> {
+    pub fn alternative(&mut self, subject: &Expr, path: &[Ident]) -> Checked<Type> {
         let (entity, span) = (self.path(path)?, path_span(path));
-        let (target, possible) = match self.types().targets(subject.ty) {
-            Some((kind, targets)) => {
+        let target = match (self.types().targets(subject.ty), self.types().matched(subject.ty)) {
+            (Some((kind, targets)), _) => {
                 let target = self.reference_target(kind, entity, span)?;
-                (target, Types::targets_within(&[target], &targets))
+                let is_varying = self.varying_pointer(subject).is_some();
+                let target = if is_varying { self.types().plain(target) } else { target };
+                Types::targets_within(&[target], &targets).then_some(target)
             }
-            None => {
-                // A pattern is a pointer to the parameter record of some matchroutine.
-                let named = if let Entity::Type(ty) = entity {
-                    self.types().record(ty).and_then(|record| record.form)
-                } else {
-                    None
-                };
-                let form = named.map_or_else(|| self.as_form(entity, span), Ok)?;
-                let matches = |form: crate::types::Signature| {
-                    form.kind == RoutineKind::MatchRoutine
-                        && self.types().matched(subject.ty) == Some(form.result)
-                };
-                (
-                    self.types().parameters_of(form),
-                    self.types().signature(form).is_some_and(matches),
-                )
-            }
+            (None, matched) => self.pattern_record(entity, matched.ok_or(Reported)?, span)?,
         };
-        if !possible {
-            return self.fail(
-                Code::ImpossibleAlternative,
-                span,
-                format!("a {} never refers to {}", self.show(subject.ty), self.quote(span)),
-            );
-        }
+        let Some(target) = target else {
+            let message =
+                format!("a {} never refers to {}", self.show(subject.ty), self.quote(span));
+            return self.fail(Code::ImpossibleAlternative, span, message);
+        };
         Ok(target)
     }
 
@@ -203,9 +189,13 @@ impl<'a> Checker<'a> {
         let held =
             self.new_variable("With", span, subject.ty, VariableKind::Plain, self.body.activation);
         let reference = self.use_variable(held, span)?;
+        let (context, pointer) = self.split_prefix(subject.clone());
         let arm = self.narrowing(&subject, &[target], |this| {
             let ty = this.body.narrowings.last().map_or(Type::ERROR, |&(_, ty)| ty);
-            let narrowed = reference.clone().wrap(ExprKind::Narrowed, ty);
+            let mut narrowed = reference.clone().wrap(ExprKind::Narrowed, ty);
+            if let Some(context) = context {
+                narrowed = narrowed.wrap(|pointer| ExprKind::InContext(context, pointer), ty);
+            }
             match this.types().reference_kind(ty) {
                 Some(ReferenceKind::Process) => this.open(narrowed, vec![], rest, body),
                 Some(ReferenceKind::Routine) => {
@@ -224,7 +214,7 @@ impl<'a> Checker<'a> {
             arms: vec![(vec![target], Stmt::new(arm, span))],
             otherwise: None,
         };
-        let steps = [StmtKind::Initialize(held, subject), StmtKind::Typecase(Box::new(typecase))];
+        let steps = [StmtKind::Initialize(held, pointer), StmtKind::Typecase(Box::new(typecase))];
         Ok(StmtKind::Sequence(steps.map(|kind| Stmt::new(kind, span)).into()))
     }
 

@@ -4,16 +4,18 @@
 //! around it. Its structure is worked out on demand, by putting the arguments into the declaration.
 
 mod instances;
+mod patterns;
 mod relations;
 mod show;
 mod substitute;
 
+pub use patterns::StandardPattern;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 pub use telos_grammar::ast::{Mode, ReferenceKind, RoutineKind};
-use telos_grammar::{Name, Span};
+use telos_grammar::{Name, Names, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(u32);
@@ -227,6 +229,14 @@ enum Key {
     Reference(ReferenceKind, TypeList),
     Pattern(Type),
     Parameters(Type),
+    StandardPattern(StandardPattern, Type),
+}
+
+/// The fields of parameter records that no form declares.
+struct FieldNames {
+    routine: Name,
+    value: Name,
+    component: Name,
 }
 
 struct Entry {
@@ -242,8 +252,7 @@ pub struct Types {
     declarations: Vec<Declaration>,
     /// What the program calls the types that have no name of their own.
     aliases: FxHashMap<Type, String>,
-    /// The name of a parameter record's first field.
-    routine: Name,
+    field_names: FieldNames,
 }
 
 #[rustfmt::skip]
@@ -253,7 +262,9 @@ const PREDECLARED: [Kind; 12] = [
 ];
 
 impl Types {
-    pub(crate) fn new(routine: Name) -> Types {
+    pub(crate) fn new(names: &mut Names) -> Types {
+        let [routine, value, component] =
+            ["routine", "value", "component"].map(|name| names.intern(name));
         let types = Types {
             entries: RefCell::default(),
             by_key: RefCell::default(),
@@ -261,7 +272,7 @@ impl Types {
             by_list: RefCell::default(),
             declarations: Vec::new(),
             aliases: FxHashMap::default(),
-            routine,
+            field_names: FieldNames { routine, value, component },
         };
         for at in 0..PREDECLARED.len() {
             types.intern(Key::Predeclared(at as u32));
@@ -301,7 +312,10 @@ impl Types {
     #[cold]
     fn work_out(&self, ty: Type) -> Rc<Kind> {
         let (key, kind) = (self.key(ty), self.structure(self.key(ty)));
-        let source = if let Key::Parameters(form) = key { form } else { ty };
+        let source = match key {
+            Key::Parameters(source) | Key::StandardPattern(_, source) => source,
+            _ => ty,
+        };
         self.declaration(source).inspect(|own| own.derived.borrow_mut().push(ty));
         self.entries.borrow_mut()[ty.0 as usize].kind = Some(kind.clone());
         kind
@@ -320,6 +334,9 @@ impl Types {
             Key::Reference(kind, targets) => Kind::Reference(kind, self.items(targets).to_vec()),
             Key::Pattern(matched) => Kind::Pattern(matched),
             Key::Parameters(form) => Kind::Record(self.parameter_record(form)),
+            Key::StandardPattern(pattern, matched) => {
+                Kind::Record(self.standard_pattern_record(pattern, matched))
+            }
         })
     }
 
@@ -335,7 +352,13 @@ impl Types {
         };
         let reference = self.reference(ReferenceKind::Routine, &[form]);
         let mut record = Record { form: Some(form), ..Record::default() };
-        record.push(field(self.routine, "Routine".into(), Span::NOWHERE, reference, None));
+        record.push(field(
+            self.field_names.routine,
+            "Routine".into(),
+            Span::NOWHERE,
+            reference,
+            None,
+        ));
         for parameter in self.signature(form).iter().flat_map(|form| &form.parameters) {
             let Parameter { name, span, mode, ty, .. } = *parameter;
             let bound = mode != Mode::Value || self.is_open(ty);
@@ -345,7 +368,7 @@ impl Types {
     }
 
     pub(crate) fn routine_field(&self) -> Name {
-        self.routine
+        self.field_names.routine
     }
 
     pub fn instance(&self, id: DeclarationId, arguments: TypeList) -> Type {

@@ -1,6 +1,7 @@
 //! Questions about types: what they are made of, and when two of them agree.
 
 use super::{Array, Kind, Record, ReferenceKind, Signature, Type, Types};
+use crate::Standard;
 use crate::seen::Seen;
 use std::ops::Deref;
 use std::rc::Rc;
@@ -121,13 +122,34 @@ impl Types {
         }
     }
 
-    /// What the pattern that a field holds or points to matches.
-    pub fn matched_by(&self, ty: Type) -> Option<Type> {
-        let record = self.target(ty, ReferenceKind::Pointer).unwrap_or(ty);
-        let form = self.record(record).and_then(|record| self.signature(record.form?));
-        self.matched(ty).or(form
-            .filter(|form| form.kind == super::RoutineKind::MatchRoutine)
-            .map(|form| form.result))
+    /// One type for all the ways of writing a reference or a pattern.
+    pub fn canonical(&self, ty: Type) -> Type {
+        match (self.targets(ty), self.matched(ty)) {
+            (Some((kind, mut targets)), _) => {
+                targets.sort();
+                self.reference(kind, &targets)
+            }
+            (_, Some(matched)) => self.pattern(matched),
+            _ => ty,
+        }
+    }
+
+    /// The type in which a value is kept where its own is not known: without subranges, or bounds that come with it.
+    pub fn plain(&self, ty: Type) -> Type {
+        match *self.kind(ty) {
+            Kind::Open(array) => array,
+            Kind::Literal(_) => Type::STRING,
+            _ => self.canonical(self.host(ty)),
+        }
+    }
+
+    /// The type for which a standard routine's events occur, when it works on a `ty`.
+    pub fn event_subject(&self, routine: Standard, ty: Type) -> Type {
+        use Standard::*;
+        match routine {
+            New | Dispose | DisposeStructure | CopyStructure | Fetch => ty,
+            _ => self.plain(self.family(ty)),
+        }
     }
 
     pub fn targets(&self, ty: Type) -> Option<(ReferenceKind, Vec<Type>)> {

@@ -132,6 +132,7 @@ impl Types {
             }
             Key::Pattern(matched) => format!("Pattern Matching {}", self.show(matched)),
             Key::Parameters(form) => format!("Parameters Of {}", self.show(form)),
+            Key::StandardPattern(pattern, _) => format!("Match{pattern:?}"),
         }
     }
 

@@ -23,6 +23,9 @@ impl Types {
             }
             Key::Pattern(matched) => self.pattern(inner(matched)),
             Key::Parameters(form) => self.parameters_of(inner(form)),
+            Key::StandardPattern(pattern, matched) => {
+                self.standard_pattern(pattern, inner(matched))
+            }
         }
     }
 
@@ -66,6 +69,7 @@ impl Types {
             }
             Kind::Set { base, packed } => Kind::Set { base: inner(base), packed },
             Kind::File(element) => Kind::File(inner(element)),
+            Kind::Pattern(matched) => Kind::Pattern(inner(matched)),
             Kind::Reference(kind, ref targets) => {
                 Kind::Reference(kind, targets.iter().copied().map(inner).collect())
             }

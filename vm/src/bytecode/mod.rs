@@ -29,6 +29,8 @@ pub struct Program {
     pub events: Vec<String>,
     /// For an escape event that is raised, a record of its value parameters as its block has them.
     pub escape_arguments: rustc_hash::FxHashMap<u64, ShapeId>,
+    /// The Entry and Exit events of MatchAny, MatchValue and MatchObject, if any is declared.
+    pub pattern_events: Option<[[Option<u64>; 2]; 3]>,
     /// The events that have Var or ReadOnly parameters.
     pub lending_events: Vec<u64>,
     /// For each indirect call, the routines that it may reach.
@@ -42,6 +44,9 @@ pub struct Program {
     pub relatives: Option<ShapeId>,
     /// The value keys that some Except list names.
     pub excepted: Vec<u64>,
+    /// The routines that may hold the address of a larger variable that begins with an instance of this
+    /// capsule. Only capsules that own processes are listed.
+    pub enclosers: rustc_hash::FxHashSet<(RoutineId, ShapeId)>,
     /// Whether some matchroutine has an Indexing part, which needs an index over all fields.
     pub indexing_parts: bool,
     /// Whether a generator that is left early may have Finally parts to run.
@@ -123,7 +128,10 @@ pub enum Role {
     #[default]
     Plain,
     Handler,
-    Team,
+    /// With the places in its frame's memory of the value parameters whose size varies.
+    Team {
+        arrays: Vec<i32>,
+    },
     /// With the routines that signal its Entry and Exit events.
     Coroutine {
         form: ShapeId,

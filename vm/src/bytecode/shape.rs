@@ -21,6 +21,8 @@ pub struct Shape {
     /// Its ToText and FromText, by which it goes into a saved data base and comes back.
     pub text_form: Option<(Operation, Operation)>,
     pub is_capsule: bool,
+    /// What it matches, if it is a pattern or the parameter record of a matchroutine.
+    pub matches: Option<ShapeId>,
     /// Known only in programs that take values from outside.
     pub referents: Referents,
 }
@@ -74,7 +76,7 @@ impl ShapeId {
     pub const INTEGER: ShapeId = ShapeId(0);
     /// The bytes of a String on the heap.
     pub const BYTES: ShapeId = ShapeId(1);
-    /// An object that is there only to be disposed: see `bindings`.
+    /// An object that is nothing but a name: see `leases`.
     pub const LEASE: ShapeId = ShapeId(2);
 }
 
@@ -99,6 +101,9 @@ pub struct Traits {
     pub restricted: bool,
     /// Anything that has no meaning outside this run.
     pub references: bool,
+    /// A pattern, or a pointer that may lead to one.
+    pub patterns: bool,
+    pub variants: bool,
 }
 
 impl std::ops::BitOrAssign for Traits {
@@ -113,6 +118,8 @@ impl std::ops::BitOrAssign for Traits {
         self.indexed |= other.indexed;
         self.restricted |= other.restricted;
         self.references |= other.references;
+        self.patterns |= other.patterns;
+        self.variants |= other.variants;
     }
 }
 
@@ -191,8 +198,6 @@ pub struct Field {
     pub except: Vec<u64>,
     pub sequencer: bool,
     pub unstored: bool,
-    /// What the pattern in this field matches, if it holds one or points to one.
-    pub matches: Option<ShapeId>,
 }
 
 #[derive(Clone)]
@@ -210,7 +215,7 @@ pub enum Pattern {
     Value(ShapeId),
     /// Holds a pattern, or Nil for any, for each field of this record.
     Record(ShapeId),
-    /// Holds a pattern for every element.
+    /// Holds a pattern, or Nil for any, that every element must match.
     Elements,
     /// Holds a pattern for an object of this shape.
     Target(ShapeId),

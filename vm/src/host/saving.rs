@@ -242,7 +242,7 @@ impl Saver<'_, '_> {
             INNER => {
                 within(("own", self.part_number(self.part)), self.part.shape(), self.part.body())
             }
-            _ if !owner.is_live() => Some(Value::text(GONE)),
+            _ if !owner.is_live() || binding.leased().is_some() => Some(Value::text(GONE)),
             _ if self.part_number(owner) == Value::Nil => None,
             _ if binding.owns_its_variable() => {
                 Some(Value::record([("copy", self.part_number(owner))]))

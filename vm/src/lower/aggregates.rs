@@ -25,9 +25,19 @@ impl Lowerer<'_> {
             let value = self.compute(class, |to| I::Const { to, value: first });
             return self.store(place, value);
         }
-        let size = self.size(place.ty) as u32;
+        let size = self.size_of_work(place.ty);
         self.emit(I::Zero { at: place.memory(), size });
         self.initialize(place);
+    }
+
+    /// The size of a value that is about to be copied or cleared. If that is long work, the alarm is looked at first.
+    fn size_of_work(&mut self, ty: Type) -> u32 {
+        let size = self.size(ty);
+        if size > crate::runtime::limits::LONG_WORK {
+            let bytes = self.constant(size);
+            self.serve(Service::BeforeWork, &[bytes]);
+        }
+        size as u32
     }
 
     /// The same for a place that holds zeroes.
@@ -71,12 +81,14 @@ impl Lowerer<'_> {
             ExprKind::Binary(operator, left, right) => {
                 let (left, right) = self.operands(left, right);
                 self.at(expr.span);
-                self.arithmetic(*operator, &left, &right, ty)
+                let result = self.arithmetic(*operator, &left, &right, ty);
+                self.returned(result)
             }
             ExprKind::Negate(inner) => {
                 let inner = self.operand(inner, false);
                 self.at(expr.span);
-                self.negation(&inner, ty)
+                let result = self.negation(&inner, ty);
+                self.returned(result)
             }
             ExprKind::Record(fields) => {
                 let record = self.temporary(ty);
@@ -98,8 +110,17 @@ impl Lowerer<'_> {
                 self.store_words(closure.memory(), &words);
                 closure
             }
-            _ => self.invocation(expr),
+            _ => {
+                let result = self.invocation(expr);
+                self.returned(result)
+            }
         }
+    }
+
+    /// A function's result comes with its processes, which end with the statement.
+    fn returned(&mut self, result: Place) -> Place {
+        self.guard_instances(&result);
+        result
     }
 
     fn converted_aggregate(&mut self, inner: &Expr, to: Type, span: Span) -> Place {
@@ -259,7 +280,7 @@ impl Lowerer<'_> {
                 &arguments,
             );
         } else {
-            let size = self.size(to.ty) as u32;
+            let size = self.size_of_work(to.ty);
             self.emit(I::Copy { at: to.memory(), from: from.memory(), size });
         }
     }
@@ -316,7 +337,7 @@ impl Lowerer<'_> {
                 &value.clone().wrap(ExprKind::Kept, target.ty),
             );
         }
-        let quiet = value.is_quiet(self.types) && !self.traits(ty).assigns;
+        let quiet = self.is_quiet(value) && !self.traits(ty).assigns;
         if !quiet && self.repr(ty) != Repr::Memory && self.lies_in_process(target) {
             // The value comes first, since computing it may run the very process.
             let value = self.scalar(value);

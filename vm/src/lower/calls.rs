@@ -15,6 +15,8 @@ pub struct Prepared {
     arguments: Vec<Place>,
     /// Narrowed variables that were passed as Var through a copy, each with that copy.
     write_backs: Vec<(Place, Place)>,
+    /// The parameter record of an Execute or an Eval.
+    record: Option<Place>,
     span: Span,
 }
 
@@ -130,7 +132,7 @@ impl Lowerer<'_> {
                 _ => self.argument(value, parameter),
             });
         }
-        Prepared { target, signature, arguments, write_backs, span: call.span }
+        Prepared { target, signature, arguments, write_backs, record: None, span: call.span }
     }
 
     /// An argument as its parameter takes it: the variable itself, or a value of the callee's own.
@@ -178,7 +180,7 @@ impl Lowerer<'_> {
         let routine = self.load(&routine);
         let target = self.referred_routine(routine, form);
         let arguments = self.record_arguments(&record, &signature.parameters);
-        Prepared { target, signature, arguments, write_backs: vec![], span }
+        Prepared { target, signature, arguments, write_backs: vec![], record: Some(record), span }
     }
 
     pub fn record_arguments(&mut self, record: &Place, parameters: &[Parameter]) -> Vec<Place> {
@@ -191,10 +193,16 @@ impl Lowerer<'_> {
 
     pub fn finish(
         &mut self,
-        Prepared { target, signature, arguments, write_backs, span }: Prepared,
+        Prepared { target, signature, arguments, write_backs, record, span }: Prepared,
     ) -> Place {
         self.at(span);
-        let result = self.call(target, &signature, &arguments);
+        let call = |this: &mut Self| this.call(target, &signature, &arguments);
+        let routine =
+            if signature.result == Type::NOTHING { Standard::Execute } else { Standard::Eval };
+        let result = match record {
+            Some(record) => self.with_demons(routine, Some(record.ty), &[record], call),
+            None => call(self),
+        };
         write_backs.iter().for_each(|(variable, copy)| self.copy(variable, copy));
         result
     }
@@ -324,7 +332,9 @@ impl Lowerer<'_> {
                 let words = self.reference(argument, self.open_dimensions(parameter.ty));
                 self.store_words(at.plus(offset), &words);
             } else {
-                self.copy(&Place::at(parameter.ty, at.plus(offset)), argument);
+                let slot = Place::at(parameter.ty, at.plus(offset));
+                self.guard_instances(&slot);
+                self.move_value(&slot, argument);
             }
         }
         [self.address(at), self.constant(block.size)]
@@ -350,12 +360,12 @@ impl Lowerer<'_> {
             .collect()
     }
 
-    /// The routine, the block and the block's size for a coroutine or a team.
+    /// The routine, the block and the block's size for a coroutine or a team, and each argument with its mode.
     pub fn start_arguments(
         &mut self,
         call: &Call,
         argument: impl Fn(&mut Self, &Expr, &Parameter) -> Place,
-    ) -> ([Reg; 3], Vec<Place>) {
+    ) -> ([Reg; 3], Vec<(Place, Mode)>) {
         let (target, signature) = self.callee(&call.callee);
         let arguments: Vec<Place> = call
             .arguments
@@ -367,6 +377,7 @@ impl Lowerer<'_> {
         let link = link.unwrap_or_else(|| self.constant(0));
         let [block, size] = self.fill_block(&signature.parameters, &arguments, Some(link));
         self.at(call.span);
-        ([self.routine_number(&target), block, size], arguments)
+        let modes = signature.parameters.iter().map(|parameter| parameter.mode);
+        ([self.routine_number(&target), block, size], arguments.into_iter().zip(modes).collect())
     }
 }

@@ -36,7 +36,10 @@ impl Lowerer<'_> {
             this.covered(clause, active, None, |this| match prepared {
                 Some(prepared) => {
                     let value = this.finish(prepared);
-                    result.into_iter().for_each(|result| this.initialize_variable(result, &value));
+                    if let Some(result) = result {
+                        let variable = this.variable(result, false);
+                        this.move_value(&variable, &value);
+                    }
                 }
                 None => this.statement(body),
             });
@@ -203,6 +206,7 @@ impl Lowerer<'_> {
                 this.code.handlers.push(InlineHandler { event: id, clause: active.name, again });
                 this.scoped(|this| {
                     this.guard_variables(parameters);
+                    this.own_escaped_arrays(own.0, parameters);
                     if id == event::RUN_ERROR {
                         this.enter(Service::KeepMessage, &[]);
                     }

@@ -53,7 +53,8 @@ impl Lowerer<'_> {
                     rest.first().map(|object| self.place(object, Intent::HOLD)),
                 );
                 self.at(span);
-                self.with_demons_of(routine, &pointer, |this| {
+                let given = [pointer.clone(), object.clone().unwrap_or(pointer.clone())];
+                self.with_demons_of(routine, &given, |this| {
                     let done = match (&object, this.types.target(pointer.ty, ReferenceKind::Object))
                     {
                         (Some(object), Some(stored)) => {
@@ -112,13 +113,18 @@ impl Lowerer<'_> {
         let known =
             known.filter(|&ty| self.types.reference_kind(ty) == Some(ReferenceKind::Object));
         let object = self.serve(Service::ObjectAround, &arguments[..1]);
-        self.with_demons_of(
-            Standard::Change,
-            &Place::value(
-                known.unwrap_or(self.types.reference(ReferenceKind::Object, &[])),
-                object,
-            ),
-            run,
-        )
+        let object =
+            Place::value(known.unwrap_or(self.types.reference(ReferenceKind::Object, &[])), object);
+
+        let name = component.wholes().find_map(|part| match &part.kind {
+            ExprKind::Field(whole, at) => {
+                Some(self.types.record(self.ty(whole.ty))?.fields[*at].spelling.clone())
+            }
+            _ => None,
+        });
+        let name =
+            Place::value(Type::STRING, self.string_constant(name.unwrap_or_default().as_bytes()));
+        let old = self.snapshot(&target);
+        self.with_demons_of(Standard::Change, &[object, old, value, name], run)
     }
 }

@@ -156,7 +156,22 @@ impl Lowerer<'_> {
                 let span = self.span();
                 let variable = self.declare(id);
                 self.at(span);
-                self.copy(&variable, &argument);
+                self.move_value(&variable, &argument);
+            }
+        }
+    }
+
+    /// The value parameters of an escape whose size varies lie on the heap, and become a part of the handler's stack.
+    pub fn own_escaped_arrays(&mut self, event: tree::EventId, variables: &[VariableId]) {
+        let declared = &self.tree[event];
+        for (&id, parameter) in variables.iter().zip(&declared.signature.parameters) {
+            if self.tree.features.clones
+                && declared.kind == EventKind::Escape
+                && self.is_value_array(parameter)
+            {
+                let array = self.variable(id, false);
+                let elements = self.address_of(&array);
+                self.enter(Service::OwnArray, &[elements]);
             }
         }
     }
@@ -171,91 +186,14 @@ impl Lowerer<'_> {
     pub fn team_yield(&mut self, value: &Expr) {
         let value = self.operand(value, false);
         let arguments = [self.yield_shape(value.ty), self.address_of(&value)];
-        self.serve(Service::Yield, &arguments);
-        self.return_answer(answer::YIELDED);
+        self.watched_statement(Standard::Yield, &[], |this| {
+            this.serve(Service::Yield, &arguments);
+            this.return_answer(answer::YIELDED);
+        });
     }
 
     /// References with the same targets are one type, however they are written.
     pub fn yield_shape(&mut self, ty: Type) -> Reg {
-        let canonical = self.types.targets(ty).map_or(ty, |(kind, mut targets)| {
-            targets.sort();
-            self.types.reference(kind, &targets)
-        });
-        self.shape_constant(canonical)
-    }
-
-    /// Runs a standard routine between its Entry and Exit events, if those are declared.
-    pub fn with_demons(
-        &mut self,
-        routine: Standard,
-        ty: Option<Type>,
-        given: &[Place],
-        run: impl FnOnce(&mut Self) -> Place,
-    ) -> Place {
-        let span = self.span();
-        let signal = |this: &mut Self, moment, result: Option<&Place>| {
-            let Some(event) = this.tree.demon(routine, ty, moment) else { return };
-            this.at(span);
-            let context = Place::value(Type::CONTEXT, this.serve(Service::CurrentContext, &[]));
-            let own = this.tree[event.0].signature.parameters.len() - 1;
-            let arguments: Vec<Place> =
-                given.iter().chain(result).take(own).cloned().chain([context]).collect();
-            this.signal_with(event, &arguments, true);
-        };
-        signal(self, Moment::Entry, None);
-        let result = run(self);
-        signal(self, Moment::Exit, Some(&result));
-        result
-    }
-
-    pub fn has_demons(&self, routine: Standard, ty: Type) -> bool {
-        [Moment::Entry, Moment::Exit]
-            .into_iter()
-            .any(|moment| self.tree.demon(routine, Some(ty), moment).is_some())
-    }
-
-    /// The same for a reference that may be multi-type, whose object's type decides.
-    pub fn with_demons_of(
-        &mut self,
-        routine: Standard,
-        reference: &Place,
-        run: impl Fn(&mut Self) -> Place,
-    ) -> Place {
-        let targets = self.types.targets_of(reference.ty);
-        if let [only] = targets[..] {
-            return self.with_demons(routine, Some(only), std::slice::from_ref(reference), run);
-        }
-        let mut watched: Vec<Type> = self
-            .tree
-            .demons
-            .keys()
-            .filter(|key| key.0 == routine)
-            .filter_map(|key| key.1)
-            .collect();
-        watched.iter_mut().for_each(|ty| *ty = self.ty(*ty));
-        watched.extend(targets.iter().filter(|&&ty| self.has_demons(routine, ty)));
-        watched.retain(|&ty| Types::targets_within(&[ty], &targets));
-        watched.sort();
-        watched.dedup();
-        let (value, result, done) =
-            (self.load(reference), self.register(Class::Word), self.label());
-        let keep = |this: &mut Self, outcome: Place| {
-            let a = this.load(&outcome);
-            this.emit(I::Move { to: Out(result), a });
-        };
-        for ty in watched {
-            let (shape, wanted) = (self.referent(value, reference.ty), self.heap_shape(ty));
-            self.when(shape, Test::Equal, wanted.0.into(), |this| {
-                let outcome =
-                    this.with_demons(routine, Some(ty), std::slice::from_ref(reference), &run);
-                keep(this, outcome);
-                this.jump(done);
-            });
-        }
-        let outcome = run(self);
-        let ty = outcome.ty;
-        keep(self, outcome);
-        self.mark(done);
-        Place::value(ty, result)
+        self.shape_constant(self.types.canonical(ty))
     }
 }

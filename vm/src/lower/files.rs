@@ -109,7 +109,7 @@ impl Lowerer<'_> {
             }
             _ => (item, None, None),
         };
-        let value = self.operand(value, width.is_some_and(|width| !width.is_quiet(self.types)));
+        let value = self.operand(value, width.is_some_and(|width| !self.is_quiet(width)));
         let host = self.types.host(value.ty);
         let usual = match host {
             Type::INTEGER if self.out.pascal => 11,

@@ -216,7 +216,9 @@ impl Lowerer<'_> {
     }
 
     pub fn declare_globals(&mut self) {
-        let (mut fields, mut size) = (Vec::new(), 0);
+        // Clone must not take the address of them all for that of an instance that comes first.
+        let (mut fields, mut size) =
+            (Vec::new(), if self.tree.features.owners.is_empty() { 0 } else { 8 });
         for &id in &self.tree.globals {
             if self.tree[id].kind == VariableKind::Relative {
                 self.settle(id, Home::Relative(size as i32));

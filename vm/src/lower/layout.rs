@@ -74,7 +74,7 @@ impl Lowerer<'_> {
                     element.plain,
                 )
             }
-            (Kind::Record(record), _) => self.record_layout(record),
+            (Kind::Record(record), _) => self.record_layout(record, self.overlays_tagged(ty)),
             (Kind::Set { .. }, _) => simple(Repr::Memory, 8 * self.set_words(ty), 8, false),
             (Kind::Text | Kind::File(_), _) => simple(Repr::Memory, 8, 8, false),
             (Kind::Closure(_), _) => simple(Repr::Memory, 16, 8, false),
@@ -130,7 +130,15 @@ impl Lowerer<'_> {
         }
     }
 
-    fn record_layout(&mut self, record: &Record) -> Layout {
+    /// Whether even tagged variants share memory, as Pascal programs and records in files rely on.
+    /// Elsewhere they do not, so that a reference which outlasts a change of tag meets no other type.
+    fn overlays_tagged(&self, record: Type) -> bool {
+        let filed =
+            self.tree.features.filed_records.as_ref().zip(self.types.declaration_id(record));
+        self.out.pascal || filed.is_none_or(|(filed, id)| filed.contains(&id))
+    }
+
+    fn record_layout(&mut self, record: &Record, overlays_tagged: bool) -> Layout {
         let mut layout = Layout {
             repr: Repr::Memory,
             size: 0,
@@ -144,7 +152,10 @@ impl Lowerer<'_> {
                 field.binding.is_none() && self.layout(field.ty).plain && !record.is_tag(at);
             layout.plain &= plain;
             layout.align = layout.align.max(self.field_extent(field).1);
-            if plain && field.within.is_some() {
+            let is_untagged = |variant: Variant| record.parts[variant.part].tag.is_none();
+            let may_share =
+                overlays_tagged || record.variants_around(field.within).any(is_untagged);
+            if plain && field.within.is_some() && may_share {
                 shared.push(at);
             } else {
                 layout.size = self.place_field(field, layout.size, &mut layout.offsets[at]);

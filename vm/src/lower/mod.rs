@@ -10,6 +10,7 @@ mod chosen_variants;
 mod clauses;
 mod conditions;
 mod data_base;
+mod demons;
 mod events;
 mod files;
 mod homes;
@@ -159,6 +160,7 @@ impl<'a> Lowerer<'a> {
         ] {
             lowerer.event_id((predeclared, TypeList::default()));
         }
+        lowerer.declare_pattern_events();
         lowerer.predeclare_shapes();
         lowerer
     }

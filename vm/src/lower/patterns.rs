@@ -72,6 +72,24 @@ impl<'a> Lowerer<'a> {
         pointer
     }
 
+    /// A parameter of MatchObject. One that was left out is Nil until it is examined, and then MatchAny.
+    pub fn part_pattern(&mut self, slot: At, whole: Option<Reg>) -> At {
+        let (address, part) = (self.address(slot), self.load_word(Class::Word, slot));
+        self.when(part, Test::Equal, 0, |this| {
+            if let Some(pointer) = whole {
+                let stored =
+                    this.bits_const(Bitwise::And, pointer, crate::native::header::STORED as i64);
+                let of = this.reserve(8);
+                this.when(stored, Test::NotEqual, 0, |this| {
+                    this.emit(I::Address { to: Out(address), of })
+                });
+            }
+            let a = this.pattern_object(&Pattern::Any, Type::NOTHING, this.span());
+            this.emit(I::Store { at: At::new(address, 0), a });
+        });
+        At::new(address, 0)
+    }
+
     /// The matchroutine of a pattern, and the type of its parameter record.
     fn matchroutine_record(&mut self, call: &Call) -> (Target, Type) {
         let (target, _) = self.callee(&call.callee);
@@ -118,6 +136,7 @@ impl<'a> Lowerer<'a> {
 
     /// Evaluates the pattern argument of a search. Unless it must be `built`, it allocates nothing.
     pub fn direct_pattern(&mut self, pattern: &Expr, built: bool) -> Plan {
+        let built = built || self.out.pattern_events.is_some();
         let lease = binds_variables(pattern, built).then(|| self.enter(Service::Lease, &[]));
         let outer = std::mem::replace(&mut self.code.lease, lease);
         let plan = if built { Plan::Built(self.scalar(pattern)) } else { self.plan(pattern) };
@@ -243,11 +262,26 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn match_routine(&mut self, pattern: &Expr, object: &Expr, span: Span) -> Reg {
-        let (plan, object) =
-            (self.direct_pattern(pattern, false), self.place(object, Intent::HOLD));
+        let matched = self.matched_type(pattern.ty);
+        let (plan, shown) = self.watched_pattern(Standard::Match, pattern);
+        let object = self.place(object, Intent::HOLD);
         self.at(span);
-        let object = self.as_matched(object, self.matched_type(pattern.ty));
-        self.truth(|this, mismatch| this.require_match(&plan, &object, mismatch))
+        let object = self.as_matched(object, matched);
+        let result =
+            self.with_demons(Standard::Match, Some(matched), &[shown, object.clone()], |this| {
+                let matched =
+                    this.truth(|this, mismatch| this.require_match(&plan, &object, mismatch));
+                Place::value(Type::BOOLEAN, matched)
+            });
+        self.load(&result)
+    }
+
+    /// The pattern argument of a routine, and what its demons are shown. For those it must be built.
+    pub fn watched_pattern(&mut self, routine: Standard, pattern: &Expr) -> (Plan, Place) {
+        let is_watched = self.has_demons(routine, Some(self.matched_type(pattern.ty)));
+        let plan = self.direct_pattern(pattern, is_watched);
+        let pointer = if let Plan::Built(pointer) = plan { pointer } else { self.constant(0) };
+        (plan, Place::value(self.ty(pattern.ty), pointer))
     }
 
     pub fn matchroutine(
@@ -281,7 +315,7 @@ impl<'a> Lowerer<'a> {
                 self.declare_reference(id, &words);
             } else {
                 let variable = self.declare(id);
-                self.copy(&variable, &argument);
+                self.move_value(&variable, &argument);
             }
         }
         self.receive_object(object, [operand, bounds, is_indexing]);
@@ -312,7 +346,7 @@ impl<'a> Lowerer<'a> {
         self.store(&result, yes);
         self.mark(ended);
         self.at(routine.end);
-        self.signal_routine_event(routine, routine.exit, None);
+        self.signal_routine_event(routine, routine.exit, Some(&result));
         self.mark(done);
         self.load(&result)
     }

@@ -4,6 +4,7 @@ use super::*;
 use crate::native::header;
 use crate::runtime::BINDING_SIZE;
 use smallvec::SmallVec;
+use telos_typeck::types::StandardPattern;
 
 pub type Bounds = SmallVec<[(Reg, Reg); 1]>;
 
@@ -119,10 +120,8 @@ impl Lowerer<'_> {
                 self.field(&whole, *at, intent.write)
             }
             ExprKind::Index(whole, index) if whole.ty != Type::STRING => {
-                let whole = self.reach(
-                    whole,
-                    Intent { held: intent.held || !index.is_quiet(self.types), ..intent },
-                );
+                let whole = self
+                    .reach(whole, Intent { held: intent.held || !self.is_quiet(index), ..intent });
                 let value = self.scalar(index);
                 self.at(index.span);
                 self.element(&whole, value)
@@ -155,6 +154,7 @@ impl Lowerer<'_> {
             _ => Place::value(ty, self.scalar(expr)),
         };
         place.ty = ty;
+        self.note_encloser(&place);
         place
     }
 
@@ -196,6 +196,9 @@ impl Lowerer<'_> {
     pub fn field(&mut self, whole: &Place, field: usize, writing: bool) -> Place {
         let record = self.types.record(whole.ty).expect("only a record has fields");
         let (slot, ty) = (self.slot(whole, field), record.fields[field].ty);
+        if let Some((StandardPattern::Object, _)) = self.types.as_standard_pattern(whole.ty) {
+            return whole.part(ty, self.part_pattern(slot, whole.pointer));
+        }
         let Some(mode) = record.fields[field].binding else { return whole.part(ty, slot) };
         let arguments =
             [self.address(slot), self.constant(i64::from(writing || mode == Mode::Var))];

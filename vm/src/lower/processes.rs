@@ -1,15 +1,75 @@
 //! Processes: making, continuing and stepping them.
 
 use super::clauses::Suspension;
+use super::places::Location;
 use super::*;
 use tree::{Call, Clause, Generator, Owned, Owner};
 
 impl Lowerer<'_> {
+    pub fn owns_processes(&mut self, ty: Type) -> bool {
+        !self.tree.features.owners.is_empty() && self.traits(ty).owns
+    }
+
+    /// The address and the size of a value.
+    fn extent(&mut self, place: &Place) -> [Reg; 2] {
+        let (element, count) = self.run(place);
+        let size = self.size(element) as i64;
+        [self.address_of(place), self.bits_const(Bitwise::Multiply, count, size)]
+    }
+
+    /// Sees to it that the processes of capsule instances in the frame end with the open scopes.
+    pub fn guard_instances(&mut self, place: &Place) {
+        if self.owns_processes(place.ty) {
+            let arguments = self.extent(place);
+            self.enter(Service::EnterInstances, &arguments);
+        }
+    }
+
+    /// Copies a value that is not used again, so that the copy takes over its processes.
+    pub fn move_value(&mut self, to: &Place, from: &Place) {
+        self.copy(to, from);
+        if self.owns_processes(to.ty) {
+            let (to, [from, size]) = (self.address_of(to), self.extent(from));
+            self.serve(Service::MoveProcesses, &[to, from, size]);
+        }
+    }
+
+    /// Notes the instances that have the same address as this larger variable.
+    pub fn note_encloser(&mut self, place: &Place) {
+        let is_referred = matches!(place.location, Location::Memory(at) if !at.base.is_fixed());
+        if !is_referred || !self.owns_processes(place.ty) {
+            return;
+        }
+        let first_part = |this: &mut Self, ty| match (this.types.array(ty), this.types.record(ty)) {
+            (Some(array), _) => Some(array.element),
+            (_, Some(record)) => {
+                let offsets = this.layout(ty).offsets.clone();
+                let mut first =
+                    record.fields.iter().zip(offsets).filter(|&(_, offset)| offset == 0);
+                first
+                    .find(|(field, _)| field.binding.is_none() && this.owns_processes(field.ty))
+                    .map(|(field, _)| field.ty)
+            }
+            _ => None,
+        };
+        let mut ty = place.ty;
+        while let Some(part) = first_part(self, ty) {
+            if self.types.is_capsule(part)
+                && (self.size(part) < self.size(place.ty) || !place.bounds.is_empty())
+            {
+                let shape = self.shape(part);
+                self.out.enclosers.insert((self.code.id, shape));
+            }
+            ty = part;
+        }
+    }
+
     /// An owner as the runtime takes it: an address, and the shape of the instance there.
-    fn owner(&mut self, owner: &Owner) -> [Reg; 2] {
+    /// While it is `held`, a process that the instance lies in cannot end.
+    fn owner(&mut self, owner: &Owner, held: bool) -> [Reg; 2] {
         let place = match owner {
             Owner::Overseer(identity) => self.variable(*identity, false),
-            Owner::Instance(instance) => self.place(instance, Intent::READ),
+            Owner::Instance(instance) => self.place(instance, Intent { write: false, held }),
             Owner::Capsule(capsule) => {
                 return [self.constant(0), self.shape_constant(self.ty(*capsule))];
             }
@@ -17,15 +77,20 @@ impl Lowerer<'_> {
         [self.address_of(&place), self.shape_constant(place.ty)]
     }
 
-    pub fn owned(&mut self, owned: &Owned) -> [Reg; 3] {
-        let (process, [address, shape]) = (self.scalar(&owned.process), self.owner(&owned.owner));
+    pub fn owned(&mut self, owned: &Owned, held: bool) -> [Reg; 3] {
+        let (process, [address, shape]) =
+            (self.scalar(&owned.process), self.owner(&owned.owner, held));
         self.at(owned.process.span);
         [process, address, shape]
     }
 
+    pub fn is_value_array(&self, parameter: &Parameter) -> bool {
+        parameter.mode == Mode::Value && self.types.is_open(parameter.ty)
+    }
+
     /// An argument that must outlast the statement. The checker has seen to all but values of any size.
     pub fn lasting_argument(&mut self, value: &Expr, parameter: &Parameter) -> Place {
-        if parameter.mode == Mode::Value && self.types.is_open(parameter.ty) {
+        if self.is_value_array(parameter) {
             let value = self.place(value, Intent::HOLD);
             let value = self.fitted(value, parameter.ty);
             return self.heap_copy(&value, parameter.ty);
@@ -36,10 +101,18 @@ impl Lowerer<'_> {
     pub fn new_process(&mut self, call: &Call, owner: &Owner) -> Reg {
         let ([routine, block, size], arguments) =
             self.start_arguments(call, Self::lasting_argument);
-        let [address, shape] = self.owner(owner);
+        let [address, shape] = self.owner(owner, false);
         self.at(call.span);
+        // One argument may have changed what another, or the owner, stands for since the checker saw them together.
+        for (argument, _) in arguments
+            .iter()
+            .filter(|(_, mode)| *mode != Mode::Value && matches!(owner, Owner::Instance(_)))
+        {
+            let variable = self.address_of(argument);
+            self.serve(Service::RequireWithin, &[variable, address, shape]);
+        }
         let process = self.serve(Service::NewProcess, &[routine, block, size, address, shape]);
-        for array in arguments.iter().filter(|array| array.is_copy) {
+        for (array, _) in arguments.iter().filter(|(array, _)| array.is_copy) {
             let elements = self.address_of(array);
             self.serve(Service::GiveArray, &[process, elements]);
         }
@@ -47,7 +120,8 @@ impl Lowerer<'_> {
     }
 
     pub fn clone_process(&mut self, original: &Owned, owner: &Owner, span: Span) -> Reg {
-        let ([process, user, _], [address, shape]) = (self.owned(original), self.owner(owner));
+        let ([process, user, _], [address, shape]) =
+            (self.owned(original, false), self.owner(owner, false));
         self.at(span);
         self.serve(Service::Clone, &[process, user, address, shape])
     }
@@ -58,7 +132,7 @@ impl Lowerer<'_> {
             .types
             .target(self.ty(owned.process.ty), ReferenceKind::Process)
             .and_then(|form| self.types.signature(form));
-        let arguments = self.owned(owned);
+        let arguments = self.owned(owned, held);
         let block = self.serve_address(Service::ProcessParameters, &arguments);
         if held {
             self.enter(Service::Pin, &arguments[..1]);
@@ -143,7 +217,7 @@ impl Lowerer<'_> {
 
     pub fn continue_statement(&mut self, owned: &Owned, clause: &Clause) {
         let span = self.span();
-        let arguments = self.owned(owned);
+        let arguments = self.owned(owned, true);
         self.at(span);
         let takes_arguments = |item: &tree::Item| {
             !matches!(item, tree::Item::Inline { parameters, .. }

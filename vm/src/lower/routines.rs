@@ -80,7 +80,10 @@ impl<'a> Lowerer<'a> {
             }
             Role::Team(members) => {
                 let clause = self.parameter(Class::Word);
-                self.code.routine.role = bytecode::Role::Team;
+                let offsets = self.block(&parameters).offsets.into_iter().zip(&parameters);
+                let arrays = offsets.filter(|(_, parameter)| self.is_value_array(parameter));
+                let arrays = arrays.map(|(offset, _)| offset as i32).collect();
+                self.code.routine.role = bytecode::Role::Team { arrays };
                 self.adopt_block(routine, &parameters);
                 self.declare_locals(routine);
                 // Its inner teams refer to temporaries of this frame for as long as it lives.
@@ -92,6 +95,7 @@ impl<'a> Lowerer<'a> {
                 self.code.routine.role = bytecode::Role::Handler;
                 self.keep_link(source);
                 self.receive(self.instance(*event), block, &routine.parameters, &[]);
+                self.own_escaped_arrays(event.0, &routine.parameters);
                 self.begin(routine);
                 self.statement(&routine.body);
                 self.constant(answer::ENDED)
@@ -144,7 +148,7 @@ impl<'a> Lowerer<'a> {
         let result = self.variable(result, false);
         self.signal_routine_event(routine, routine.exit, Some(&result));
         let Some(address) = result_address else { return self.load(&result) };
-        self.copy(&Place::at(result_type, At::new(address, 0)), &result);
+        self.move_value(&Place::at(result_type, At::new(address, 0)), &result);
         self.constant(0)
     }
 
@@ -208,21 +212,6 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn owns_processes(&mut self, ty: Type) -> bool {
-        !self.tree.features.owners.is_empty() && self.traits(ty).owns
-    }
-
-    /// Sees to it that the processes of capsule instances in the frame end with the open scopes.
-    pub fn guard_instances(&mut self, place: &Place) {
-        if self.owns_processes(place.ty) {
-            let (element, count) = self.run(place);
-            let size = self.size(element) as i64;
-            let arguments =
-                [self.address_of(place), self.bits_const(Bitwise::Multiply, count, size)];
-            self.enter(Service::EnterInstances, &arguments);
-        }
-    }
-
     /// Declares the locals, and opens the scopes that last as long as the routine.
     pub fn begin(&mut self, routine: &tree::Routine) {
         self.declare_locals(routine);
@@ -249,6 +238,9 @@ impl<'a> Lowerer<'a> {
         let Some(event) = event else { return };
         let mut arguments: Vec<Place> =
             routine.parameters.iter().map(|&id| self.variable(id, false)).collect();
+        if let Role::MatchRoutine { object, .. } = routine.role {
+            arguments.push(self.variable(object, false));
+        }
         arguments.extend(result.cloned());
         arguments.push(Place::value(Type::CONTEXT, self.serve(Service::CurrentContext, &[])));
         self.signal_with((event, self.code.arguments), &arguments, false);

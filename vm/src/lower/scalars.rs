@@ -47,7 +47,12 @@ impl Lowerer<'_> {
                 let negated = self.negation(&inner, ty);
                 self.load(&negated)
             }
-            ExprKind::Routine(routine) => self.routine_reference(self.instance(*routine)),
+            ExprKind::Routine(routine) => {
+                let reference = self.routine_reference(self.instance(*routine));
+                let given = [Place::value(ty, reference)];
+                self.at(expr.span);
+                self.watched(Standard::Ref, &given, ty, |_| reference)
+            }
             ExprKind::Allocate(value) => self.allocated(value, ty),
             ExprKind::Pattern(pattern) => self.pattern_object(pattern, ty, expr.span),
             ExprKind::NewProcess(call, owner) => self.new_process(call, owner),
@@ -69,7 +74,7 @@ impl Lowerer<'_> {
 
     /// The two sides of an operator. The left one is safe from whatever evaluating the right does.
     pub fn operands(&mut self, left: &Expr, right: &Expr) -> (Place, Place) {
-        (self.operand(left, !right.is_quiet(self.types)), self.operand(right, false))
+        (self.operand(left, !self.is_quiet(right)), self.operand(right, false))
     }
 
     /// The value of an expression. A `snapshot` does not change with the variable that it came from.
@@ -84,11 +89,16 @@ impl Lowerer<'_> {
         if !snapshot || has_routines || matches!(expr.kind, ExprKind::Constant(_)) {
             return place;
         }
+        self.snapshot(&place)
+    }
+
+    /// A copy, for which no capsule's Assign is called unless its size varies.
+    pub fn snapshot(&mut self, place: &Place) -> Place {
         if !place.bounds.is_empty() {
-            return self.heap_copy(&place, ty);
+            return self.heap_copy(place, place.ty);
         }
-        let copy = self.temporary(ty);
-        self.copy(&copy, &place);
+        let copy = self.temporary(place.ty);
+        self.copy(&copy, place);
         copy
     }
 
@@ -201,7 +211,7 @@ impl Lowerer<'_> {
         (self.address(text.memory()), self.length(bounds))
     }
 
-    fn string_constant(&mut self, text: &[u8]) -> Reg {
+    pub fn string_constant(&mut self, text: &[u8]) -> Reg {
         let at = self.constant_data(text, true);
         self.load_word(Class::Word, at)
     }
@@ -254,14 +264,26 @@ impl Lowerer<'_> {
         reference
     }
 
+    /// What `referent` gives for a reference to this type.
+    pub fn referent_number(&mut self, target: Type) -> i64 {
+        match self.types.as_standard_pattern(target) {
+            Some((pattern, _)) => crate::runtime::pattern_number(pattern),
+            None => self.heap_shape(target).0.into(),
+        }
+    }
+
     /// The shape of what a reference refers to. For Nil it is one that no alternative has.
     pub fn referent(&mut self, reference: Reg, ty: Type) -> Reg {
+        let is_standard = |&target: &Type| self.types.as_standard_pattern(target).is_some();
+        let is_pattern =
+            self.types.matched(ty).is_some() || self.types.targets_of(ty).iter().any(is_standard);
         let shape = self.constant(-1);
         self.when(reference, Test::NotEqual, 0, |this| {
             let a = match this.types.reference_kind(ty) {
                 Some(ReferenceKind::Routine) => this.bits_const(Bitwise::ShiftRight, reference, 32),
                 Some(ReferenceKind::Process) => this.serve(Service::ProcessForm, &[reference]),
                 Some(ReferenceKind::Object) => this.serve(Service::TypeOfObject, &[reference]),
+                _ if is_pattern => this.serve(Service::TypeOfPattern, &[reference]),
                 _ => {
                     let body =
                         this.compute(Class::Address, |to| I::Deref { to, pointer: reference });
@@ -306,17 +328,24 @@ impl Lowerer<'_> {
             let (shape, sound) = (self.referent(reference, ty), self.label());
             self.branch(reference, Test::Equal, 0, sound);
             for target in self.types.targets_of(ty) {
-                let wanted = self.heap_shape(target);
-                self.branch(shape, Test::Equal, wanted.0.into(), sound);
+                let wanted = self.referent_number(target);
+                self.branch(shape, Test::Equal, wanted, sound);
             }
-            self.fail(
-                shape,
-                format!(
+            let text = match (&inner.kind, self.types.target(ty, ReferenceKind::Pointer)) {
+                // Only the varying parameters of events have no declaration.
+                (&ExprKind::Variable(id), Some(target)) if self.tree[id].span == Span::NOWHERE => {
+                    format!(
+                        "`{}` is not of type `{}` this time",
+                        self.tree[id].name,
+                        self.types.show(target)
+                    )
+                }
+                _ => format!(
                     "this variable has been changed, and is no longer a `{}`",
                     self.types.show(ty)
                 ),
-                Type::INTEGER,
-            );
+            };
+            self.fail(shape, text, Type::INTEGER);
             self.mark(sound);
         }
         reference

@@ -15,6 +15,13 @@ enum Indexed {
     Under(ShapeId, usize),
 }
 
+/// A standard coroutine as its demons see it: with its first argument.
+struct Watched {
+    routine: Standard,
+    subject: Option<Type>,
+    first: Place,
+}
+
 impl Lowerer<'_> {
     fn open_cursor(&mut self, plan: &Plan, ty: Type) {
         let shape = self.heap_shape(ty);
@@ -82,6 +89,16 @@ impl Lowerer<'_> {
         }
     }
 
+    fn may_offer(&self, plan: &Plan) -> bool {
+        match plan {
+            Plan::Any | Plan::Value(_) => false,
+            Plan::Record(fields) => fields.iter().any(|(_, part)| self.may_offer(part)),
+            Plan::Target(_, part) => self.may_offer(part),
+            Plan::Routine(target, _) => self.may_index(target),
+            Plan::Built(_) => self.tree.features.indexing_parts,
+        }
+    }
+
     fn may_index(&self, target: &Target) -> bool {
         match target {
             Target::Direct((routine, _)) => matches!(
@@ -129,6 +146,10 @@ impl Lowerer<'_> {
                 self.compute(class, |to| I::Load { to, from: At::new(candidate, offset) })
             });
         let object = self.object_at(body, ty, self.is_flexible(ty));
+        if self.may_offer(plan) {
+            let holds = self.serve(Service::HoldsOffers, &[body]);
+            self.branch(holds, Test::Equal, 0, mismatch);
+        }
         self.require_match(plan, &object, mismatch);
         self.jump(matched);
         self.mark(mismatch);
@@ -152,15 +173,9 @@ impl Lowerer<'_> {
 
     pub fn find(&mut self, pattern: &Expr, result: Type, span: Span) -> Place {
         let ty = self.types.target(result, ReferenceKind::Object).expect("Find gives a DBOP");
-        // A demon is shown the pattern, which must then exist.
-        let plan = self.direct_pattern(pattern, self.has_demons(Standard::Find, ty));
-        let shown = if let Plan::Built(pointer) = plan {
-            vec![Place::value(self.ty(pattern.ty), pointer)]
-        } else {
-            vec![]
-        };
+        let (plan, shown) = self.watched_pattern(Standard::Find, pattern);
         self.at(span);
-        self.with_demons(Standard::Find, Some(ty), &shown, |this| {
+        self.with_demons(Standard::Find, Some(ty), &[shown], |this| {
             Place::value(result, this.first_match(&plan, ty))
         })
     }
@@ -192,58 +207,95 @@ impl Lowerer<'_> {
             let subtree = this.constant(i64::from(subtree));
             this.enter(Service::OpenContexts, &[root, subtree]);
         };
-        match routine {
-            Standard::Subcontexts => {
-                let (parent, child) = (self.scalar(first), receivers(self));
-                self.step_loop(
-                    clause,
-                    body,
-                    |this| open_contexts(this, parent, false),
-                    |this, (), done| {
-                        let context = next_context(this, done);
-                        this.store(&child[0], context);
-                    },
-                );
-            }
-            Standard::PatternGet => {
+        let matched = self.types.matched(self.ty(first.ty));
+        match (routine, matched) {
+            (Standard::PatternGet, _) => {
                 let object = self.place(first, Intent::HOLD);
                 let receivers = receivers(self);
                 self.pattern_get(&object, &receivers, clause, body);
             }
-            _ => {
-                let ty = self
-                    .types
-                    .matched(self.ty(first.ty))
-                    .expect("the checker has made it a pattern");
-                let (plan, found) = (self.direct_pattern(first, false), receivers(self));
+            (_, None) => {
+                let (parent, child) = (self.operand(first, false), receivers(self));
+                let open = |this: &mut Self| {
+                    let parent = this.load(&parent);
+                    open_contexts(this, parent, false)
+                };
+                let watched = Watched { routine, subject: None, first: parent.clone() };
+                self.generator_loop(watched, &child[0], clause, body, open, next_context);
+            }
+            (_, Some(ty)) => {
+                let ((plan, first), found) =
+                    (self.watched_pattern(routine, first), receivers(self));
+                let watched = Watched { routine, subject: Some(ty), first };
                 if routine == Standard::FindEach {
-                    return self.step_loop(
-                        clause,
-                        body,
-                        |this| this.open_cursor(&plan, ty),
-                        |this, (), done| {
-                            let object = this.next_match(&plan, ty, done);
-                            this.store(&found[0], object);
-                        },
-                    );
+                    let open = |this: &mut Self| this.open_cursor(&plan, ty);
+                    let next = |this: &mut Self, done| this.next_match(&plan, ty, done);
+                    return self.generator_loop(watched, &found[0], clause, body, open, next);
                 }
                 let current = self.serve(Service::CurrentContext, &[]);
-                self.step_loop(
-                    clause,
-                    body,
-                    |this| open_contexts(this, current, true),
-                    |this, (), done| {
-                        let (retry, context) = (this.loop_head(), next_context(this, done));
-                        let object = this.scoped(|this| {
-                            this.enter(Service::EnterContext, &[context]);
-                            this.first_match(&plan, ty)
-                        });
-                        this.branch(object, Test::Equal, 0, retry);
-                        this.store(&found[0], context);
-                    },
-                );
+                let open = |this: &mut Self| open_contexts(this, current, true);
+                self.generator_loop(watched, &found[0], clause, body, open, |this, done| {
+                    let (retry, context) = (this.loop_head(), next_context(this, done));
+                    let object = this.scoped(|this| {
+                        this.enter(Service::EnterContext, &[context]);
+                        this.first_match(&plan, ty)
+                    });
+                    this.branch(object, Test::Equal, 0, retry);
+                    context
+                });
             }
         }
+    }
+
+    /// A ForStep over a standard coroutine that gives one word at each step.
+    fn generator_loop(
+        &mut self,
+        Watched { routine, subject, first }: Watched,
+        receiver: &Place,
+        clause: &Clause,
+        body: &Stmt,
+        open: impl FnOnce(&mut Self),
+        next: impl FnOnce(&mut Self, Label) -> Reg,
+    ) {
+        let last = Place::value(receiver.ty, self.constant(0));
+        let given = [first, last.clone(), self.event_process()];
+        let signal = |this: &mut Self, moment| this.signal_demons(routine, subject, moment, &given);
+        self.step_loop(clause, body, open, |this, (), done| {
+            this.watched_step(signal, done, |this, done| {
+                let value = next(this, done);
+                this.store(&last, value);
+                this.store(receiver, value);
+            })
+        });
+    }
+
+    /// A coroutine is entered at each step, and left also when it has no more to give.
+    fn watched_step(
+        &mut self,
+        signal: impl Fn(&mut Self, Moment),
+        done: Label,
+        step: impl FnOnce(&mut Self, Label),
+    ) {
+        if self.tree.demons.is_empty() {
+            return step(self, done);
+        }
+        let (ended, stepped) = (self.label(), self.label());
+        signal(self, Moment::Entry);
+        step(self, ended);
+        signal(self, Moment::Exit);
+        self.jump(stepped);
+        self.mark(ended);
+        signal(self, Moment::Exit);
+        self.jump(done);
+        self.mark(stepped);
+    }
+
+    /// In a ForStep, a standard coroutine has no process.
+    fn event_process(&mut self) -> Place {
+        let is_process = self.code.source.is_some_and(|source| self.tree[source].is_standard);
+        let process =
+            if is_process { self.serve(Service::RunningProcess, &[]) } else { self.constant(0) };
+        Place::value(self.types.reference(ReferenceKind::Process, &[]), process)
     }
 
     fn pattern_get(&mut self, object: &Place, receivers: &[Place], clause: &Clause, body: &Stmt) {
@@ -264,13 +316,31 @@ impl Lowerer<'_> {
                 [shape, value, bounds, this.address(shapes), this.constant(targets.len())];
             this.enter(Service::OpenPatternGet, &arguments);
         };
+        let [last_copy, last, nil] =
+            [(); 3].map(|()| Place::value(receivers[0].ty, self.constant(0)));
+        let process = self.event_process();
+        // Its events go by the type of the value and by those of the objects. Only a sole type is sure to fit the pointers.
+        let mut subjects: Vec<_> = [None, Some(matched)].into();
+        subjects.extend(
+            targets.iter().filter(|&&target| target != matched).map(|&target| Some(target)),
+        );
+        let signal = |this: &mut Self, moment| {
+            for &subject in &subjects {
+                let fits = subject.is_none_or(|ty| targets == [ty]);
+                let [copy, original] = if fits { [&last_copy, &last] } else { [&nil; 2] };
+                let given = [&object, copy, original, &process].map(Place::clone);
+                this.signal_demon(Standard::PatternGet, subject, moment, &given);
+            }
+        };
         self.step_loop(clause, body, open, |this, (), done| {
-            let matched = this.shape_constant(matched);
-            let copy = this.serve(Service::NextPatternGet, &[shape, value, bounds, matched]);
-            this.branch(copy, Test::Equal, 0, done);
-            this.store(&receivers[0], copy);
-            let original = this.serve(Service::PatternGetObject, &[]);
-            this.store(&receivers[1], original);
+            this.watched_step(signal, done, |this, done| {
+                let matched = this.shape_constant(matched);
+                let copy = this.serve(Service::NextPatternGet, &[shape, value, bounds, matched]);
+                this.branch(copy, Test::Equal, 0, done);
+                let original = this.serve(Service::PatternGetObject, &[]);
+                [&receivers[0], &last_copy].into_iter().for_each(|place| this.store(place, copy));
+                [&receivers[1], &last].into_iter().for_each(|place| this.store(place, original));
+            })
         });
     }
 }

@@ -230,10 +230,7 @@ impl Lowerer<'_> {
         };
         let ExprKind::Set(members) = &change.kind else { return false };
         let [(member, None)] = &members[..] else { return false };
-        if !(same.same_variable(target)
-            && target.is_quiet(self.types)
-            && member.is_quiet(self.types))
-        {
+        if !(same.same_variable(target) && self.is_quiet(target) && self.is_quiet(member)) {
             return false;
         }
         let (set, value) = (self.place(target, Intent::WRITE), self.scalar(member));

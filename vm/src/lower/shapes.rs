@@ -5,6 +5,7 @@ use crate::bytecode::{
     Field, Guard, Notation, Operation, Pattern, Record, Shape, ShapeKind, Traits,
 };
 use crate::runtime::keys;
+use telos_typeck::types::StandardPattern;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ShapeKey {
@@ -24,8 +25,8 @@ pub enum ShapeKey {
 pub struct Shapes {
     by_key: FxHashMap<ShapeKey, ShapeId>,
     fields: u32,
-    /// Fields with patterns in them, and what those match. That may be the record itself.
-    pattern_fields: Vec<(ShapeId, usize, Type)>,
+    /// Patterns and parameter records, with what they match. That may be a record that holds them.
+    patterns: Vec<(ShapeId, Type)>,
 }
 
 /// Records with more pointers than this are traced field by field.
@@ -60,7 +61,15 @@ impl Lowerer<'_> {
 
     /// The shape of the objects that a pointer to this type points to.
     pub fn heap_shape(&mut self, ty: Type) -> ShapeId {
-        if self.is_flexible(ty) {
+        if let Some((pattern, matched)) = self.types.as_standard_pattern(ty) {
+            let pattern = match pattern {
+                StandardPattern::Any => Pattern::Any,
+                StandardPattern::Value => Pattern::Value(self.shape(self.types.components(ty)[0])),
+                StandardPattern::Object if self.types.array(matched).is_some() => Pattern::Elements,
+                StandardPattern::Object => Pattern::Record(self.shape(matched)),
+            };
+            self.shape_for(ShapeKey::Pattern(pattern))
+        } else if self.is_flexible(ty) {
             self.shape_for(ShapeKey::Flexible(ty))
         } else if self.notes_variants(ty) {
             self.shape_for(ShapeKey::Chosen(ty))
@@ -183,23 +192,32 @@ impl Lowerer<'_> {
                 )
             }
             (Kind::Record(record), _) => {
-                shape = Shape { made_by_new: true, ..self.declared_record(ty, record, id) };
+                shape = Shape { made_by_new: true, ..self.declared_record(ty, record) };
                 (shape.kind.clone(), shape.traits)
             }
             (Kind::Reference(ReferenceKind::Pointer, _) | Kind::Pattern(_), _) => {
-                (ShapeKind::Pointer, Traits { links: true, ..pointer })
+                let targets = self.types.targets_of(ty);
+                let is_pattern = |&target: &Type| self.types.matched_by_record(target).is_some();
+                let patterns = targets.is_empty() || targets.iter().any(is_pattern);
+                (ShapeKind::Pointer, Traits { links: true, patterns, ..pointer })
             }
             (Kind::Reference(ReferenceKind::Component, _), _) => (ShapeKind::Link, pointer),
             (Kind::Text | Kind::File(_), _) => {
                 shape.unstorable = Some("it is a file");
                 (ShapeKind::Link, pointer)
             }
-            (kind, _) => {
-                shape.unstorable = matches!(kind, Kind::Reference(ReferenceKind::Process, _))
-                    .then_some("it is a process");
-                (ShapeKind::Handle, reference)
+            (Kind::Reference(ReferenceKind::Process, _), _) => {
+                shape.unstorable = Some("it is a process");
+                // The collector ends the processes of instances that it does not reach.
+                let is_traced = !self.tree.features.owners.is_empty();
+                (ShapeKind::Handle, if is_traced { pointer } else { reference })
             }
+            _ => (ShapeKind::Handle, reference),
         };
+        if let Some(matched) = self.types.matched(ty).or(self.types.matched_by_record(ty)) {
+            self.shapes.patterns.push((id, matched));
+            shape.traits.patterns = true;
+        }
         if self.types.reference_kind(ty).is_none()
             && self.types.declaration(ty).is_some_and(|declared| declared.local)
         {
@@ -249,12 +267,13 @@ impl Lowerer<'_> {
             let shape = &self.out[field.shape];
             traits |= shape.traits;
             traits.indexed |= field.indexed;
+            traits.variants |= !field.guards.is_empty();
             traits.restricted |=
                 field.unstored || !field.guards.is_empty() && shape.traits.pointers;
             let own = match &shape.kind {
                 _ if !shape.traits.pointers => Some(&[][..]),
                 ShapeKind::Record(record) => record.pointers.as_deref(),
-                ShapeKind::Array { .. } => None,
+                ShapeKind::Array { .. } | ShapeKind::Handle => None,
                 _ => Some(&[0][..]),
             };
             pointers = pointers.zip(own).map(|(mut all, own)| {
@@ -275,12 +294,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn declared_record(
-        &mut self,
-        ty: Type,
-        record: &telos_typeck::types::Record,
-        id: ShapeId,
-    ) -> Shape {
+    fn declared_record(&mut self, ty: Type, record: &telos_typeck::types::Record) -> Shape {
         let layout = self.layout(ty).clone();
         let mut fields = Vec::new();
         for (at, field) in record.fields.iter().enumerate() {
@@ -303,11 +317,7 @@ impl Lowerer<'_> {
                 attributes.except.iter().map(|value| self.constant_key(value, field.ty)).collect();
             self.out.excepted.extend(&except);
             self.shapes.fields += 1;
-            if let Some(matched) =
-                self.types.matched_by(field.ty).filter(|_| field.binding.is_none())
-            {
-                self.shapes.pattern_fields.push((id, at, matched));
-            }
+
             let (indexed, sequencer, unstored) =
                 (attributes.indexed, attributes.sequencer, attributes.unstored);
             fields.push(Field {
@@ -320,7 +330,6 @@ impl Lowerer<'_> {
                 except,
                 sequencer,
                 unstored,
-                matches: None,
             });
         }
         let mut shape = self.record_shape(self.types.show(ty), layout.size, fields);
@@ -373,11 +382,8 @@ impl Lowerer<'_> {
     }
 
     pub fn complete_shapes(&mut self) {
-        while let Some((record, at, matched)) = self.shapes.pattern_fields.pop() {
-            let matched = self.shape(matched);
-            if let ShapeKind::Record(record) = &mut self.out[record].kind {
-                record.fields[at].matches = Some(matched);
-            }
+        while let Some((pattern, matched)) = self.shapes.patterns.pop() {
+            self.out[pattern].matches = Some(self.shape(matched));
         }
     }
 

@@ -21,23 +21,47 @@ impl Lowerer<'_> {
                 let (subpool, pointer) = (self.scalar(subpool), self.operand(pointer, false));
                 let value = self.load(&pointer);
                 self.at(span);
-                self.with_demons_of(routine, &pointer, |this| {
+                self.with_demons_of(routine, &[pointer], |this| {
                     Place::value(ty, this.serve(Service::CopyStructure, &[subpool, value]))
                 })
             }
-            (CreateContext | Release | Finalize, _) => {
-                let given: Vec<Place> =
-                    arguments.iter().map(|argument| self.operand(argument, false)).collect();
-                let values: Vec<Reg> = given.iter().map(|place| self.load(place)).collect();
-                let service = service_of(routine).expect("each has one");
-                self.at(span);
-                self.with_demons(routine, None, &given, |this| {
-                    Place::value(ty, this.serve(service, &values))
-                })
-            }
-            _ => self.with_demons(routine, None, &[], |this| {
-                Place::value(ty, this.simple_standard(routine, arguments, ty, span))
+            (
+                Eof | Eoln | Read | Readln | Write | Writeln | Page | Get | Put | Reset | Rewrite
+                | Close,
+                _,
+            )
+            | (Str | Pack | Unpack | Index, _) => self.with_demons(routine, None, &[], |this| {
+                Place::value(ty, this.varying_standard(routine, arguments, span))
             }),
+            (Yield, []) => {
+                self.watched_statement(routine, &[], |_| {});
+                self.nothing()
+            }
+            _ => Place::value(ty, self.simple_standard(routine, arguments, ty, span)),
+        }
+    }
+
+    /// The routines that take their arguments one at a time, and so show none to their demons.
+    fn varying_standard(&mut self, routine: Standard, arguments: &[Expr], span: Span) -> Reg {
+        use Standard::*;
+        match (routine, arguments) {
+            (Str, [item]) => {
+                let scratch = self.constant(0);
+                self.write_item(scratch, item);
+                self.serve(Service::TakeWritten, &[])
+            }
+            (Pack | Unpack, [unpacked, start, packed]) => {
+                self.pack(unpacked, start, packed, routine == Pack)
+            }
+            (Index, _) => {
+                for value in arguments {
+                    let value = self.operand(value, false);
+                    let offered = [self.shape_constant(value.ty), self.address_of(&value)];
+                    self.serve(Service::Offer, &offered);
+                }
+                self.constant(0)
+            }
+            _ => self.file_routine(routine, &arguments[0], &arguments[1..], span),
         }
     }
 
@@ -49,48 +73,29 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Reg {
         use Standard::*;
+        // A demon may end the process that a variable lies in.
+        let held = Intent { write: false, held: !self.tree.demons.is_empty() };
         match (routine, arguments) {
-            (
-                Eof | Eoln | Read | Readln | Write | Writeln | Page | Get | Put | Reset | Rewrite
-                | Close,
-                [file, items @ ..],
-            ) => self.file_routine(routine, file, items, span),
-            (Str, [item]) => {
-                let scratch = self.constant(0);
-                self.write_item(scratch, item);
-                self.serve(Service::TakeWritten, &[])
-            }
             (Hash, [value]) => {
-                let value = self.operand(value, false);
+                let value =
+                    if held.held { self.place(value, held) } else { self.operand(value, false) };
                 self.at(span);
-                self.hash(&value)
+                self.watched(routine, std::slice::from_ref(&value), ty, |this| this.hash(&value))
             }
             (LoBound | HiBound, [array, dimension]) => {
-                let bound = self.bound(array, dimension, routine == HiBound, ty);
+                let bound = self.bound(routine, array, dimension, ty);
                 // The upper bound of an empty array may lie just outside its index type.
                 self.require_in(bound, ty);
                 bound
             }
-            (Pack | Unpack, [unpacked, start, packed]) => {
-                self.pack(unpacked, start, packed, routine == Pack)
+            (VarHash, [variable]) => {
+                let variable = self.place(variable, held);
+                let address = self.address_of(&variable);
+                self.at(span);
+                self.watched(routine, &[variable], ty, |this| {
+                    this.serve(Service::VarHash, &[address])
+                })
             }
-            (SameType, [a, b]) => self.same_type(a, b),
-            (VarHash, [variable]) => match &variable.kind {
-                ExprKind::Deref(pointer)
-                    if self.types.reference_kind(pointer.ty) == Some(ReferenceKind::Object) =>
-                {
-                    // Negative, and so unlike any address.
-                    let handle = self.scalar(pointer);
-                    self.at(span);
-                    self.serve(Service::Value, &[handle]);
-                    self.bits_const(Bitwise::Xor, handle, -1)
-                }
-                _ => {
-                    let variable = self.place(variable, Intent::READ);
-                    let a = self.address_of(&variable);
-                    self.bits_const(Bitwise::Or, a, 1 << 62)
-                }
-            },
             (Bind, [slot, variable, together]) => {
                 self.bind(
                     slot,
@@ -100,23 +105,25 @@ impl Lowerer<'_> {
                 self.constant(0)
             }
             (Match, [pattern, object]) => self.match_routine(pattern, object, span),
-            (Index, _) => {
-                for value in arguments {
-                    let value = self.operand(value, false);
-                    let offered = [self.shape_constant(value.ty), self.address_of(&value)];
-                    self.serve(Service::Offer, &offered);
-                }
-                self.constant(0)
-            }
             _ => {
-                let values: Vec<Reg> =
-                    arguments.iter().map(|argument| self.scalar(argument)).collect();
+                let given: Vec<Place> =
+                    arguments.iter().map(|argument| self.operand(argument, false)).collect();
                 self.at(span);
-                let class = self.class_of(ty);
-                match service_of(routine) {
-                    Some(service) => self.serve_as(class, service, &values),
-                    None => self.computed(routine, values[0], ty),
+                let run = |this: &mut Self| {
+                    let (values, class): (Vec<Reg>, _) =
+                        (given.iter().map(|place| this.load(place)).collect(), this.class_of(ty));
+                    match service_of(routine) {
+                        Some(service) => this.serve_as(class, service, &values),
+                        None if routine == SameType => this.same_type(&given[0], &given[1]),
+                        None => this.computed(routine, values[0], ty),
+                    }
+                };
+                if !matches!(routine, DisposeStructure | Defined) {
+                    return self.watched(routine, &given, ty, run);
                 }
+                let result =
+                    self.with_demons_of(routine, &given, |this| Place::value(ty, run(this)));
+                self.load(&result)
             }
         }
     }
@@ -188,12 +195,27 @@ impl Lowerer<'_> {
         self.serve(Service::HashValues, &arguments)
     }
 
-    pub fn bound(&mut self, array: &Expr, dimension: &Expr, upper: bool, ty: Type) -> Reg {
-        let (array, number) = (self.place(array, Intent::READ), self.scalar(dimension));
+    /// LoBound or HiBound, not yet checked to be a value of the index type.
+    pub fn bound(&mut self, routine: Standard, array: &Expr, dimension: &Expr, ty: Type) -> Reg {
+        let held = !self.tree.demons.is_empty();
+        let (array, number) =
+            (self.place(array, Intent { write: false, held }), self.scalar(dimension));
+        self.at(dimension.span);
+        let given = [array.clone(), Place::value(Type::INTEGER, number)];
+        self.watched(routine, &given, self.types.host(ty), |this| {
+            let bound = this.dimension_bound(&array, number, routine == Standard::HiBound, ty);
+            if this.has_demons(routine, None) || this.has_demons(routine, Some(array.ty)) {
+                this.require_in(bound, this.types.host(ty));
+            }
+            bound
+        })
+    }
+
+    fn dimension_bound(&mut self, array: &Place, number: Reg, upper: bool, ty: Type) -> Reg {
         // Arrays of arrays count as dimensions too, while their index type is the result's.
         let levels: Vec<_> = self.types.levels(array.ty).collect();
         let (bounds, result, done) =
-            (self.bounds(&array, levels.len()), self.register(Class::Word), self.label());
+            (self.bounds(array, levels.len()), self.register(Class::Word), self.label());
         for ((at, (low, high)), level) in (1..).zip(bounds).zip(levels) {
             if self.types.host(level.index) == self.types.host(ty) {
                 self.when(number, Test::Equal, at, |this| {
@@ -202,7 +224,6 @@ impl Lowerer<'_> {
                 });
             }
         }
-        self.at(dimension.span);
         self.fail(number, "this array has no dimension {0}", Type::INTEGER);
         self.mark(done);
         result
@@ -232,11 +253,11 @@ impl Lowerer<'_> {
         self.serve(Service::AssignValues, &arguments)
     }
 
-    fn same_type(&mut self, a: &Expr, b: &Expr) -> Reg {
+    fn same_type(&mut self, a: &Place, b: &Place) -> Reg {
         let [a, b] = [a, b].map(|reference| {
-            let value = self.scalar(reference);
-            match self.types.reference_kind(self.ty(reference.ty)) {
-                Some(ReferenceKind::Routine) => self.referent(value, self.ty(reference.ty)),
+            let value = self.load(reference);
+            match self.types.reference_kind(reference.ty) {
+                Some(ReferenceKind::Routine) => self.referent(value, reference.ty),
                 Some(ReferenceKind::Process) => self.serve(Service::ProcessForm, &[value]),
                 Some(ReferenceKind::Object) => self.serve(Service::TypeOfObject, &[value]),
                 _ => self.serve(Service::TypeOfPointer, &[value]),

@@ -18,10 +18,7 @@ impl Lowerer<'_> {
             StmtKind::Sequence(statements) => self.sequence(statements),
             StmtKind::Goto(label) => self.goto(*label),
             StmtKind::Assign(target, value) => self.assignment(target, value),
-            StmtKind::Initialize(variable, value) => {
-                let value = self.operand(value, false);
-                self.initialize_variable(*variable, &value);
-            }
+            StmtKind::Initialize(variable, value) => self.initialize_variable(*variable, value),
             StmtKind::Evaluate(call) => _ = self.invocation(call),
             StmtKind::If(condition, then, otherwise) => {
                 let (other, done) = (self.label(), self.label());
@@ -70,23 +67,34 @@ impl Lowerer<'_> {
             StmtKind::Raise(raise) => self.raise(raise, statement.span),
             StmtKind::Continue(owned, clause) => self.continue_statement(owned, clause),
             StmtKind::Terminate(owned) => {
-                let arguments = self.owned(owned);
+                let arguments = self.owned(owned, self.has_demons(Standard::Terminate, None));
                 self.at(statement.span);
-                self.serve(Service::Terminate, &arguments);
+                let process = Place::value(self.ty(owned.process.ty), arguments[0]);
+                self.watched_statement(Standard::Terminate, &[process], |this| {
+                    this.serve(Service::Terminate, &arguments);
+                });
             }
-            StmtKind::Resume => self.resume(),
+            StmtKind::Resume => self.watched_statement(Standard::Resume, &[], Self::resume),
             StmtKind::Yield(value) => self.team_yield(value),
-            StmtKind::Enable(team) => {
-                let clause = self.running_clause();
-                self.enable(team, clause);
+            StmtKind::Enable(team) => self.watched_statement(Standard::Enable, &[], |this| {
+                let clause = this.running_clause();
+                this.enable(team, clause);
+            }),
+            StmtKind::Disable(team) => {
+                self.watched_statement(Standard::Disable, &[], |this| this.disable(*team))
             }
-            StmtKind::Disable(team) => self.disable(*team),
         }
     }
 
-    pub fn initialize_variable(&mut self, variable: VariableId, value: &Place) {
-        let place = self.variable(variable, false);
-        self.copy(&place, value);
+    fn initialize_variable(&mut self, variable: VariableId, value: &Expr) {
+        let (source, place) = (self.operand(value, false), self.variable(variable, false));
+        if places::is_variable(value) && self.owns_processes(place.ty) {
+            // Its processes stay where they are, so only Assign can give the copy any.
+            self.clear(&place);
+            self.assign(&place, &source);
+        } else {
+            self.move_value(&place, &source);
+        }
     }
 
     fn sequence(&mut self, statements: &[Stmt]) {
@@ -190,7 +198,7 @@ impl Lowerer<'_> {
             .map(|&ty| format!("`{}`", self.types.show(self.ty(ty))))
             .collect();
         let own = |this: &mut Self, &ty: &Type| {
-            let shape = i64::from(this.heap_shape(this.ty(ty)).0);
+            let shape = this.referent_number(this.ty(ty));
             (shape, shape)
         };
         self.select(
@@ -204,8 +212,9 @@ impl Lowerer<'_> {
     /// A loop over an empty array runs no times, even if its upper bound is no value of the index type.
     fn limit(&mut self, limit: &Expr) -> Reg {
         match &limit.kind {
-            ExprKind::Standard(Standard::HiBound, arguments) if self.tree.demons.is_empty() => self
-                .scoped(|this| this.bound(&arguments[0], &arguments[1], true, this.ty(limit.ty))),
+            ExprKind::Standard(Standard::HiBound, arguments) => self.scoped(|this| {
+                this.bound(Standard::HiBound, &arguments[0], &arguments[1], this.ty(limit.ty))
+            }),
             _ => self.scalar(limit),
         }
     }
@@ -242,8 +251,8 @@ impl Lowerer<'_> {
 
     fn with(&mut self, alias: VariableId, record: &Expr, tags: &[(usize, i64)], body: &Stmt) {
         if self.tree[alias].kind != tree::VariableKind::Alias {
-            let process = self.operand(record, false);
-            self.initialize_variable(alias, &process);
+            self.initialize_variable(alias, record);
+            let process = self.variable(alias, false);
             let reference = self.load(&process);
             self.enter(Service::Pin, &[reference]);
             return self.statement(body);

@@ -38,7 +38,7 @@ impl Lowerer<'_> {
     }
 
     /// The bounds that a heap object of this type needs for a value.
-    fn heap_bounds(&mut self, value: &Place, flexible: bool) -> Bounds {
+    pub fn heap_bounds(&mut self, value: &Place, flexible: bool) -> Bounds {
         let dimensions =
             self.types.array(value.ty).filter(|_| flexible).map_or(0, |array| array.dimensions);
         self.bounds(value, dimensions)
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         self.at(value.span);
         let (pointer, object) = self.allocate(shape, ty, bounds);
         if matches!(value.kind, ExprKind::Array(..)) {
-            self.copy(&object, &source)
+            self.move_value(&object, &source)
         } else {
             self.assign(&object, &source)
         }
@@ -156,7 +156,7 @@ impl Lowerer<'_> {
                 "Dispose must name the same variants as New did",
             );
         }
-        self.with_demons_of(Standard::Dispose, &pointer, |this| {
+        self.with_demons_of(Standard::Dispose, &[pointer], |this| {
             Place::value(Type::NOTHING, this.serve(Service::Dispose, &[value]))
         })
     }
@@ -170,13 +170,21 @@ impl Lowerer<'_> {
             let arguments = [this.address(slot), this.address_of(&variable)];
             match this.code.lease {
                 _ if variable.is_copy => this.serve(Service::BindCopy, &arguments),
-                Some(lease) if !matches!(value.root().kind, ExprKind::Deref(_)) => {
+                Some(lease) if this.outlasts_statement(value.root()) => {
                     this.serve(Service::BindLeased, &[arguments[0], arguments[1], lease])
                 }
                 _ => this.serve(Service::Bind, &arguments),
             };
             this.store_binding_bounds(slot, &variable);
         });
+    }
+
+    /// Whether a whole variable is one of this stack. What lies in another process is not pinned for long enough.
+    fn outlasts_statement(&self, variable: &Expr) -> bool {
+        match variable.kind {
+            ExprKind::Variable(id) => !matches!(self.tree[id].kind, tree::VariableKind::Lent(_)),
+            _ => false,
+        }
     }
 
     pub fn store_binding_bounds(&mut self, slot: At, variable: &Place) {
@@ -196,9 +204,12 @@ impl Lowerer<'_> {
                 let (process, block, parameters) = self.process_block(owned, true);
                 let variable = bound(self, parameters[*at].mode);
                 let words = self.reference(&variable, variable.bounds.len());
-                self.serve(Service::BindProcess, &[process, words[0]]);
                 let slot = block.plus(self.block(&parameters).offsets[*at]);
-                self.store_words(slot, &words);
+                self.with_demons(Standard::Bind, Some(ty), &[variable], |this| {
+                    this.serve(Service::BindProcess, &[process, words[0]]);
+                    this.store_words(slot, &words);
+                    this.nothing()
+                });
             }
             ExprKind::Field(record, at) => {
                 let whole = self.place(record, Intent::HOLD_TO_WRITE);
@@ -208,11 +219,13 @@ impl Lowerer<'_> {
                     .and_then(|record| record.fields[*at].binding)
                     .unwrap_or(Mode::Var);
                 let (slot, place) = (self.slot(&whole, *at), bound(self, mode));
+                let given = std::slice::from_ref(&place);
+                self.signal_demons(Standard::Bind, Some(ty), Moment::Entry, given);
                 let arguments = [self.address(slot), self.address_of(&place)];
                 // A variable that may hold the binding itself would seem to be copied with it.
                 let together = together && !self.traits(place.ty).bindings;
                 let is_record = |whole: &&Expr| {
-                    self.types.record(self.ty(whole.ty)).is_some() && whole.is_quiet(self.types)
+                    self.types.record(self.ty(whole.ty)).is_some() && self.is_quiet(whole)
                 };
                 let shared = record
                     .wholes()
@@ -228,6 +241,7 @@ impl Lowerer<'_> {
                     None => self.serve(Service::Bind, &arguments),
                 };
                 self.store_binding_bounds(slot, &place);
+                self.signal_demons(Standard::Bind, Some(ty), Moment::Exit, given);
             }
             _ => unreachable!("the checker allows only these"),
         }

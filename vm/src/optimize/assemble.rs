@@ -1,18 +1,18 @@
 //! Makes a routine ready to run: few registers, and instruction numbers for labels.
 
-use super::{dead_code, retain};
+use super::retain;
 use crate::bytecode::{At, Class, Flow, Instruction, Label, Part, Reg, Routine};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub fn assemble(routine: &mut Routine) {
+pub fn drop_assumptions(routine: &mut Routine) {
     let is_real = |own: &Instruction| {
         !matches!(own, Instruction::Assume { .. } | Instruction::AssumeBetween { .. })
     };
     retain(routine, &routine.code.iter().map(is_real).collect::<Vec<_>>());
-    // A second round finds what only the code removed by the first was using.
-    dead_code::remove(routine);
-    dead_code::remove(routine);
+}
+
+pub fn assemble(routine: &mut Routine) {
     allocate_registers(routine);
     resolve_labels(routine);
 }

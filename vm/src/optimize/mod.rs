@@ -33,6 +33,26 @@ pub fn optimize(program: &mut Program) {
             program.routines.push(unrolled);
         }
     }
+    for routine in &mut program.routines {
+        assemble::drop_assumptions(routine);
+        // A second round finds what only the code removed by the first was using.
+        dead_code::remove(routine);
+        dead_code::remove(routine);
+        assemble::assemble(routine);
+    }
+}
+
+/// Does only what bytecode needs to run. What it then does is what every pass must keep.
+pub fn assemble_unoptimized(program: &mut Program) {
+    for id in (0..program.routines.len() as u32).map(RoutineId) {
+        let mut routine = std::mem::take(&mut program[id]);
+        // No generator has been simplified, so none goes in.
+        generators::inline_generators(&mut routine, program, &|_| true);
+        assemble::drop_assumptions(&mut routine);
+        crowding::relieve(&mut routine);
+        program[id] = routine;
+    }
+    suspension::mark_resumable(program);
     program.routines.iter_mut().for_each(assemble::assemble);
 }
 

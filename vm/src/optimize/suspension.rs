@@ -96,7 +96,7 @@ pub fn mark_resumable(program: &mut Program) {
         let routine = &mut program.routines[at];
         let suspendable = may_suspend[at] && in_process[at];
         routine.resumable =
-            suspendable || matches!(routine.role, Role::Coroutine { .. } | Role::Team);
+            suspendable || matches!(routine.role, Role::Coroutine { .. } | Role::Team { .. });
         let spare = Reg(routine.registers.len() as u32);
         routine.registers.push(crate::bytecode::Class::Word);
         let mut refused = Vec::new();

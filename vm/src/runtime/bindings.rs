@@ -7,15 +7,15 @@
 //! | 0       | global, at the offset; or, if that is 0 too, there is none                 |
 //! | 1       | in the same record, at the offset from the binding, and moves with it      |
 //! | pointer | at the offset from that object, for as long as the object lives            |
+//! | lease   | local, and the offset is its number: see `leases`                          |
 //!
-//! A local variable is bound through a *lease*: an empty object that is disposed in time.
 //! A third word says whether the object is a copy that belongs to the binding.
 
 use super::heap::Pointer;
 use super::memory::Address;
 use super::values::Run;
 use super::{Machine, Outcome};
-use crate::bytecode::ShapeKind;
+use crate::bytecode::{ShapeId, ShapeKind};
 
 pub const BINDING_SIZE: usize = 24;
 
@@ -41,6 +41,17 @@ impl Binding {
         self.0.write([owner.0, target.0.wrapping_sub(self.origin(owner).0), 0]);
     }
 
+    pub fn set_leased(self, lease: Pointer, number: usize) {
+        self.0.write([lease.0, number as u64, 0]);
+    }
+
+    /// The number of its variable, if it is bound through a lease.
+    pub fn leased(self) -> Option<usize> {
+        let owner = self.owner();
+        let is_lease = owner != INNER && owner.is_live() && owner.shape() == ShapeId::LEASE;
+        is_lease.then(|| (self.0 + 8).word() as usize)
+    }
+
     pub fn target(self) -> Address {
         self.origin(self.owner()) + (self.0 + 8).word() as usize
     }
@@ -48,7 +59,7 @@ impl Binding {
     /// The variable, if it does not move or get copied with the binding.
     pub fn outside_target(self) -> Option<Address> {
         let valid = self.owner() == Pointer::NIL || self.owner() != INNER && self.owner().is_live();
-        (valid && !self.owns_its_variable()).then(|| self.target())
+        (valid && !self.owns_its_variable() && self.leased().is_none()).then(|| self.target())
     }
 }
 
@@ -60,6 +71,10 @@ impl Machine<'_> {
         } else {
             self.heap.object_around(variable)
         }
+    }
+
+    pub fn is_lasting(&self, variable: Address) -> bool {
+        self.lasting_owner(variable).is_some()
     }
 
     pub fn require_lasting(&mut self, variable: Address) -> Outcome<()> {
@@ -96,10 +111,6 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub fn bind_leased(&self, slot: Address, variable: Address, lease: Pointer) {
-        Binding(slot).set(lease, variable);
-    }
-
     /// The address of the bound variable.
     pub fn bound(&mut self, slot: Address, writing: bool) -> Outcome<Address> {
         let binding = Binding(slot);
@@ -114,6 +125,9 @@ impl Machine<'_> {
                         .heap
                         .slot_around(slot)
                         .is_some_and(|slot| Pointer(slot.word()).is_stored())
+            }
+            lease if let Some(number) = binding.leased() => {
+                return self.leased_variable(lease, number);
             }
             owner if owner.is_live() => owner.is_stored(),
             _ => {

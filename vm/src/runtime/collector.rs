@@ -6,15 +6,20 @@
 
 use super::heap::{CHUNK, Heap, Pointer, header, pin_of};
 use super::memory::{Address, native_roots};
-use super::processes::ProcessId;
+use super::processes::{ProcessId, ProcessRef, Processes};
 use super::{Machine, Outcome};
 use crate::bytecode::{Pattern, Program, ShapeId, ShapeKind};
 
 /// The heap may grow by this much between collections, or by what is live if that is more.
 pub const LEAST_GROWTH: usize = 2 << 20;
 
+/// Disposed slots are freed when they take this many times the bytes of the stacks.
+const DISPOSED_PER_SCANNED: usize = 32;
+
 pub struct Marker<'a> {
     program: &'a Program,
+    /// The table of processes, if a reference may be all that leads to one.
+    table: Option<&'a Processes>,
     heap: &'a Heap,
     objects: Vec<Address>,
     pub processes: Vec<ProcessId>,
@@ -45,9 +50,8 @@ impl Marker<'_> {
         if self.heap.slot_around(Pointer(word).body()) == Some(Pointer(word).slot()) {
             self.pointer(Pointer(word & !header::MARKED));
         }
-        // Compiled code may hold a slot's own address, on its way to the object's.
-        for address in [Address(word), Address(word) + 1] {
-            let Some(slot) = self.heap.slot_around(address) else { continue };
+        self.process(word);
+        for slot in self.heap.slots_around(word) {
             let old = slot.word();
             if old & header::MARKED == 0
                 && (Pointer(old).slot() == slot || old & header::DISPOSED != 0)
@@ -59,8 +63,8 @@ impl Marker<'_> {
         }
     }
 
-    pub fn words(&mut self, words: &[u64]) {
-        words.iter().for_each(|&word| self.word(word));
+    fn process(&mut self, reference: u64) {
+        self.processes.extend(self.table.and_then(|table| table.find(ProcessRef(reference))));
     }
 
     fn value(&mut self, shape: ShapeId, at: Address) {
@@ -81,6 +85,7 @@ impl Marker<'_> {
             ShapeKind::Pattern(_) => {
                 at.words(shape.size / 8).iter().for_each(|&part| self.pointer(Pointer(part)))
             }
+            ShapeKind::Handle => self.process(at.word()),
             _ => self.pointer(at.read()),
         }
     }
@@ -112,9 +117,12 @@ impl Marker<'_> {
 
 impl Machine<'_> {
     /// Every pointer must be where the collector looks: call this only on entry to a service.
+    #[inline]
     pub fn collect_if_due(&mut self) {
         if self.heap.size >= self.next_collection {
             self.collect();
+        } else if self.heap.disposed >= self.reuse_threshold.max(CHUNK) {
+            self.reuse_disposed();
         }
     }
 
@@ -122,6 +130,7 @@ impl Machine<'_> {
         self.processes.current_mut().top = self.top;
         let mut marker = Marker {
             program: self.program,
+            table: self.processes.any_attached().then_some(&self.processes),
             heap: &self.heap,
             objects: vec![],
             processes: self.processes.running().collect(),
@@ -133,10 +142,7 @@ impl Machine<'_> {
             marker.scanned +=
                 if self.program[shape].traits.pointers { self.program[shape].size } else { 0 };
         }
-        native_roots(self.stack_base, |word| marker.word(word));
-        marker.words(&self.held);
-        self.unwinding.iter().for_each(|unwinding| marker.words(unwinding.arguments()));
-        marker.words(&self.caught);
+        self.each_word_outside_processes(|word| marker.word(word));
         self.data_base.pointers(|pointer| marker.pointer(pointer));
         self.files.trace(&mut marker);
         let mut reached = vec![false; self.processes.capacity()];
@@ -152,10 +158,7 @@ impl Machine<'_> {
         }
         let scanned = marker.scanned;
         let survives = |pointer: Pointer| pointer.slot().word() == pointer.0 | header::MARKED;
-        self.subpools.retain(|_, members| {
-            members.retain(|&member| survives(member));
-            !members.is_empty()
-        });
+        self.subpools.retain(survives);
         self.files.close_unless(survives);
         self.host.resources.retain(|&owner, _| survives(owner));
         self.terminate_unreached(&reached);
@@ -164,6 +167,30 @@ impl Machine<'_> {
         // Near a limit, garbage must go before it counts as use.
         let growth = (live + scanned).max(LEAST_GROWTH).min((self.memory_left() / 2).max(CHUNK));
         self.next_collection = if self.stress { 0 } else { self.heap.size + growth };
+    }
+
+    /// Shows the native stack, and the words that services and events hold.
+    fn each_word_outside_processes(&self, mut see: impl FnMut(u64)) {
+        native_roots(self.stack_base, &mut see);
+        let unwinding = self.unwinding.iter().flat_map(|unwinding| unwinding.arguments());
+        self.held.iter().chain(&self.caught).chain(unwinding).copied().for_each(see);
+    }
+
+    /// Frees the disposed slots that nothing refers into. References lie only in stacks, so the heap need not be marked.
+    #[cold]
+    fn reuse_disposed(&mut self) {
+        self.processes.current_mut().top = self.top;
+        let (mut referred, mut scanned) = (Vec::new(), self.processes.capacity() * 8);
+        let mut see = |word: u64| {
+            scanned += 8;
+            let slots = self.heap.slots_around(word);
+            referred.extend(slots.filter(|slot| slot.word() & header::DISPOSED != 0));
+        };
+        self.each_word_outside_processes(&mut see);
+        self.processes.all().for_each(|process| self.each_word_of_process(process, &mut see));
+        referred.sort_unstable();
+        self.heap.free_disposed(&referred);
+        self.reuse_threshold = scanned * DISPOSED_PER_SCANNED;
     }
 
     /// A new object of zeroes from a slab. It may collect first.

@@ -3,7 +3,7 @@
 use super::data_base::{ContextId, ContextRef};
 use super::heap::Pointer;
 use super::memory::Address;
-use super::scopes::Scope;
+
 use super::trace::Happening;
 use super::{Machine, Outcome};
 
@@ -118,24 +118,16 @@ impl Machine<'_> {
         if subtree {
             handles.reverse();
         }
-        self.enter(Scope::Handles(handles));
-        Ok(())
+        self.enter_handles(handles, Vec::new())
     }
 
     /// The next of those that still exists, or Nil.
     pub fn next_context(&mut self) -> ContextRef {
-        while let Some(handle) = self.handles().pop() {
+        while let Some(handle) = self.next_handle() {
             if self.data_base.context(ContextRef(handle)).is_some() {
                 return ContextRef(handle);
             }
         }
         ContextRef(0)
-    }
-
-    pub fn handles(&mut self) -> &mut Vec<u64> {
-        match self.processes.current_mut().scopes.last_mut() {
-            Some(Scope::Handles(handles)) => handles,
-            _ => unreachable!("a ForStep steps with its generator on top"),
-        }
     }
 }

@@ -5,13 +5,16 @@
 use super::data_base::ContextRef;
 use super::frames::{Frame, Frames};
 use super::memory::Address;
+use super::meter::Charge;
 use super::processes::ProcessId;
 use super::scopes::Scope;
 use super::trace::Happening;
 use super::unwinding::Cause;
 use super::{Machine, Outcome};
 use crate::bytecode::{RoutineId, ShapeId, ShapeKind, event};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::collections::BTreeSet;
 
 /// What a handler's routine returns.
 pub mod answer {
@@ -49,6 +52,7 @@ pub struct Clause {
     muted: bool,
     has_disabled: bool,
     running: usize,
+    charge: Charge,
 }
 
 #[derive(Clone)]
@@ -69,26 +73,33 @@ pub struct Handling {
     pub outer_context: ContextRef,
     /// Whether a standard routine caused the event, so that the process cannot be suspended.
     pub sealed: bool,
+    _charge: Charge,
 }
 
 impl Clause {
     /// Takes out the teams that have been disabled, but for those that an enabled one may refer to.
     fn take_idle_teams(&mut self, frames: &Frames) -> Vec<Frame> {
-        let mut idle = Vec::new();
-        for at in (0..self.teams.len()).rev() {
-            let team = self.teams[at];
+        let enabled: FxHashSet<Address> = self.entries.iter().map(|entry| entry.link).collect();
+        // The words of the later teams that are kept.
+        let mut referred = BTreeSet::new();
+        let (mut kept, idle): (Vec<Frame>, _) = self.teams.iter().rev().partition(|&&team| {
             let extent = team.address().0..=team.address().0 + frames.size(team) as u64;
-            let refers = |later: &Frame| {
-                later.address().words(frames.size(*later) / 8)[1..]
-                    .iter()
-                    .any(|word| extent.contains(word))
-            };
-            let enabled = self.entries.iter().any(|entry| entry.link == team.memory());
-            if !enabled && !self.teams[at + 1..].iter().any(refers) {
-                idle.push(self.teams.remove(at));
+            let is_kept =
+                enabled.contains(&team.memory()) || referred.range(extent).next().is_some();
+            if is_kept {
+                referred.extend(frames.words(team)[1..].iter().copied());
             }
-        }
+            is_kept
+        });
+        kept.reverse();
+        self.teams = kept;
         idle
+    }
+
+    fn add(&mut self, entry: Entry) {
+        self.entries.push(entry);
+        let lists = self.entries.capacity() * size_of::<Entry>() + size_of_val(&self.teams[..]);
+        self.charge.set(size_of::<Clause>() + lists);
     }
 
     fn entry(&self, event: u64) -> Option<&Entry> {
@@ -120,13 +131,14 @@ impl Machine<'_> {
             muted: false,
             has_disabled: false,
             running: 0,
+            charge: self.meter.charge(size_of::<Clause>()),
         })))
     }
 
     /// Routine 0 stands for a handler that is inline.
     pub fn add_handler(&mut self, clause: u64, event: u64, routine: RoutineId, link: Address) {
         let clause = self.clause(clause);
-        clause.entries.push(Entry { event, routine, link, teams: clause.enabling.clone() });
+        clause.add(Entry { event, routine, link, teams: clause.enabling.clone() });
     }
 
     /// Makes an instance of a team, whose routine then adds its handlers.
@@ -141,6 +153,7 @@ impl Machine<'_> {
         frame.memory().copy_from(arguments, size);
         frame.register(crate::bytecode::Reg::FIRST).write(clause);
         self.clause(clause).teams.push(frame);
+        self.move_processes(frame.memory(), arguments, size)?;
         self.clause(clause).enabling.push(team);
         self.enter_barrier(false);
         let enabled = self.run_frame(frame, self.depth);
@@ -350,6 +363,7 @@ impl Machine<'_> {
             link,
             outer_context,
             sealed,
+            _charge: self.meter.charge(size_of::<Handling>()),
         })));
         routine.0.into()
     }

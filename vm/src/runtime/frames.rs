@@ -88,6 +88,10 @@ impl Frames {
         self.sizes[frame.routine().0 as usize].0
     }
 
+    pub fn words(&self, frame: Frame) -> &[u64] {
+        frame.0.words(self.size(frame) / 8)
+    }
+
     #[cold]
     fn fresh(&mut self, size: usize) -> Option<Frame> {
         if size > LARGEST_POOLED {

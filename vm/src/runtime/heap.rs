@@ -4,6 +4,9 @@
 //! slot's first word repeats the whole pointer while the object lives, so one load and compare
 //! catches a dangling one. In a free slot that word holds the next free slot instead.
 //!
+//! A Var parameter or a With is a bare address, which no generation guards. So the slot of a
+//! disposed object is not free until the collector has seen that no stack refers into it.
+//!
 //! ```text
 //! chunk: | shape | slot size | header, object | header, object | ...      aligned to 64 KiB
 //! ```
@@ -18,7 +21,7 @@ pub mod header {
     pub const STORED: u64 = 1;
     /// Set only during a collection.
     pub const MARKED: u64 = 2;
-    /// The slot is free, but a Var parameter may still refer to its contents.
+    /// The object has ended, but a Var parameter may still refer to its contents.
     pub const DISPOSED: u64 = 4;
     pub const GENERATION: u64 = 8;
     pub const ADDRESS_SHIFT: u32 = 16;
@@ -88,6 +91,8 @@ pub fn pin_of(slot: Address) -> Address {
 #[derive(Clone, Copy)]
 pub struct Slab {
     pub free: Address,
+    /// Slots that are to be free once nothing refers into them.
+    disposed: Address,
     shape: ShapeId,
     stored: bool,
     slot_size: usize,
@@ -100,7 +105,7 @@ impl Slab {
 
     fn new(shape: ShapeId, stored: bool, size: usize) -> Slab {
         let slot_size = header::SIZE + size.max(1).next_multiple_of(8) + if stored { 8 } else { 0 };
-        Slab { free: Address::NULL, shape, stored, slot_size }
+        Slab { free: Address::NULL, disposed: Address::NULL, shape, stored, slot_size }
     }
 }
 
@@ -123,6 +128,10 @@ pub struct Heap {
     regions: Vec<Region>,
     /// The bytes in chunks that are in use.
     pub size: usize,
+    /// The slabs that have disposed slots.
+    disposing: Vec<usize>,
+    /// The bytes that have been disposed since any were freed.
+    pub disposed: usize,
 }
 
 /// Sizes up to this are rounded to sixteen bytes, and larger ones to a quarter of their size.
@@ -144,6 +153,8 @@ impl Heap {
             spare: Vec::new(),
             regions: Vec::new(),
             size: 0,
+            disposing: Vec::new(),
+            disposed: 0,
         }
     }
 
@@ -234,8 +245,9 @@ impl Heap {
     }
 
     /// Ends a live object. Its contents stay, for whatever still refers into it.
+    #[inline]
     pub fn dispose(&mut self, pointer: Pointer, fixed_size: bool) {
-        let slab = if fixed_size {
+        let number = if fixed_size {
             Slab::of(pointer.shape(), pointer.is_stored())
         } else {
             self.slab_of(pointer)
@@ -243,20 +255,44 @@ impl Heap {
         let generation = (pointer.0 & header::LOW_BITS) + header::GENERATION;
         let next = match generation > header::LOW_BITS {
             true => RETIRED,
-            false => std::mem::replace(&mut self.slab(slab).free, pointer.slot()),
+            false => std::mem::replace(&mut self.slab(number).disposed, pointer.slot()),
         };
+        if next == Address::NULL {
+            self.disposing.push(number);
+        }
+        self.disposed += self.slab(number).slot_size;
         pointer.slot().write(
             next.0 << header::ADDRESS_SHIFT | generation & header::LOW_BITS | header::DISPOSED,
         );
     }
 
-    /// Ends a stored object, but keeps its slot from reuse until no ReadOnly parameter refers to it.
-    pub fn invalidate(pointer: Pointer) {
-        let generation = (pointer.0 & header::LOW_BITS) + header::GENERATION;
-        let next = if generation > header::LOW_BITS { RETIRED } else { Address::NULL };
-        pointer.slot().write(
-            next.0 << header::ADDRESS_SHIFT | generation & header::LOW_BITS | header::DISPOSED,
-        );
+    /// Frees the disposed slots, but for those that are `referred` to. That list is sorted.
+    pub fn free_disposed(&mut self, referred: &[Address]) {
+        self.disposed = 0;
+        for number in std::mem::take(&mut self.disposing) {
+            let slab = self.slab(number);
+            let mut slot = std::mem::take(&mut slab.disposed);
+            while slot != Address::NULL {
+                let old = slot.word();
+                let (list, kept) = match referred.binary_search(&slot) {
+                    Ok(_) => (&mut slab.disposed, header::LOW_BITS),
+                    Err(_) => (&mut slab.free, header::INHERITED),
+                };
+                slot.write(std::mem::replace(list, slot).0 << header::ADDRESS_SHIFT | old & kept);
+                slot = Pointer(old).slot();
+            }
+            if slab.disposed != Address::NULL {
+                self.disposing.push(number);
+            }
+        }
+    }
+
+    /// The slots that a word may be a reference into.
+    pub fn slots_around(&self, word: u64) -> impl Iterator<Item = Address> {
+        // Compiled code may hold a slot's own address, on its way to the object's.
+        let addresses = [Address(word), Address(word) + 1].into_iter();
+        let is_possible = word > header::LOW_BITS && word >> (64 - header::ADDRESS_SHIFT) == 0;
+        addresses.filter(move |_| is_possible).filter_map(|address| self.slot_around(address))
     }
 
     /// The slot that any word points into, if it is an address in the heap.
@@ -290,7 +326,11 @@ impl Heap {
     /// Frees every slot that is not marked, and gives the bytes that are left.
     /// A slab that keeps any counts for at least a chunk, since that is what it costs to sweep.
     pub fn sweep(&mut self) -> usize {
-        self.fixed.iter_mut().chain(&mut self.sized).for_each(|slab| slab.free = Address::NULL);
+        for slab in self.fixed.iter_mut().chain(&mut self.sized) {
+            (slab.free, slab.disposed) = (Address::NULL, Address::NULL);
+        }
+        self.disposing.clear();
+        self.disposed = 0;
         let mut chunks = std::mem::take(&mut self.chunks);
         let mut live: FxHashMap<usize, usize> = FxHashMap::default();
         chunks.retain(|&start, chunk| {

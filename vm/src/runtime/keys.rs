@@ -11,6 +11,8 @@ pub const ANY_FIELD: u32 = 0;
 /// The fields of the keys of stored patterns that require a value, and that require none.
 const PATTERN: u32 = u32::MAX - 1;
 const OPEN_PATTERN: u32 = u32::MAX;
+/// From here up to those, each field stands for the pattern at one position in a stored value.
+const FIRST_POSITION: u32 = 1 << 31;
 
 pub fn mix(a: u64, b: u64) -> u64 {
     let product = u128::from(a ^ 0x243F_6A88_85A3_08D3) * u128::from(b ^ 0x9E37_79B9_7F4A_7C15);
@@ -48,6 +50,18 @@ pub fn of_pattern(required: Option<u64>) -> Key {
     required.map_or(of_field(OPEN_PATTERN, 0), |value| of_field(PATTERN, value))
 }
 
+/// For a value that the Indexing part of the pattern at this position has named.
+pub fn of_offer(position: usize, value: u64) -> Key {
+    of_field(FIRST_POSITION + position as u32, value)
+}
+
 pub fn is_of_pattern(key: Key) -> bool {
-    key.field >= PATTERN
+    key.field >= FIRST_POSITION
+}
+
+/// The positions of the patterns that name a value which is not among the `held` ones. Both lists are sorted.
+pub fn unmet_patterns(listed: &[Key], held: &[Key]) -> Vec<usize> {
+    let offers = listed.iter().filter(|key| (FIRST_POSITION..PATTERN).contains(&key.field));
+    let unmet = offers.filter(|key| held.binary_search(&Key { field: PATTERN, ..**key }).is_err());
+    unmet.map(|key| (key.field - FIRST_POSITION) as usize).collect()
 }

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
 
+/// Work on more bytes than this does not begin once the alarm rings.
+pub const LONG_WORK: usize = 4096;
+
 /// Stops a run from another thread, or from the handler of a signal.
 ///
 /// Every call compares the stack pointer with a limit already, so ringing raises that limit
@@ -83,18 +86,16 @@ impl Alarm {
     }
 }
 
-/// The scopes of all processes, as last counted.
-#[derive(Default)]
-pub struct ScopeCount {
-    open: usize,
-    /// Counting looks at every process, so it is done the less often the more there are.
-    openings_to_skip: usize,
-}
-
 impl Machine<'_> {
     #[inline]
     pub fn require_running(&mut self) -> Outcome<()> {
         if self.alarm.is_ringing() { self.stop() } else { Ok(()) }
+    }
+
+    /// Call it before work on so many bytes. A chain of returns, or of Finally parts, has no other poll.
+    #[inline]
+    pub fn before_work(&mut self, bytes: usize) -> Outcome<()> {
+        if bytes > LONG_WORK { self.require_running() } else { Ok(()) }
     }
 
     pub fn is_stopping(&self) -> bool {
@@ -112,11 +113,10 @@ impl Machine<'_> {
 
     fn memory_in_use(&self) -> usize {
         let stack = self.stack_base.0.saturating_sub(super::memory::stack_pointer().0) as usize;
-        const SUBPOOL: usize = 128;
-        const SCOPE: usize = 200;
         self.heap.size
-            + self.subpools.len() * SUBPOOL
-            + self.scope_count.open * SCOPE
+            + self.subpools.memory()
+            + self.meter.used()
+            + self.retrieval.offers.len() * size_of::<u64>()
             + self.frames.total
             + stack
             + self.globals.size()
@@ -136,16 +136,9 @@ impl Machine<'_> {
         }
     }
 
-    /// Rings the alarm if the open scopes have passed the limit.
+    /// For growth that cannot fail where it happens: rings the alarm if it has passed the limit.
     #[cold]
-    pub(super) fn count_scopes(&mut self) {
-        if let Some(left) = self.scope_count.openings_to_skip.checked_sub(1) {
-            self.scope_count.openings_to_skip = left;
-            return;
-        }
-        let (open, openings_to_skip) =
-            (self.processes.open_scopes(), 64 + self.processes.capacity() / 8);
-        self.scope_count = ScopeCount { open, openings_to_skip };
+    pub(super) fn watch_memory(&mut self) {
         if self.memory_left() == 0 {
             self.alarm.ring(Reason::Memory);
         }

@@ -86,16 +86,26 @@ impl<'a> Machine<'a> {
         self.simple_key(shape, at).unwrap_or_default()
     }
 
-    /// Shows the keys of the wanted values in a structure.
+    /// Shows the keys of the wanted values in a structure, until the alarm rings.
     pub fn each_value(&self, top: Run, wanted: Wanted<'a>, see: &mut impl FnMut(Wanted<'a>, u64)) {
         let mut pending = SmallVec::<[_; 8]>::from_elem((top, wanted), 1);
         let mut visited = FxHashSet::default();
         while let Some((run, wanted)) = pending.pop() {
-            let shape: &'a _ = &self.program[run.shape];
+            const WAITING: usize = 64;
+            let (shape, depth): (&'a _, _) = (&self.program[run.shape], pending.len());
             if matches!(wanted, Wanted::Marked) && !shape.traits.indexed {
                 continue;
             }
-            for at in run.addresses(self.program) {
+            for (done, at) in run.addresses(self.program).enumerate() {
+                if self.alarm.is_ringing() {
+                    return;
+                }
+                // The parts of one element are seen to before the next, or all would wait at once.
+                if pending.len() > depth + WAITING {
+                    let rest = Run { start: at, count: run.count - done, ..run };
+                    pending.insert(depth, (rest, wanted));
+                    break;
+                }
                 if let Some(key) = self.simple_key(run.shape, at) {
                     see(wanted, key);
                 } else if let Some(contents) = self.program.contents(run.shape, at) {
@@ -153,6 +163,12 @@ impl<'a> Machine<'a> {
         let anywhere = self.program.indexing_parts;
         let mut add = |wanted: Wanted<'a>, value| {
             if let Some(key) = wanted.key(value) {
+                // A long array may hold few values.
+                if keys.len() + 2 > keys.capacity() && keys.spilled() {
+                    keys.sort_unstable();
+                    keys.dedup();
+                    keys.reserve(keys.len() + 2);
+                }
                 keys.push(key);
                 if anywhere {
                     keys.push(keys::of_field(keys::ANY_FIELD, value));

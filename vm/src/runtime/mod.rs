@@ -9,10 +9,12 @@ pub mod files;
 pub mod frames;
 pub mod heap;
 pub mod keys;
+mod leases;
 pub mod limits;
 mod listing;
 mod lookahead;
 pub mod memory;
+mod meter;
 mod numbers;
 mod patterns;
 mod processes;
@@ -35,11 +37,12 @@ pub use bindings::BINDING_SIZE;
 pub use events::{ClauseKind, answer, verdict};
 pub use files::NO_WIDTH;
 use frames::{Frame, Frames};
-use heap::{Heap, Pointer};
+use heap::Heap;
 use limits::Alarm;
 use memory::{Address, Region};
 pub use numbers::truncated;
-use rustc_hash::FxHashMap;
+pub use patterns::pattern_number;
+
 use std::io::{Read, Write};
 use std::sync::Arc;
 use std::time::Duration;
@@ -115,8 +118,9 @@ pub struct Machine<'a> {
     interactive: bool,
     stack_base: Address,
     next_collection: usize,
-    /// The objects of each subpool but 0.
-    subpools: FxHashMap<i64, Vec<Pointer>>,
+    /// How many bytes of disposed objects are worth a look at the stacks.
+    reuse_threshold: usize,
+    subpools: storage::Subpools,
     /// Pointers that a service needs across a call of the program.
     pub held: Vec<u64>,
     unwinding: Option<Box<unwinding::Unwinding>>,
@@ -127,7 +131,9 @@ pub struct Machine<'a> {
     pub data_base: data_base::DataBase,
     pub host: crate::host::Host<'a>,
     retrieval: retrieval::Retrieval,
-    scope_count: limits::ScopeCount,
+    meter: meter::Meter,
+    /// How many more scopes may open before the limit of memory is looked at.
+    unchecked_scopes: u32,
     files: files::Files<'a>,
     arguments: Vec<Vec<u8>>,
 }
@@ -161,7 +167,8 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         interactive: options.interactive,
         stack_base,
         next_collection: if options.stress { 0 } else { collector::LEAST_GROWTH },
-        subpools: FxHashMap::default(),
+        reuse_threshold: 0,
+        subpools: storage::Subpools::default(),
         held: Vec::new(),
         unwinding: None,
         caught: Vec::new(),
@@ -170,7 +177,8 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
         data_base: data_base::DataBase::default(),
         host: crate::host::Host::new(options.host),
         retrieval: retrieval::Retrieval::default(),
-        scope_count: Default::default(),
+        meter: meter::Meter::default(),
+        unchecked_scopes: 0,
         files,
         arguments: options.arguments,
     });

@@ -9,7 +9,14 @@ use super::memory::Address;
 use super::structures::Source;
 use super::values::Run;
 use super::{Machine, Outcome, keys};
-use crate::bytecode::{Field, Pattern, Role, RoutineId, ShapeId, ShapeKind};
+use crate::bytecode::{Pattern, Role, RoutineId, ShapeId, ShapeKind};
+
+use telos_typeck::types::StandardPattern;
+
+/// It is unlike that of any shape.
+pub fn pattern_number(pattern: StandardPattern) -> i64 {
+    (1 << 32) + pattern as i64
+}
 
 /// Something that holds for everything that a pattern matches.
 #[derive(Clone, Copy)]
@@ -27,6 +34,13 @@ enum Node {
     Routine(Address),
 }
 
+/// A pattern in a stored value.
+struct Held {
+    node: Node,
+    matched: ShapeId,
+    indexed: bool,
+}
+
 impl<'a> Machine<'a> {
     fn node(&mut self, pattern: Pointer) -> Outcome<Node> {
         match pattern {
@@ -39,14 +53,50 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The pattern in a field that holds or points to one.
-    fn node_in(&mut self, field: &Field, record: Address) -> Outcome<Option<Node>> {
-        let at = record + field.offset;
-        match self.program[field.shape].kind {
-            _ if field.matches.is_none() || !field.is_active(record) || at.word() == 0 => Ok(None),
-            ShapeKind::Pointer => self.node(at.read()).map(Some),
-            _ => Ok(Some(Node::Routine(at))),
+    /// The patterns that the top part of a structure holds or points to, in the order of its fields.
+    fn patterns_in(&mut self, top: Pointer) -> Outcome<Vec<Held>> {
+        let (program, mut found) = (self.program, Vec::new());
+        let mut pending = vec![(Run::one(top.shape(), top.body()), false)];
+        while let Some((run, indexed)) = pending.pop() {
+            let (shape, at) = (&program[run.shape], run.start);
+            if run.count == 0 || !shape.traits.patterns {
+                continue;
+            }
+            pending.push((Run { start: at + shape.size, count: run.count - 1, ..run }, indexed));
+            match (&shape.kind, shape.matches) {
+                (ShapeKind::Pointer, _) if at.word() == 0 => {}
+                (ShapeKind::Pointer, Some(matched)) => {
+                    found.push(Held { node: self.node(at.read())?, matched, indexed })
+                }
+                (ShapeKind::Pointer, None) => {
+                    let target = Some(at.read::<Pointer>()).filter(|target| target.is_live());
+                    let is_record = |target: &Pointer| {
+                        matches!(program[target.shape()].kind, ShapeKind::Record(_))
+                    };
+                    if let Some(target) = target.filter(is_record)
+                        && let Some(matched) = program[target.shape()].matches
+                    {
+                        found.push(Held { node: Node::Routine(target.body()), matched, indexed });
+                    }
+                }
+                // A stored parameter record is searched for the patterns in it, like any other record.
+                (_, Some(matched)) if at != top.body() || run.shape != top.shape() => {
+                    found.extend((at.word() != 0).then_some(Held {
+                        node: Node::Routine(at),
+                        matched,
+                        indexed,
+                    }));
+                }
+                _ => {
+                    pending.extend(program.contents(run.shape, at).map(|run| (run, indexed)));
+                    let fields = shape.fields().iter().rev().filter(|field| field.is_active(at));
+                    pending.extend(fields.map(|field| {
+                        (Run::one(field.shape, at + field.offset), indexed || field.indexed)
+                    }));
+                }
+            }
         }
+        Ok(found)
     }
 
     fn matchroutine(&mut self, record: Address) -> Outcome<RoutineId> {
@@ -54,6 +104,18 @@ impl<'a> Machine<'a> {
             RoutineId(0) => self.fail("this parameter record has no routine"),
             routine => Ok(routine),
         }
+    }
+
+    /// What Typecase tells patterns apart by: the shape of a parameter record, or the number of a standard pattern.
+    pub fn type_of_pattern(&mut self, pattern: Pointer) -> Outcome<i64> {
+        Ok(match self.node(pattern)? {
+            Node::System(Pattern::Any, _) => pattern_number(StandardPattern::Any),
+            Node::System(Pattern::Value(_), _) => pattern_number(StandardPattern::Value),
+            Node::System(Pattern::Record(_) | Pattern::Elements, _) => {
+                pattern_number(StandardPattern::Object)
+            }
+            Node::System(Pattern::Target(_), _) | Node::Routine(_) => pattern.shape().0.into(),
+        })
     }
 
     pub fn match_value(
@@ -72,6 +134,42 @@ impl<'a> Machine<'a> {
         if self.is_too_deep() {
             return self.too_deep();
         }
+        let (Some(events), Node::System(pattern, held)) = (self.program.pattern_events, node)
+        else {
+            return self.test(node, object);
+        };
+        let (standard, value) = match pattern {
+            Pattern::Any => (StandardPattern::Any, None),
+            Pattern::Value(shape) => {
+                let copy =
+                    self.copy_object(Source { shape, value: held, bounds: Address::NULL }, false)?;
+                (StandardPattern::Value, Some(copy.0))
+            }
+            Pattern::Record(_) | Pattern::Elements => (StandardPattern::Object, None),
+            Pattern::Target(_) => return self.test(node, object),
+        };
+        let [entry, exit] = events[standard as usize];
+        self.signal_of_pattern(entry, value.as_ref(), None)?;
+        let matched = self.test(node, object)?;
+        self.signal_of_pattern(exit, value.as_ref(), Some(matched)).map(|()| matched)
+    }
+
+    fn signal_of_pattern(
+        &mut self,
+        event: Option<u64>,
+        value: Option<&Pointer>,
+        result: Option<bool>,
+    ) -> Outcome<()> {
+        let Some(event) = event else { return Ok(()) };
+        // The block of the event's arguments, after the word for a static link.
+        let mut block = vec![0];
+        block.extend(value.map(|copy| Address::of(copy).0));
+        block.extend(result.map(u64::from));
+        block.push(self.current_context().0);
+        self.signal_sealed(event, Address::of(block.as_ptr()))
+    }
+
+    fn test(&mut self, node: Node, object: Source) -> Outcome<bool> {
         let (program, value) = (self.program, object.value);
         let shape = &program[object.shape];
         let part = |shape, value| Source { shape, value, bounds: Address::NULL };
@@ -121,6 +219,7 @@ impl<'a> Machine<'a> {
                 }
                 Ok(true)
             }
+            Node::System(Pattern::Elements, inner) if inner.word() == 0 => Ok(true),
             Node::System(Pattern::Elements, inner) => {
                 let (mut inner, run) =
                     (self.node(inner.read())?, elements.expect("the checker allows only arrays"));
@@ -131,6 +230,9 @@ impl<'a> Machine<'a> {
                     1
                 } {
                     inner = match inner {
+                        Node::System(Pattern::Elements, deeper) if deeper.word() == 0 => {
+                            return Ok(true);
+                        }
                         Node::System(Pattern::Elements, deeper) => self.node(deeper.read())?,
                         Node::System(Pattern::Any, _) => inner,
                         _ => {
@@ -158,17 +260,31 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Whether a pattern in the top object of a structure matches a value.
-    pub fn holds_match(&mut self, top: Pointer, object: Source, matched: ShapeId) -> Outcome<bool> {
-        let fields: &'a _ = self.program[top.shape()].fields();
-        for field in fields.iter().filter(|field| field.matches == Some(matched)) {
-            if let Some(node) = self.node_in(field, top.body())?
-                && self.matches(node, object)?
+    /// Whether a pattern in the top part of a structure matches a value. Those at some positions are left `untried`.
+    pub fn holds_match(
+        &mut self,
+        top: Pointer,
+        object: Source,
+        matched: ShapeId,
+        untried: &[usize],
+    ) -> Outcome<bool> {
+        // A matchroutine may change the copy, so its patterns are held on to.
+        let patterns = self.patterns_in(top)?;
+        let known = self.held.len();
+        self.held.extend(patterns.iter().map(|held| match held.node {
+            Node::System(_, body) | Node::Routine(body) => body.0,
+        }));
+        let mut found = Ok(false);
+        for (position, held) in patterns.into_iter().enumerate() {
+            if matches!(found, Ok(false))
+                && held.matched == matched
+                && untried.binary_search(&position).is_err()
             {
-                return Ok(true);
+                found = self.matches(held.node, object);
             }
         }
-        Ok(false)
+        self.held.truncate(known);
+        found
     }
 
     pub fn requirements_of(
@@ -243,11 +359,17 @@ impl<'a> Machine<'a> {
 
     /// For PatternGet, each pattern in an object is listed under the rarest value that it requires.
     pub fn pattern_keys(&mut self, top: Pointer) -> Outcome<Keys> {
-        let (fields, mut found): (&'a _, _) = (self.program[top.shape()].fields(), Keys::new());
-        for field in fields.iter().filter(|field| field.matches.is_some()) {
-            let Some(node) = self.node_in(field, top.body())? else { continue };
-            let required =
-                if field.indexed { self.requirements(node, None, true)? } else { vec![] };
+        let mut found = Keys::new();
+        if !self.program[top.shape()].traits.patterns {
+            return Ok(found);
+        }
+        for (position, Held { node, indexed, .. }) in self.patterns_in(top)?.into_iter().enumerate()
+        {
+            let required = if indexed { self.requirements(node, None, true)? } else { vec![] };
+            found.extend(required.iter().filter_map(|requirement| match *requirement {
+                Requirement::Somewhere(value, _) => Some(keys::of_offer(position, value)),
+                Requirement::Value(..) => None,
+            }));
             let keys = required.iter().map(
                 |&(Requirement::Value(_, key) | Requirement::Somewhere(key, _))| {
                     keys::of_pattern(Some(key))

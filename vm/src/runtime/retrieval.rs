@@ -1,15 +1,25 @@
 //! Searches: the services behind Find, FindEach, FindContext and PatternGet.
 
-use super::data_base::{Candidate, Cursor, DataBase, ObjectRef};
+use super::data_base::{Candidate, Cursor, DataBase, Keys, ObjectRef};
 use super::heap::Pointer;
 use super::listing::Wanted;
 use super::memory::Address;
+use super::meter::Charge;
 use super::patterns::Requirement;
 use super::scopes::Scope;
 use super::structures::Source;
 use super::values::Run;
 use super::{Machine, Outcome, keys};
 use crate::bytecode::{ShapeId, ShapeKind};
+use std::rc::Rc;
+
+/// The contexts or objects that a standard generator is to give, last first. Clones share them.
+pub struct Handles {
+    all: Vec<u64>,
+    /// For PatternGet, the keys of its value, sorted.
+    keys: Vec<keys::Key>,
+    _charge: Charge,
+}
 
 #[derive(Default)]
 pub struct Retrieval {
@@ -24,9 +34,11 @@ pub struct Retrieval {
 }
 
 impl Retrieval {
-    pub fn recycle(&mut self, cursor: Box<Cursor>) {
+    #[inline]
+    pub fn recycle(&mut self, mut cursor: Box<Cursor>) {
         const KEPT: usize = 64;
         if self.spare.len() < KEPT {
+            cursor.close();
             self.spare.push(cursor);
         }
     }
@@ -39,8 +51,9 @@ fn address_of(candidate: Option<&Candidate>) -> Address {
 impl<'a> Machine<'a> {
     #[inline]
     pub fn open_cursor(&mut self, shape: ShapeId) {
-        let mut cursor = self.retrieval.spare.pop().unwrap_or_default();
-        cursor.open(shape);
+        let mut cursor =
+            self.retrieval.spare.pop().unwrap_or_else(|| Cursor::new(&self.meter).into());
+        cursor.shape = shape;
         self.enter(Scope::Cursor(cursor));
     }
 
@@ -78,14 +91,26 @@ impl<'a> Machine<'a> {
 
     fn narrow_to_anywhere(&mut self, value: u64) -> Outcome<()> {
         if self.program.excepted.contains(&value) {
-            Ok(())
-        } else {
-            self.narrow(keys::ANY_FIELD.into(), value)
+            return Ok(());
         }
+        let key = keys::of_field(keys::ANY_FIELD, value);
+        self.cursor().1.required.push(key);
+        self.narrow_to(key)
+    }
+
+    /// Whether a candidate holds every value that an Indexing part has named.
+    pub fn holds_offers(&mut self, body: Address) -> bool {
+        let (_, cursor) = self.cursor();
+        if cursor.required.iter().all(|&key| Some(key) == cursor.key) {
+            return true;
+        }
+        let (value, mut held) = (Run::one(cursor.shape, body), Keys::new());
+        self.add_keys(value, &mut held);
+        self.cursor().1.required.iter().all(|key| held.binary_search(key).is_ok())
     }
 
     /// `Index (v)`.
-    pub fn offer(&mut self, shape: ShapeId, value: Address) {
+    pub fn offer(&mut self, shape: ShapeId, value: Address) -> Outcome<()> {
         let mut offers = std::mem::take(&mut self.retrieval.offers);
         match self.simple_key(shape, value) {
             Some(key) => offers.push(key),
@@ -94,9 +119,14 @@ impl<'a> Machine<'a> {
             }),
         }
         self.retrieval.offers = offers;
+        self.require_memory(0)
     }
 
-    pub fn count_offers(&self) -> usize {
+    pub fn count_offers(&mut self) -> usize {
+        // Outside any match, these are from an Indexing part that failed.
+        if self.retrieval.matches == 0 {
+            self.retrieval.offers.clear();
+        }
         self.retrieval.offers.len()
     }
 
@@ -157,9 +187,32 @@ impl<'a> Machine<'a> {
                 return Ok(address_of(data_base.first(cursor, context)));
             }
         }
+        self.require_memory(0)?;
         let context = self.context(context)?;
         let (data_base, cursor) = self.cursor();
         Ok(address_of(data_base.next(cursor, context)))
+    }
+
+    pub fn enter_handles(&mut self, all: Vec<u64>, keys: Vec<keys::Key>) -> Outcome<()> {
+        let bytes = size_of::<Handles>() + size_of::<u64>() * (all.capacity() + keys.capacity());
+        self.require_memory(bytes)?;
+        let count = all.len();
+        let handles = Handles { all, keys, _charge: self.meter.charge(bytes) };
+        self.enter(Scope::Handles(handles.into(), count));
+        Ok(())
+    }
+
+    fn handles(&mut self) -> (&Rc<Handles>, &mut usize) {
+        match self.processes.current_mut().scopes.last_mut() {
+            Some(Scope::Handles(handles, left)) => (handles, left),
+            _ => unreachable!("a ForStep steps with its generator on top"),
+        }
+    }
+
+    pub fn next_handle(&mut self) -> Option<u64> {
+        let (handles, left) = self.handles();
+        *left = left.checked_sub(1)?;
+        Some(handles.all[*left])
     }
 
     /// Lists the objects, of the `count` shapes at `shapes` or else of any, whose patterns may match a value.
@@ -193,8 +246,7 @@ impl<'a> Machine<'a> {
         let context = self.here()?;
         let handles = self.data_base.listed_under(&shapes, &wanted, context);
         self.statistics.probes += 1;
-        self.enter(Scope::Handles(handles));
-        Ok(())
+        self.enter_handles(handles, wanted)
     }
 
     /// A working copy of the next object with a pattern for `matched` that matches, or Nil.
@@ -205,16 +257,18 @@ impl<'a> Machine<'a> {
         bounds: Address,
         matched: ShapeId,
     ) -> Outcome<Pointer> {
-        while let Some(handle) = self.handles().pop() {
-            let context = self.here()?;
-            let stored = self
-                .data_base
-                .object(ObjectRef(handle))
-                .map_or(Pointer::NIL, |object| self.data_base.read(object, context));
+        let handles = self.handles().0.clone();
+        while let Some(handle) = self.next_handle() {
+            self.require_running()?;
+            let (context, Some(object)) = (self.here()?, self.data_base.object(ObjectRef(handle)))
+            else {
+                continue;
+            };
+            let Some(listing) = self.data_base.listing(object, context) else { continue };
+            let untried = keys::unmet_patterns(&listing.keys, &handles.keys);
+            let stored = self.data_base.read(object, context);
             let copy = self.copy_structure(0, stored)?;
-            if copy != Pointer::NIL
-                && self.holds_match(copy, Source { shape, value, bounds }, matched)?
-            {
+            if self.holds_match(copy, Source { shape, value, bounds }, matched, &untried)? {
                 self.retrieval.found = handle;
                 return Ok(copy);
             }

@@ -7,12 +7,16 @@ use super::collector::Marker;
 use super::data_base::{ContextRef, Cursor};
 use super::events::{Clause, Handling};
 use super::frames::Frame;
-use super::heap::{Pointer, Slab};
+use super::heap::Pointer;
+use super::leases::Lease;
 use super::memory::Address;
+use super::meter::Charge;
 use super::processes::{ProcessId, ProcessRef};
+use super::retrieval::Handles;
 use super::unwinding::Unwinding;
 use super::{Machine, Outcome, Unwind};
 use crate::bytecode::{RoutineId, ShapeId};
+use std::rc::Rc;
 
 #[derive(Clone)]
 pub enum Scope {
@@ -27,34 +31,48 @@ pub enum Scope {
     Instances(Address, usize),
     /// The frame of a routine that declares a capsule.
     Host(RoutineId, Address),
-    /// A process that a reference points into.
-    Pin(ProcessRef),
+    /// A process that a reference points into. One of a capsule is an obstacle: see `lifetimes`.
+    Pin {
+        process: ProcessRef,
+        is_obstacle: bool,
+    },
     /// The program is called by a standard routine. While it is `matching`, the data base is locked.
     Barrier {
         matching: bool,
     },
     Postponed(Option<Box<Unwinding>>),
     /// A handler of RunError, with the text that ErrorMessage gives in it.
-    Message(Box<str>),
+    Message(Rc<(String, Charge)>),
     /// A heap object that is part of the stack: a value parameter whose size varies.
     Array(Pointer),
-    /// Ends the bindings of a pattern to local variables.
-    Lease(Pointer),
+    Lease(Box<Lease>),
     Cursor(Box<Cursor>),
-    /// What a standard generator has yet to give, last first: contexts or objects.
-    Handles(Vec<u64>),
+    /// What a standard generator has to give, and how many of those are left.
+    Handles(Rc<Handles>, usize),
+}
+
+impl Scope {
+    pub fn pinned(&self) -> Option<ProcessRef> {
+        if let Scope::Pin { process, .. } = *self { Some(process) } else { None }
+    }
+
+    pub fn holds_instance(&self, instance: Address) -> bool {
+        matches!(*self, Scope::Instances(start, size) if (start..start + size).contains(&instance))
+    }
 }
 
 impl Machine<'_> {
     /// Gives the scope's place in the stack.
     #[inline]
     pub fn enter(&mut self, scope: Scope) -> usize {
+        const UNCHECKED: u32 = 64;
         if self.max_memory.is_some() {
-            self.count_scopes();
+            self.unchecked_scopes = self.unchecked_scopes.checked_sub(1).unwrap_or_else(|| {
+                self.watch_memory();
+                UNCHECKED
+            });
         }
-        let scopes = &mut self.processes.current_mut().scopes;
-        scopes.push(scope);
-        scopes.len() - 1
+        self.processes.push_scope(self.processes.current, scope)
     }
 
     #[inline]
@@ -82,10 +100,7 @@ impl Machine<'_> {
         }
         let scope = self.processes[process].scopes.pop().expect("lowering balances scopes");
         let scope = match scope {
-            // Nothing that a Finally part does can call a Halt off, but a limit can.
-            Scope::Postponed(Some(halt))
-                if halt.is_stop() || halt.ends_the_program() && !self.is_stopping() =>
-            {
+            Scope::Postponed(Some(halt)) if halt.outranks(self.unwinding.as_deref()) => {
                 // Failing anew would put this place into the trace as if it were a caller.
                 let is_leaving = self.unwinding.replace(halt).is_some();
                 return if is_leaving { Ok(()) } else { Err(Unwind) };
@@ -115,23 +130,24 @@ impl Machine<'_> {
             Scope::Generator(generator) => orphans.push(generator),
             Scope::Overseer(head) => self.processes.disown_all(head, orphans),
             Scope::Instances(start, size) => self.processes.disown_in(start, size, orphans),
-            Scope::Pin(reference) => self
-                .processes
-                .find(reference)
-                .into_iter()
-                .for_each(|id| self.processes[id].pins -= 1),
+            Scope::Pin { process: pinned, is_obstacle } => {
+                self.processes[process].obstacles -= u32::from(is_obstacle);
+                if let Some(id) = self.processes.find(pinned) {
+                    self.processes[id].pins -= 1;
+                }
+            }
             Scope::Barrier { matching } => {
                 self.processes[process].obstacles -= 1;
                 self.retrieval.matches -= usize::from(matching);
             }
-            Scope::Lease(lease) if lease.is_live() => self.heap.dispose(lease, true),
+
             Scope::Host(_, frame) => self.disown_guests(frame, orphans),
             Scope::Cursor(cursor) => self.retrieval.recycle(cursor),
             Scope::Postponed(_)
             | Scope::Message(_)
             | Scope::Array(_)
             | Scope::Lease(_)
-            | Scope::Handles(_) => {}
+            | Scope::Handles(..) => {}
         }
     }
 
@@ -146,15 +162,12 @@ impl Machine<'_> {
 
     pub fn trace_scope(&self, scope: &Scope, marker: &mut Marker) {
         match scope {
-            Scope::Clause(clause) => {
-                clause.teams.iter().for_each(|&team| self.trace_frame(team, marker))
-            }
             Scope::Generator(generator) => marker.processes.push(*generator),
             Scope::Overseer(head) => marker.processes.extend(self.processes.owned_by(*head)),
             Scope::Instances(start, size) => marker.owners.push((*start, *size)),
-            Scope::Pin(reference) => marker.processes.extend(self.processes.find(*reference)),
-            Scope::Postponed(Some(unwinding)) => marker.words(unwinding.arguments()),
-            Scope::Array(object) | Scope::Lease(object) => marker.pointer(*object),
+            Scope::Pin { process, .. } => marker.processes.extend(self.processes.find(*process)),
+            Scope::Array(object) => marker.pointer(*object),
+            Scope::Lease(lease) => marker.pointer(lease.name),
             _ => {}
         }
     }
@@ -184,27 +197,12 @@ impl Machine<'_> {
         self.enter(Scope::Host(routine, frame));
     }
 
-    /// The innermost activation of a routine that declares a capsule, for a call from generic code.
-    pub fn find_host(&mut self, host: RoutineId) -> Outcome<Address> {
-        let mut scopes = self
-            .processes
-            .running()
-            .flat_map(|process| self.processes[process].scopes.iter().rev());
-        let frame = scopes.find_map(|scope| match *scope {
-            Scope::Host(routine, frame) if routine == host => Some(frame),
-            _ => None,
-        });
-        drop(scopes);
-        frame.map_or_else(
-            || self.fail("the routine that declares this capsule or matchroutine has ended"),
-            Ok,
-        )
-    }
-
-    pub fn pin(&mut self, reference: ProcessRef) -> Outcome<()> {
-        let process = self.process(reference)?;
-        self.processes[process].pins += 1;
-        self.enter(Scope::Pin(reference));
+    pub fn pin(&mut self, process: ProcessRef) -> Outcome<()> {
+        let id = self.process(process)?;
+        self.processes[id].pins += 1;
+        let is_obstacle = self.processes[id].owner.shape != ShapeId::INTEGER;
+        self.processes.current_mut().obstacles += u32::from(is_obstacle);
+        self.enter(Scope::Pin { process, is_obstacle });
         Ok(())
     }
 
@@ -213,7 +211,7 @@ impl Machine<'_> {
         if self.program.lending_events.contains(&event) {
             return self.pin(reference);
         }
-        self.enter(Scope::Pin(ProcessRef(0)));
+        self.enter(Scope::Pin { process: ProcessRef(0), is_obstacle: false });
         Ok(())
     }
 
@@ -235,21 +233,14 @@ impl Machine<'_> {
         matching: bool,
     ) -> Outcome<u64> {
         let depth = self.depth;
-        let mut all = smallvec::SmallVec::<[u64; 8]>::new();
-        if let Some(host) = self.program[routine].host {
-            all.push(self.find_host(host)?.0);
-        }
-        all.extend_from_slice(arguments);
         self.enter_barrier(matching);
-        let result = self.call(routine, &all, depth);
+        let link = self.program[routine].host.map(|host| self.find_host(host)).transpose();
+        let result = link.and_then(|link| {
+            let all = link.map(|link| link.0).into_iter().chain(arguments.iter().copied());
+            self.call(routine, &all.collect::<smallvec::SmallVec<[u64; 8]>>(), depth)
+        });
         self.depth = depth;
         self.leave().and(result)
-    }
-
-    pub fn lease(&mut self) -> Outcome<Pointer> {
-        let lease = self.allocate_from(Slab::of(ShapeId::LEASE, false))?;
-        self.enter(Scope::Lease(lease));
-        Ok(lease)
     }
 
     pub fn own_array(&mut self, elements: Address) {

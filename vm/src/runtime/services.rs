@@ -39,13 +39,13 @@ services! {
     CompareStrings => compare_strings, CompareBytes => compare_bytes, Substring => substring,
     Position => position, ParamCount => param_count, ParamStr => param_str,
 
-    Initialize => initialize,
-    CopyValues => copy_values, AssignValues => assign_values, EqualValues => equal_values,
+    Initialize => initialize, BeforeWork => before_work,
+    CopyValues => copy_many, AssignValues => assign_values, EqualValues => equal_values,
     HashValues => hash_values, HashString => hash_string,
 
     NewArray => new_array, JoinSubpool => join_subpool, Dispose => dispose,
     DisposeSubpool => dispose_subpool, DisposeStructure => dispose_structure,
-    CopyStructure => copy_structure, TypeOfPointer => type_of_pointer,
+    CopyStructure => copy_structure, TypeOfPointer => type_of_pointer, VarHash => var_hash,
     Bind => bind, BindInner => bind_inner, BindCopy => bind_copy, BindLeased => bind_leased,
     Bound => bound, RequireLasting => require_lasting,
 
@@ -73,6 +73,7 @@ services! {
     EventArguments => event_arguments, ProcessParameters => process_parameters, ProcessSteps => process_steps,
     RequireUnmoved => require_unmoved, ProcessForm => process_form, ProcessContext => process_context,
     Announcer => announcer, CannotSuspend => cannot_suspend, GiveArray => give_array, BindProcess => bind_process,
+    RequireWithin => require_within, MoveProcesses => move_processes, RunningProcess => running_process,
 
     CurrentContext => current_context, CreateContext => create_context, Release => release, Finalize => finalize,
     Relatives => relatives,
@@ -84,6 +85,7 @@ services! {
 
     OpenCursor => open_cursor, Narrow => narrow, NarrowByPattern => narrow_by_pattern,
     NarrowByOffers => narrow_by_offers, Offer => offer, CountOffers => count_offers, KeyOf => key_of_value, NextCandidate => next_candidate,
+    HoldsOffers => holds_offers, TypeOfPattern => type_of_pattern,
     Match => match_value, OpenPatternGet => open_pattern_get, NextPatternGet => next_pattern_get,
     PatternGetObject => pattern_get_object,
 }

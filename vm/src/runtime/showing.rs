@@ -11,6 +11,7 @@ impl Machine<'_> {
         const DEEPEST: usize = 3;
         const ITEMS: usize = 16;
         const CHARACTERS: usize = 300;
+        const LIST_CHARACTERS: usize = 1_000;
         let shape = &self.program[id];
         let text = |bytes: &[u8]| {
             format!(
@@ -20,7 +21,14 @@ impl Machine<'_> {
             )
         };
         let list = |items: &mut dyn Iterator<Item = String>| {
-            let shown: Vec<String> = items.take(ITEMS).collect();
+            let (mut shown, mut length) = (Vec::new(), 0);
+            while shown.len() < ITEMS
+                && length < LIST_CHARACTERS
+                && let Some(item) = items.next()
+            {
+                length += item.len();
+                shown.push(item);
+            }
             format!("({}{})", shown.join(", "), if items.next().is_some() { ", ..." } else { "" })
         };
         match (&shape.kind, self.program.contents(id, at)) {

@@ -5,7 +5,50 @@ use super::memory::Address;
 use super::values::{Run, element_count};
 use super::{Machine, Outcome};
 use crate::bytecode::{ShapeId, ShapeKind};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The objects of each subpool but 0.
+#[derive(Default)]
+pub struct Subpools {
+    members: FxHashMap<i64, Vec<Pointer>>,
+    /// How many the lists have room for.
+    capacity: usize,
+}
+
+impl Subpools {
+    pub fn memory(&self) -> usize {
+        self.members.capacity() * size_of::<(i64, Vec<Pointer>)>()
+            + self.capacity * size_of::<Pointer>()
+    }
+
+    fn add(&mut self, subpool: i64, object: Pointer) {
+        let members = self.members.entry(subpool).or_default();
+        // Objects that were disposed one by one need not wait for a collection to leave.
+        if members.len() == members.capacity() {
+            self.capacity -= members.capacity();
+            members.retain(|member| member.is_live());
+            members.reserve(members.len() + 1);
+            self.capacity += members.capacity();
+        }
+        members.push(object);
+    }
+
+    fn take(&mut self, subpool: i64) -> Vec<Pointer> {
+        let members = self.members.remove(&subpool).unwrap_or_default();
+        self.capacity -= members.capacity();
+        members
+    }
+
+    pub fn retain(&mut self, survives: impl Fn(Pointer) -> bool) {
+        self.members.retain(|_, members| {
+            members.retain(|&member| survives(member));
+            members.shrink_to(2 * members.len());
+            !members.is_empty()
+        });
+        self.members.shrink_to(2 * self.members.len());
+        self.capacity = self.members.values().map(Vec::capacity).sum();
+    }
+}
 
 impl Machine<'_> {
     #[inline]
@@ -36,6 +79,7 @@ impl Machine<'_> {
         let (prefix, element_size) = (16 * dimensions, self.program[element].size);
         let size =
             element_count(bounds, dimensions).saturating_mul(element_size.max(1)).min(LARGEST);
+        self.before_work(size)?;
         let slab = self.heap.sized_slab(shape, stored, prefix + size);
         let array = self.allocate_quietly(slab)?;
         array.body().copy_from(bounds, prefix);
@@ -50,25 +94,24 @@ impl Machine<'_> {
 
     pub fn join_subpool(&mut self, subpool: i64, object: Pointer) {
         if subpool != 0 {
-            let members = self.subpools.entry(subpool).or_default();
-            // Objects that were disposed one by one need not wait for a collection to leave.
-            if members.len() == members.capacity() {
-                members.retain(|member| member.is_live());
-                members.reserve(members.len());
-            }
-            members.push(object);
+            self.subpools.add(subpool, object);
         }
     }
 
     #[inline]
     pub fn dispose(&mut self, pointer: Pointer) -> Outcome<()> {
         self.require_disposable(pointer)?;
-        let shape = &self.program[pointer.shape()];
-        if shape.traits.owns {
+        if self.program[pointer.shape()].traits.owns {
             self.terminate_attached(pointer.body(), pointer.capacity())?;
         }
-        self.heap.dispose(pointer, !matches!(shape.kind, ShapeKind::Flexible { .. }));
+        self.end_object(pointer);
         Ok(())
+    }
+
+    #[inline]
+    pub fn end_object(&mut self, object: Pointer) {
+        let is_flexible = matches!(self.program[object.shape()].kind, ShapeKind::Flexible { .. });
+        self.heap.dispose(object, !is_flexible);
     }
 
     #[inline]
@@ -86,7 +129,7 @@ impl Machine<'_> {
         let members = match subpool {
             0 => {
                 let others: FxHashSet<Pointer> =
-                    self.subpools.values().flatten().copied().collect();
+                    self.subpools.members.values().flatten().copied().collect();
                 let by_new = |object: &Pointer| {
                     self.program[object.shape()].made_by_new && !object.is_stored()
                 };
@@ -95,18 +138,19 @@ impl Machine<'_> {
                     .filter(|object| by_new(object) && !others.contains(object))
                     .collect()
             }
-            _ => self.subpools.remove(&subpool).unwrap_or_default(),
+            _ => self.subpools.take(subpool),
         };
         members
             .into_iter()
             .filter(|member| member.is_live())
-            .try_for_each(|member| self.dispose(member))
+            .try_for_each(|member| self.require_running().and_then(|()| self.dispose(member)))
     }
 
     pub fn dispose_structure(&mut self, top: Pointer) -> Outcome<()> {
         self.require_disposable(top)?;
         let mut pending = vec![top];
         while let Some(object) = pending.pop() {
+            self.require_running()?;
             if object.is_live() && !object.is_stored() {
                 self.each_link(Run::one(object.shape(), object.body()), &mut |slot| {
                     pending.push(slot.read())

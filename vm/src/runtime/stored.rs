@@ -1,13 +1,13 @@
 //! Store, Change, Replace, Delete, Hide and Fetch: stored values, and the conflicts of changing them.
 
 use super::data_base::{ContextId, ContextRef, Keys, ObjectId, ObjectRef, Value, VersionId};
-use super::heap::{Heap, Pointer};
+use super::heap::{Pointer, header};
 use super::memory::Address;
 use super::structures::{Parts, Source};
 use super::trace::Happening;
 use super::values::Run;
 use super::{Machine, Outcome, keys};
-use crate::bytecode::{ShapeId, ShapeKind, event};
+use crate::bytecode::{Field, ShapeId, ShapeKind, event};
 
 /// What a stored part's trailer says.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,6 +83,31 @@ impl Machine<'_> {
         }
     }
 
+    /// A number for a variable. A stored object has the same one whatever its value, and only those are negative.
+    pub fn var_hash(&self, variable: Address) -> u64 {
+        self.whole_object(variable).map_or(variable.0 | 1 << 62, |object| !object.0)
+    }
+
+    /// The object whose value begins at this address, or did until it was replaced.
+    fn whole_object(&self, variable: Address) -> Option<ObjectRef> {
+        let slot =
+            self.heap.slot_around(variable).filter(|slot| slot.word() & header::STORED != 0)?;
+        let part = Pointer(slot.0 << header::ADDRESS_SHIFT | slot.word() & header::LOW_BITS);
+        if self.source_of(part).value != variable {
+            return None;
+        }
+        if !part.is_live() {
+            return Some(ObjectRef(part.trailer().word())).filter(|object| object.0 != 0);
+        }
+        match owner_of(part)? {
+            Owner::Plain(object) => Some(self.data_base.object_ref(object)),
+            Owner::Version(version, 0) => {
+                Some(self.data_base.object_ref(self.data_base.object_of(version)))
+            }
+            Owner::Version(..) => None,
+        }
+    }
+
     /// The DBCP for a DBOP.
     pub fn component(&mut self, reference: ObjectRef, context: ContextRef) -> Outcome<Pointer> {
         if reference.0 == 0 { Ok(Pointer::NIL) } else { self.value_in(reference, context) }
@@ -104,7 +129,10 @@ impl Machine<'_> {
         self.held.push(parts[0].0);
         let listing = self.listing(parts[0]);
         self.held.pop();
-        Ok(Value { listing: listing?, parts, structure: self.data_base.tick() })
+        let listing = listing?;
+        self.require_running()?;
+        self.require_memory(listing.rank.memory())?;
+        Ok(Value { listing, parts, structure: self.data_base.tick() })
     }
 
     pub fn adopt_parts(&self, version: VersionId) {
@@ -114,7 +142,11 @@ impl Machine<'_> {
     }
 
     pub fn free_discarded(&mut self) -> Outcome<()> {
-        self.data_base.discarded.drain(..).for_each(Heap::invalidate);
+        while let Some((part, whole)) = self.data_base.discarded.pop() {
+            // VarHash may still ask which object this was.
+            part.trailer().write(whole.map_or(0, |object| object.0));
+            self.end_object(part);
+        }
         while let Some(relatives) = self.data_base.released.pop() {
             self.forget_relatives();
             self.dispose(relatives)?;
@@ -141,7 +173,8 @@ impl Machine<'_> {
     fn can_be_plain(&self, shape: ShapeId) -> bool {
         let shape = &self.program[shape];
         !shape.traits.links
-            && shape.fields().iter().all(|own| !own.sequencer && own.matches.is_none())
+            && !shape.traits.patterns
+            && shape.fields().iter().all(|field| !field.sequencer)
     }
 
     #[inline]
@@ -150,6 +183,7 @@ impl Machine<'_> {
         self.collect_if_due();
         let ((whole, _), mut keys) = (self.copy_object(source, true)?, Keys::new());
         self.add_keys(Run::one(source.shape, whole.body()), &mut keys);
+        self.require_running()?;
         let object = self.data_base.store_plain(source.shape, whole, &keys);
         whole.trailer().write([object.number(), WHOLE]);
         Ok(object)
@@ -222,17 +256,21 @@ impl Machine<'_> {
             return self
                 .fail("this component is not a part of the object's value in the current context");
         }
+        self.require_memory(0)?;
+        let offset = (component.0 - part.body().0) as usize;
+        let current = self.data_base.value(visible).parts[place];
+        if !self.is_active_component(current, offset, shape) {
+            return self.fail(
+                "this component is not in the variant that is active in the current context",
+            );
+        }
         let own = self.data_base.is_own(visible, context);
         let parts = if own {
             self.data_base.value(visible).parts.clone()
         } else {
             self.copy_version(visible)?
         };
-        let changed = Run {
-            shape,
-            start: parts[place].body() + (component.0 - part.body().0) as usize,
-            count,
-        };
+        let changed = Run { shape, start: parts[place].body() + offset, count };
         changed.start.copy_from(new, self.program[shape].size * count);
         self.prepare_to_store(changed)?;
         // A Change alters no pattern, so no Indexing part need run again.
@@ -254,6 +292,31 @@ impl Machine<'_> {
             self.adopt_parts(version);
         }
         self.after_change("Change", self.data_base.object_ref(object), context)
+    }
+
+    /// A tag may have changed since a component was named, or differ in the value that is to be changed.
+    fn is_active_component(&self, part: Pointer, offset: usize, wanted: ShapeId) -> bool {
+        let (mut shape, mut at, component) = (part.shape(), part.body(), part.body() + offset);
+        if !self.program[shape].traits.variants || self.program[wanted].size == 0 {
+            return true;
+        }
+        // Only numbers and characters can share their place, and a reference has several shapes.
+        while at != component || shape != wanted && !self.program[shape].traits.references {
+            if let Some(run) = self.program.contents(shape, at) {
+                let size = self.program[run.shape].size.max(1);
+                (shape, at) =
+                    (run.shape, run.start + (component.0 - run.start.0) as usize / size * size);
+                continue;
+            }
+            let holds = |field: &&Field| {
+                let start = at + field.offset;
+                (start..start + self.program[field.shape].size).contains(&component)
+                    && field.is_active(at)
+            };
+            let Some(field) = self.program[shape].fields().iter().find(holds) else { return false };
+            (shape, at) = (field.shape, at + field.offset);
+        }
+        true
     }
 
     /// Copies a value part for part, so that the parts of the two correspond.
@@ -316,6 +379,7 @@ impl Machine<'_> {
             .map(|conflict| self.data_base.context_ref(conflict))
             .collect();
         for conflict in conflicts {
+            self.require_running()?;
             // An earlier handler may have settled this one too.
             let standing = self.data_base.object(reference).zip(self.data_base.context(conflict));
             if standing

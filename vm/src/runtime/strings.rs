@@ -25,6 +25,7 @@ impl Machine<'_> {
         if length == 0 {
             return Ok(Pointer::NIL);
         }
+        self.before_work(length)?;
         let slab = self.heap.sized_slab(ShapeId::BYTES, false, 8 + length);
         let string = allocate(self, slab)?;
         string.body().write(length as u64);
@@ -57,12 +58,23 @@ impl Machine<'_> {
         }
     }
 
-    pub fn compare_strings(&self, a: Pointer, b: Pointer) -> i64 {
-        if a == b { 0 } else { bytes_of(a).cmp(bytes_of(b)) as i64 }
+    pub fn compare_strings(&mut self, a: Pointer, b: Pointer) -> Outcome<i64> {
+        if a == b { Ok(0) } else { self.compare_texts(bytes_of(a), bytes_of(b)) }
     }
 
-    pub fn compare_bytes(&self, a: Address, a_length: usize, b: Address, b_length: usize) -> i64 {
-        a.bytes(a_length).cmp(b.bytes(b_length)) as i64
+    pub fn compare_bytes(
+        &mut self,
+        a: Address,
+        a_length: usize,
+        b: Address,
+        b_length: usize,
+    ) -> Outcome<i64> {
+        self.compare_texts(a.bytes(a_length), b.bytes(b_length))
+    }
+
+    #[inline]
+    fn compare_texts(&mut self, a: &[u8], b: &[u8]) -> Outcome<i64> {
+        self.before_work(a.len()).map(|()| a.cmp(b) as i64)
     }
 
     /// Up to `count` bytes from position `from` on.
@@ -77,8 +89,9 @@ impl Machine<'_> {
         self.new_string(&rest[..rest.len().min(count as usize)])
     }
 
-    pub fn position(&self, part: Pointer, whole: Pointer) -> usize {
-        memchr::memmem::find(bytes_of(whole), bytes_of(part)).map_or(0, |at| at + 1)
+    pub fn position(&mut self, part: Pointer, whole: Pointer) -> Outcome<usize> {
+        self.before_work(bytes_of(whole).len())?;
+        Ok(memchr::memmem::find(bytes_of(whole), bytes_of(part)).map_or(0, |at| at + 1))
     }
 
     pub fn param_count(&self) -> usize {

@@ -96,6 +96,11 @@ impl<'a> Machine<'a> {
         };
         let (mut links, mut next) = (SmallVec::<[Address; 8]>::new(), 0);
         while let Some(&part) = parts.get(next) {
+            if next % 1024 == 1023 {
+                self.require_memory(
+                    copies.capacity() * size_of::<(Pointer, Pointer)>() + size_of_val(&parts[..]),
+                )?;
+            }
             self.each_link(Run::one(part.shape(), part.body()), &mut |link| links.push(link));
             for link in links.drain(..).filter(|link| link.word() != 0) {
                 let original: Pointer = link.read();

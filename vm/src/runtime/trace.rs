@@ -17,6 +17,7 @@ pub struct Trace {
     /// Whether the program went on after recording had stopped.
     pub cut_off: bool,
     steps: usize,
+    memory: usize,
     contexts: FxHashMap<u64, usize>,
     processes: FxHashMap<u32, usize>,
     /// Objects are numbered in the order in which they appear.
@@ -62,6 +63,7 @@ impl Trace {
         parent: usize,
         original: Option<usize>,
     ) -> usize {
+        self.memory += 2 * size_of::<Node>() + title.len();
         self.nodes.push(Node { title, is_process, parent, original, steps: vec![], fate: None });
         self.nodes.len() - 1
     }
@@ -72,6 +74,7 @@ impl Trace {
 
     fn step(&mut self, node: usize, text: String) {
         self.steps += 1;
+        self.memory += 2 * size_of::<String>() + text.len();
         self.nodes[node].steps.push(text);
     }
 }
@@ -116,6 +119,8 @@ impl Machine<'_> {
     fn record_traced(&mut self, happening: Happening) {
         let Some(mut trace) = self.trace.take() else { return };
         trace.cut_off |= trace.nodes.len() >= MOST_NODES || trace.steps >= MOST_STEPS;
+        // Drawing the page takes a few times as much again.
+        trace.cut_off |= self.max_memory.is_some_and(|limit| trace.memory > limit / 4);
         if !trace.cut_off {
             self.describe(happening, &mut trace);
         }

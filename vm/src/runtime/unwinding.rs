@@ -7,6 +7,7 @@
 use super::heap::Pointer;
 use super::limits::Reason;
 use super::memory::Address;
+use super::meter::Charge;
 use super::processes::ProcessId;
 use super::scopes::Scope;
 use super::trace::Happening;
@@ -26,6 +27,8 @@ pub struct Unwinding {
     pub past: Option<(ProcessId, usize)>,
     /// Each site with its repeats. `None` stands for calls that were left out.
     trace: Vec<(Option<SiteId>, u64)>,
+    /// Finally parts can keep any number of them waiting.
+    charge: Option<Charge>,
 }
 
 #[derive(Clone)]
@@ -62,6 +65,19 @@ impl Unwinding {
 
     pub fn is_stop(&self) -> bool {
         matches!(self.cause, Cause::Stopped(_))
+    }
+
+    /// Whether it goes on in place of a later failure. Nothing calls a Halt off, but for a limit.
+    pub fn outranks(&self, later: Option<&Unwinding>) -> bool {
+        self.is_stop() || self.ends_the_program() && !later.is_some_and(Unwinding::is_stop)
+    }
+
+    fn memory(&self) -> usize {
+        let message = if let Cause::RunError(message) = &self.cause { message.len() } else { 0 };
+        size_of::<Unwinding>()
+            + size_of_val(self.arguments())
+            + size_of_val(&self.trace[..])
+            + message
     }
 
     fn is_reported(&self) -> bool {
@@ -113,7 +129,8 @@ impl Machine<'_> {
             Cause::RunError(message) => self.record(Happening::RunError(message)),
             _ => {}
         }
-        self.unwinding = Some(Box::new(Unwinding { cause, past: None, trace: Vec::new() }));
+        self.unwinding =
+            Some(Box::new(Unwinding { cause, past: None, trace: Vec::new(), charge: None }));
         Err(Unwind)
     }
 
@@ -242,13 +259,16 @@ impl Machine<'_> {
     }
 
     pub fn keep_message(&mut self) {
-        self.enter(Scope::Message(self.error_message.as_str().into()));
+        let message = self.error_message.clone();
+        let charge = self.meter.charge(64 + message.len());
+        self.enter(Scope::Message((message, charge).into()));
+        self.watch_memory();
     }
 
     /// That of the RunError being handled, or else of the last one.
     pub fn error_message(&mut self) -> Outcome<Pointer> {
         let handled = self.processes.current().scopes.iter().rev().find_map(|scope| match scope {
-            Scope::Message(text) => Some(&**text),
+            Scope::Message(message) => Some(&message.0),
             _ => None,
         });
         let message = handled.unwrap_or(&self.error_message).to_owned();
@@ -257,7 +277,13 @@ impl Machine<'_> {
 
     /// Sets the unwinding, if there is one, aside while a Finally part runs.
     pub fn postpone(&mut self) {
-        let postponed = self.unwinding.take();
+        let mut postponed = self.unwinding.take();
+        if let Some(unwinding) = &mut postponed {
+            unwinding.charge = Some(self.meter.charge(unwinding.memory()));
+            self.watch_memory();
+            // This process is never to be suspended again, or its overseer could call the end off.
+            self.processes.current_mut().obstacles += u32::from(unwinding.ends_the_program());
+        }
         self.enter(Scope::Postponed(postponed));
     }
 

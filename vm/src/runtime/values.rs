@@ -98,6 +98,18 @@ impl<'a> Machine<'a> {
         }
     }
 
+    pub fn copy_many(
+        &mut self,
+        shape: ShapeId,
+        to: Address,
+        from: Address,
+        count: usize,
+    ) -> Outcome<()> {
+        self.before_work(self.program[shape].size * count)?;
+        self.copy_values(shape, to, from, count);
+        Ok(())
+    }
+
     /// Copies values, and the capsules in them through their Assign.
     pub fn assign_values(
         &mut self,
@@ -108,10 +120,10 @@ impl<'a> Machine<'a> {
     ) -> Outcome<()> {
         let own: &'a _ = &self.program[shape];
         if !own.traits.assigns {
-            self.copy_values(shape, to, from, count);
-            return Ok(());
+            return self.copy_many(shape, to, from, count);
         }
         for offset in (0..count).map(|index| index * own.size) {
+            self.require_running()?;
             let (to, from) = (to + offset, from + offset);
             match (own.assign, &own.kind) {
                 (Some(assign), _) => {
@@ -135,7 +147,8 @@ impl<'a> Machine<'a> {
         if !operation.copies {
             return Ok(at);
         }
-        let copy = self.allocate_quietly(Slab::of(shape, false))?.body();
+        // The routine may collect, so this may too.
+        let copy = self.allocate_from(Slab::of(shape, false))?.body();
         self.copy_values(shape, copy, at, 1);
         Ok(copy)
     }
@@ -149,9 +162,11 @@ impl<'a> Machine<'a> {
     ) -> Outcome<bool> {
         let own: &'a _ = &self.program[shape];
         if !own.traits.irregular {
+            self.before_work(own.size * count)?;
             return Ok(a.bytes(own.size * count) == b.bytes(own.size * count));
         }
         for offset in (0..count).map(|index| index * own.size) {
+            self.require_running()?;
             let (a, b) = (a + offset, b + offset);
             let equal = match (own.equal, &own.kind) {
                 (Some(equal), _) => {
@@ -187,10 +202,12 @@ impl<'a> Machine<'a> {
     pub fn hash_values(&mut self, shape: ShapeId, start: Address, count: usize) -> Outcome<u64> {
         let own: &'a _ = &self.program[shape];
         if !own.traits.irregular {
+            self.before_work(own.size * count)?;
             return Ok(keys::hash_bytes(start.bytes(own.size * count)) >> 1);
         }
         let mut hash = 0;
         for at in (Run { shape, start, count }).addresses(self.program) {
+            self.require_running()?;
             let part = match (own.hash, &own.kind) {
                 (Some(hash), _) => {
                     let operand = self.operand(hash, shape, at)?;
@@ -198,7 +215,7 @@ impl<'a> Machine<'a> {
                 }
                 (None, _) if own.equal.is_some() => 0,
                 (None, ShapeKind::Real) => keys::of_real(at.read()),
-                (None, ShapeKind::String) => self.hash_string(at.read()),
+                (None, ShapeKind::String) => self.hash_string(at.read())?,
                 (None, &ShapeKind::Array { element, count, .. }) => {
                     self.hash_values(element, at, count)?
                 }
@@ -241,7 +258,8 @@ impl<'a> Machine<'a> {
         self.prepare_to_store(Run::one(shape, at))
     }
 
-    pub fn hash_string(&self, string: Pointer) -> u64 {
-        keys::hash_bytes(bytes_of(string)) >> 1
+    pub fn hash_string(&mut self, string: Pointer) -> Outcome<u64> {
+        let bytes = bytes_of(string);
+        self.before_work(bytes.len()).map(|()| keys::hash_bytes(bytes) >> 1)
     }
 }

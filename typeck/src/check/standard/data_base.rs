@@ -61,15 +61,15 @@ impl<'a> Checker<'a> {
                 )
             }
             (Find, [pattern]) => {
-                let (pattern, matched) = self.search_pattern(pattern, None)?;
+                let (pattern, matched) = self.search_pattern(pattern, None, true)?;
                 (vec![pattern], self.types().reference(ReferenceKind::Object, &[matched]))
             }
             (Match, [pattern, object]) => {
                 let object = self.simple_value(object)?;
                 let own = self.matched_as(&object);
-                let pattern = self.direct_operand(pattern, own)?;
+                let pattern = self.search_operand(pattern, own, true)?;
                 let (object, matched) =
-                    self.fit_object(object, self.types().matched(pattern.ty).as_slice())?;
+                    self.fit_object(object, self.types().matched_through(pattern.ty).as_slice())?;
                 (vec![self.pattern_of(pattern, matched)?, object], Type::BOOLEAN)
             }
             (Index, [_, ..]) if self.body.indexing => {
@@ -108,6 +108,12 @@ impl<'a> Checker<'a> {
             wanted.iter().find(|&&ty| unwanted && is_simple(ty) && self.converts(&object, ty))
         {
             (object, matched) = (self.convert(object, simple)?, simple);
+        } else if let ExprKind::Convert(literal) = &object.kind
+            && unwanted
+            && let Some(&array) =
+                wanted.iter().find(|&&ty| types.is_characters(ty) && self.converts(literal, ty))
+        {
+            (object, matched) = (self.convert((**literal).clone(), array)?, array);
         }
         if self.types().is_open(object.ty) {
             self.make_flexible(matched);
@@ -116,10 +122,22 @@ impl<'a> Checker<'a> {
         Ok((object, matched))
     }
 
-    /// What the patterns in the fields of some records match.
-    fn matched_by_fields(&self, records: &[Type]) -> Vec<Type> {
-        let fields = records.iter().flat_map(|&record| self.types().components(record));
-        fields.filter_map(|field| self.types().matched_by(field)).collect()
+    /// What the patterns match that some objects hold or point to. An error stands for any type.
+    pub fn matched_by_fields(&self, objects: &[Type]) -> Vec<Type> {
+        let (types, found) = (self.types(), RefCell::new(Vec::new()));
+        let note = |part| {
+            let mut found = found.borrow_mut();
+            found.extend(types.matched(part).or(types.matched_by_record(part)));
+            if let Some((ReferenceKind::Pointer, targets)) = types.targets(part) {
+                found.extend(targets.iter().filter_map(|&target| types.matched_by_record(target)));
+                found.extend(targets.is_empty().then_some(Type::ERROR));
+            }
+            false
+        };
+        for part in objects.iter().flat_map(|&object| types.components(object)) {
+            types.find_part(part, note);
+        }
+        found.into_inner()
     }
 
     /// A pattern sees a stored pointer as the working-space pointer that it was.
@@ -157,7 +175,9 @@ impl<'a> Checker<'a> {
 
     fn require_storable(&self, ty: Type, span: Span) -> Checked<()> {
         let types = self.types();
-        if types.record(ty).is_none() && types.array(ty).is_none() {
+        if types.record(ty).is_none() && types.array(ty).is_none()
+            || types.as_standard_pattern(ty).is_some()
+        {
             return self.fail(
                 Code::NotStorable,
                 span,
@@ -227,7 +247,18 @@ impl<'a> Checker<'a> {
 
     fn require_current_context(&self, stored: &Expr) -> Checked<()> {
         let has_prefix = |part: &Expr| matches!(&part.kind, ExprKind::InContext(_, inner) if !self.is_relative(inner));
-        if self.holders(stored).any(has_prefix) {
+        // A stored pointer leads on into the same value.
+        let wholes =
+            std::iter::successors(Some(stored), |&part| match &self.holders(part).last()?.kind {
+                ExprKind::Deref(pointer)
+                    if self.types().reference_kind(pointer.ty)
+                        == Some(ReferenceKind::Component) =>
+                {
+                    Some(pointer)
+                }
+                _ => None,
+            });
+        if wholes.flat_map(|whole| self.holders(whole)).any(has_prefix) {
             let error = self.error(
                 Code::BadContextPrefix,
                 stored.span,
@@ -283,8 +314,9 @@ impl<'a> Checker<'a> {
         &mut self,
         pattern: &'a ast::Expr,
         matched: Option<Type>,
+        direct: bool,
     ) -> Checked<(Expr, Type)> {
-        let (pattern, matched) = self.direct_pattern(pattern, matched)?;
+        let (pattern, matched) = self.typed_pattern(pattern, matched, direct)?;
         self.require_storable(matched, pattern.span)?;
         let family = self.types().family(matched);
         if family != matched {
@@ -315,24 +347,28 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// In a ForStep, the pattern is `direct`.
     pub fn standard_generator(
         &mut self,
         routine: Standard,
         arguments: Arguments<'a>,
+        direct: bool,
         span: Span,
     ) -> Checked<Vec<Expr>> {
         match (routine, arguments) {
             (Standard::Subcontexts, [parent, child]) => {
                 Ok(vec![self.expr_as(parent, Type::CONTEXT)?, self.receiver(child, None)?])
             }
-            (Standard::FindContext, [pattern, context]) => {
-                Ok(vec![self.search_pattern(pattern, None)?.0, self.receiver(context, None)?])
-            }
+            (Standard::FindContext, [pattern, context]) => Ok(vec![
+                self.search_pattern(pattern, None, direct)?.0,
+                self.receiver(context, None)?,
+            ]),
             (Standard::FindEach, [pattern, found]) => {
                 let found = self.receiver(found, Some(ReferenceKind::Object))?;
                 let (pattern, matched) = self.search_pattern(
                     pattern,
                     self.types().target(found.ty, ReferenceKind::Object),
+                    direct,
                 )?;
                 if !self.types().refers_within(
                     self.types().reference(ReferenceKind::Object, &[matched]),
@@ -359,7 +395,10 @@ impl<'a> Checker<'a> {
                 }
                 let wanted = self.matched_by_fields(&targets);
                 let (object, matched) = self.fit_object(object, &wanted)?;
-                if !targets.is_empty() && !wanted.contains(&matched) {
+                if !targets.is_empty()
+                    && !wanted.contains(&matched)
+                    && !wanted.contains(&Type::ERROR)
+                {
                     return self.fail(
                         Code::BadPattern,
                         object.span,

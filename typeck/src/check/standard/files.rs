@@ -120,16 +120,20 @@ impl<'a> Checker<'a> {
         Ok(Expr::new(ExprKind::Formatted(Box::new(value), width, digits), ty, item.span))
     }
 
-    fn writable_value(&mut self, value: Expr) -> Checked<Expr> {
-        let value = self.called(value)?;
+    pub fn is_writable(&self, ty: Type) -> bool {
         let types = self.types();
-        let writable = match *types.kind(types.host(value.ty)) {
+        match *types.kind(types.host(ty)) {
             Kind::Integer | Kind::Real | Kind::Boolean => true,
             Kind::Enumeration(_) => !self.pascal(),
-            Kind::Array(_) if self.pascal() => types.string_length(value.ty).is_some(),
-            _ => self.is_text(value.ty),
-        };
-        if !writable {
+            Kind::Array(_) if self.pascal() => types.string_length(ty).is_some(),
+            _ => self.is_text(ty),
+        }
+    }
+
+    fn writable_value(&mut self, value: Expr) -> Checked<Expr> {
+        let value = self.called(value)?;
+        let value = self.varying_text(&value)?.unwrap_or(value);
+        if !self.is_writable(value.ty) {
             return self.fail(
                 Code::NotText,
                 value.span,

@@ -1,5 +1,6 @@
 //! Calls of the standard routines. Each takes arguments that no heading could describe.
 
+mod coroutines;
 mod data_base;
 mod files;
 mod storage;
@@ -65,7 +66,7 @@ impl<'a> Checker<'a> {
         }
         let (values, result) = match (routine, arguments) {
             (Abs | Sqr, [number]) => {
-                let number = self.expr(number)?;
+                let number = self.expr(number).and_then(|number| self.called(number))?;
                 let ty = self.types().host(number.ty);
                 if !self.types().is_number(ty) {
                     return self.expected("a number", &number);

@@ -36,6 +36,25 @@ impl<'a> Checker<'a> {
     pub(super) fn new_statement(&mut self, arguments: Arguments<'a>, span: Span) -> Checked<Expr> {
         let (subpool, pointer, mut rest) = self.after_subpool(Standard::New, arguments, span)?;
         self.require_writable(&pointer, "assigned")?;
+        if self.types().matched(pointer.ty).is_some() {
+            let path = if let [record] = rest { denoters::as_path(record) } else { None };
+            let Some(path) = path else {
+                let error = self.error(
+                    Code::MultiType,
+                    span,
+                    "a pattern may point to the record of any matchroutine",
+                );
+                return error
+                    .help(format!(
+                        "say which to make: `New ({}, some_record)`",
+                        self.excerpt(pointer.span)
+                    ))
+                    .fail();
+            };
+            let object = self.alternative(&pointer, &path)?;
+            let new = New { pointer, object, subpool, tags: vec![], bounds: vec![] };
+            return Ok(Expr::new(ExprKind::New(Box::new(new)), Type::NOTHING, span));
+        }
         let Some((ReferenceKind::Pointer, targets)) = self.types().targets(pointer.ty) else {
             return self.expected("a working-space pointer", &pointer);
         };
@@ -171,7 +190,12 @@ impl<'a> Checker<'a> {
             }
             (Standard::VarHash, [variable]) => {
                 let variable = self.operand(variable)?;
-                let is_object = self.object_pointer(&variable).is_some();
+                let whole = if let ExprKind::InContext(_, inner) = &variable.kind {
+                    inner
+                } else {
+                    &variable
+                };
+                let is_object = self.object_pointer(whole).is_some();
                 if !self.is_variable(&variable) || self.is_stored(&variable) && !is_object {
                     let message = "VarHash takes a variable of the working space, \
                             or a whole data base object";

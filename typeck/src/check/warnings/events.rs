@@ -34,7 +34,7 @@ impl Checker<'_> {
         // Thousands of events at the end of a long chain of calls are not worth quadratic time.
         let mut budget = 50_000 + 4 * callers.iter().map(Vec::len).sum::<usize>();
         for (at, event) in self.program.events.iter().enumerate() {
-            if event.span == Span::NOWHERE || event.name.contains('$') {
+            if event.span == Span::NOWHERE || event.is_entry_or_exit() {
                 continue;
             }
             let sources = leading_to(&raises[at], &callers, &mut seen);

@@ -13,7 +13,7 @@ use crate::bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind
 use crate::runtime::Machine;
 use crate::runtime::bindings::Binding;
 use crate::runtime::data_base::ContextRef;
-use crate::runtime::heap::{Heap, Pointer};
+use crate::runtime::heap::Pointer;
 use crate::runtime::memory::Address;
 use crate::runtime::structures::Parts;
 use rustc_hash::FxHashMap;
@@ -241,7 +241,7 @@ impl<'m, 'p> Loader<'m, 'p> {
     fn dangling(&mut self) -> Result<Pointer, Mismatch> {
         let object =
             self.machine.new_object(ShapeId::LEASE, Address::NULL, true).map_err(no_memory)?;
-        Heap::invalidate(object);
+        self.machine.end_object(object);
         Ok(object)
     }
 

@@ -4,12 +4,13 @@
 //! has changed since its last step and now lies before that place is offered first.
 
 use super::bucket::Few;
+use super::given::Given;
 use super::objects::Order;
+use super::overtaken::{Entry, Overtaken};
 use super::{ContextId, ContextRef, DataBase, Key, ObjectId, Pointer, Rank};
 use crate::bytecode::ShapeId;
 use crate::runtime::memory::Address;
-use rustc_hash::FxHashSet;
-use std::collections::BTreeSet;
+use crate::runtime::meter::{Charge, Meter};
 
 /// How many candidates are taken from the index at a time.
 pub const BATCH: usize = 16;
@@ -28,10 +29,12 @@ impl Candidate {
     pub const HANDLE: i32 = std::mem::offset_of!(Candidate, handle) as i32;
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Cursor {
     pub shape: ShapeId,
     pub key: Option<Key>,
+    /// The keys that Indexing parts have named. An object that lacks one is not to be tried.
+    pub required: Vec<Key>,
     /// How many objects had that key.
     estimate: usize,
     /// The handle of the context of its last step, or 0 before the first.
@@ -48,37 +51,75 @@ pub struct Cursor {
     pub is_previewed: bool,
     /// Whether no candidates follow those.
     exhausted: bool,
-    /// The rank, birth and handle of objects that have changed behind its place.
-    overtaken: BTreeSet<(Rank, u64, u64)>,
-    /// The births of the objects that it has given. They go into the set only when it is needed.
-    given: Vec<u64>,
-    given_set: FxHashSet<u64>,
+    /// About how many objects lie behind its place.
+    passed: usize,
+    overtaken: Overtaken,
+    given: Given,
     /// Whether an object that it has given may come again from the index.
     may_repeat: bool,
     /// The clock at the last step, unless the next must look beyond the batch whatever happens.
     calm_at: u64,
     last: Candidate,
+    charge: Charge,
 }
 
 impl Cursor {
-    #[inline]
-    pub fn open(&mut self, shape: ShapeId) {
-        (self.shape, self.key, self.estimate) = (shape, None, usize::MAX);
-        self.restart(0);
-        self.may_repeat = false;
-        self.given.clear();
-        if !self.given_set.is_empty() {
-            self.given_set = FxHashSet::default();
+    pub fn new(meter: &Meter) -> Cursor {
+        Cursor {
+            shape: ShapeId::INTEGER,
+            key: None,
+            required: Vec::new(),
+            estimate: usize::MAX,
+            context: 0,
+            seen: (0, 0),
+            place: None,
+            batch: Vec::new(),
+            left: 0,
+            ranks: Vec::new(),
+            is_previewed: false,
+            exhausted: false,
+            passed: 0,
+            overtaken: Overtaken::default(),
+            given: Given::default(),
+            may_repeat: false,
+            calm_at: 0,
+            last: Candidate::default(),
+            charge: meter.charge(size_of::<Cursor>() + BATCH * size_of::<Candidate>()),
         }
+    }
+
+    /// Makes it as good as new, but for the room that it has.
+    #[inline]
+    pub fn close(&mut self) {
+        (self.key, self.estimate, self.may_repeat) = (None, usize::MAX, false);
+        self.restart(0);
+        self.required.clear();
+        self.given.clear();
     }
 
     #[inline]
     fn restart(&mut self, context: u64) {
-        (self.context, self.place) = (context, None);
+        (self.context, self.place, self.passed) = (context, None, 0);
         self.clear_batch();
         if !self.overtaken.is_empty() {
-            self.overtaken.clear();
+            self.overtaken = Overtaken::default();
         }
+    }
+
+    /// Leaves nothing large in it that a copy would not share.
+    pub fn make_shareable(&mut self) {
+        self.drop_batch();
+        (self.batch, self.ranks) = Default::default();
+        self.given.make_shareable(self.charge.meter());
+        self.recount();
+    }
+
+    #[inline]
+    fn recount(&mut self) {
+        let lists = self.batch.capacity() * size_of::<Candidate>()
+            + self.ranks.capacity() * size_of::<Rank>()
+            + self.required.capacity() * size_of::<Key>();
+        self.charge.set(size_of::<Cursor>() + lists + self.given.memory());
     }
 
     pub fn is_fresh(&self) -> bool {
@@ -88,7 +129,7 @@ impl Cursor {
     /// A candidate counts as given until the pattern rejects it.
     #[inline(always)]
     pub fn reject(&mut self) {
-        self.given.pop();
+        self.given.take_back();
     }
 
     #[inline]
@@ -100,6 +141,7 @@ impl Cursor {
 
     fn drop_batch(&mut self) {
         if let Some(last) = self.batch.get(self.left) {
+            self.passed += self.batch.len() - self.left;
             self.place = Some((self.ranks.get(self.left).cloned().unwrap_or_default(), last.born));
         }
         self.clear_batch();
@@ -112,9 +154,8 @@ impl Cursor {
         (self.left, self.exhausted, self.is_previewed) = (0, false, false);
     }
 
-    fn has_given(&mut self, born: u64) -> bool {
-        self.given_set.extend(self.given.drain(..));
-        self.given_set.contains(&born)
+    fn has_given(&mut self, handle: u64) -> bool {
+        self.given.contains(handle, self.charge.meter())
     }
 
     fn has_passed(&self, rank: &Rank, born: u64) -> bool {
@@ -158,9 +199,8 @@ impl DataBase {
             return None;
         }
         match cursor.batch.get(cursor.left.wrapping_sub(1)) {
-            Some(next) if cursor.given.len() < cursor.given.capacity() => {
+            Some(next) if cursor.given.add_in_place(next.handle) => {
                 cursor.left -= 1;
-                cursor.given.push(next.born);
                 Some(Some(next))
             }
             None if cursor.exhausted => Some(None),
@@ -179,7 +219,7 @@ impl DataBase {
         cursor.seen = (self.clock, self.table(cursor.shape).epoch);
         self.refill(cursor, None);
         cursor.left = cursor.batch.len().saturating_sub(1);
-        cursor.batch.last().inspect(|first| cursor.given.push(first.born))
+        cursor.batch.last().inspect(|first| cursor.given.add(first.handle, cursor.charge.meter()))
     }
 
     pub fn next<'c>(
@@ -188,26 +228,35 @@ impl DataBase {
         context: ContextId,
     ) -> Option<&'c Candidate> {
         let (handle, epoch) = (self.contexts.handle(context), self.table(cursor.shape).epoch);
-        if cursor.context != handle {
+        let has_moved = cursor.context != handle;
+        if has_moved && !self.branches_from(context, cursor) {
             // In another context anything may differ, so start again.
             cursor.may_repeat = !cursor.is_fresh();
             cursor.restart(handle);
         } else if cursor.seen.1 != epoch {
-            self.catch_up(cursor, context);
+            self.catch_up(cursor, context, has_moved);
         }
-        cursor.seen = (self.clock, epoch);
+        (cursor.context, cursor.seen) = (handle, (self.clock, epoch));
         cursor.calm_at =
             if cursor.may_repeat || !cursor.overtaken.is_empty() { u64::MAX } else { self.clock };
         loop {
             let next = self
                 .next_overtaken(cursor, context)
                 .or_else(|| self.next_listed(cursor, context))?;
-            if !(cursor.may_repeat && cursor.has_given(next.born)) {
-                cursor.given.push(next.born);
+            if !(cursor.may_repeat && cursor.has_given(next.handle)) {
+                cursor.given.add(next.handle, cursor.charge.meter());
                 cursor.last = next;
+                cursor.recount();
                 return Some(&cursor.last);
             }
         }
+    }
+
+    /// Whether a context was made from the cursor's since its last step, and so differs only by later changes.
+    fn branches_from(&self, context: ContextId, cursor: &Cursor) -> bool {
+        let mut older = self.lineage(context).filter(|&id| self.contexts[id].born <= cursor.seen.0);
+        !cursor.is_fresh()
+            && older.next().is_some_and(|id| self.contexts.handle(id) == cursor.context)
     }
 
     /// The values of the last candidate and of those that are next.
@@ -233,44 +282,87 @@ impl DataBase {
     }
 
     #[inline(never)]
-    fn catch_up(&self, cursor: &mut Cursor, context: ContextId) {
+    fn catch_up(&mut self, cursor: &mut Cursor, context: ContextId, has_moved: bool) {
         cursor.drop_batch();
-        let (since, key, objects) = (cursor.seen.0, cursor.key, &self.objects);
-        let table = &self.tables[cursor.shape.0 as usize];
-        let mut offer = |object: ObjectId, rank: &Rank| {
-            let born = objects[object].born;
-            cursor.may_repeat |= born <= since;
-            if cursor.has_passed(rank, born) {
-                cursor.overtaken.insert((rank.clone(), born, objects.all.handle(object)));
+        let (shape, key, since) = (cursor.shape, cursor.key, cursor.seen.0);
+        // Other branches of a search may have changed far more objects than this one has passed.
+        if has_moved && self.changed_since(shape, since).nth(cursor.passed + BATCH).is_some() {
+            cursor.may_repeat = true;
+            for object in self.passed_by(cursor, context) {
+                self.offer_if_changed(cursor, object, context);
             }
+        } else {
+            let table = &self.tables[shape.0 as usize];
+            for object in self.changed_since(shape, since) {
+                self.offer_if_changed(cursor, object, context);
+            }
+            if table.newest_plain > since {
+                let new = table.listed(key).take_while(|&object| self.objects[object].born > since);
+                for object in new.filter(|&object| self.objects.is_plain(object)) {
+                    self.offer_if_changed(cursor, object, context);
+                }
+            }
+        }
+        cursor
+            .overtaken
+            .weed(|entry| self.overtaken(entry, context).is_some(), cursor.charge.meter());
+    }
+
+    /// The objects that any context has changed after this time.
+    fn changed_since(&self, shape: ShapeId, since: u64) -> impl Iterator<Item = ObjectId> {
+        let histories = &self.objects.histories;
+        let recent = histories.list(self.tables[shape.0 as usize].recent).map(|id| &histories[id]);
+        recent.take_while(move |history| history.touched > since).map(|history| history.object)
+    }
+
+    fn passed_by(&mut self, cursor: &Cursor, context: ContextId) -> Vec<ObjectId> {
+        let is_passed = |(rank, born): Order| cursor.has_passed(rank, born);
+        if self.stays_afar(cursor.shape, cursor.key, context) {
+            let visible = self.visible_afar(cursor.shape, cursor.key, context).into_iter();
+            let passed =
+                visible.filter(|&(object, rank, _)| is_passed((rank, self.objects[object].born)));
+            return passed.map(|(object, ..)| object).collect();
+        }
+        let listed = self.tables[cursor.shape.0 as usize].listed(cursor.key);
+        listed.take_while(|&object| is_passed(self.objects.order(object))).collect()
+    }
+
+    fn offer_if_changed(&self, cursor: &mut Cursor, object: ObjectId, context: ContextId) {
+        let (since, born) = (cursor.seen.0, self.objects[object].born);
+        let rank = if self.objects.is_plain(object) {
+            (born > since).then_some(&Rank::Unranked)
+        } else {
+            let version = self.visible_from(object, context).map(|id| &self.versions[id]);
+            let value = version.filter(|version| version.changed > since && !version.hidden);
+            let listing = value.map(|version| &version.value.listing);
+            listing
+                .filter(|listing| cursor.key.is_none_or(|key| listing.has(key)))
+                .map(|listing| &listing.rank)
         };
-        let recent = objects.histories.list(table.recent).map(|id| &objects.histories[id]);
-        for object in recent.take_while(|own| own.touched > since).map(|own| own.object) {
-            if let Some(version) = self.visible_from(object, context).map(|id| &self.versions[id])
-                && version.changed > since
-                && !version.hidden
-                && key.is_none_or(|key| version.value.listing.has(key))
-            {
-                offer(object, &version.value.listing.rank);
-            }
+        let Some(rank) = rank else { return };
+        let (handle, is_old) = (self.objects.all.handle(object), born <= since);
+        cursor.may_repeat |= is_old;
+        if cursor.has_passed(rank, born) && !(is_old && cursor.has_given(handle)) {
+            cursor.overtaken.push((rank.clone(), born, handle), cursor.charge.meter());
         }
-        if table.newest_plain > since {
-            let new = table.listed(key).take_while(|&object| objects[object].born > since);
-            new.filter(|&own| objects.is_plain(own)).for_each(|own| offer(own, &Rank::Unranked));
-        }
+    }
+
+    /// The object of an entry, unless it has gone or moved since.
+    fn overtaken(&self, (rank, born, handle): &Entry, context: ContextId) -> Option<Candidate> {
+        let object = self.objects.all.find(*handle)?;
+        let value = self.plain_value(object).or_else(|| {
+            let version = &self.versions[self.visible_from(object, context)?];
+            (!version.hidden && version.value.listing.rank == *rank).then(|| version.value.parts[0])
+        })?;
+        Some(Candidate { body: value.body(), handle: *handle, born: *born })
     }
 
     #[inline]
     fn next_overtaken(&mut self, cursor: &mut Cursor, context: ContextId) -> Option<Candidate> {
         while !cursor.overtaken.is_empty() {
-            let (rank, born, handle) = cursor.overtaken.pop_last()?;
-            let Some(object) = self.objects.all.find(handle) else { continue };
-            let value = self.plain_value(object).or_else(|| {
-                let value = self.defined(object, context).map(|version| self.value(version))?;
-                (value.listing.rank == rank).then(|| value.parts[0])
-            });
-            if let Some(value) = value {
-                return Some(Candidate { body: value.body(), handle, born });
+            self.approach(context);
+            if let Some(candidate) = self.overtaken(&cursor.overtaken.pop()?, context) {
+                return Some(candidate);
             }
         }
         None

@@ -17,6 +17,14 @@ const SLACK: usize = 4096;
 pub struct FarIndex {
     handles: FxHashMap<(ShapeId, Option<Key>), SmallVec<[u64; 1]>>,
     additions: usize,
+    entries: usize,
+}
+
+impl FarIndex {
+    pub fn memory(&self) -> usize {
+        self.handles.capacity() * size_of::<((ShapeId, Option<Key>), SmallVec<[u64; 1]>)>()
+            + self.entries * size_of::<u64>()
+    }
 }
 
 impl DataBase {
@@ -28,6 +36,7 @@ impl DataBase {
             let handles = far.handles.entry((shape, key)).or_default();
             if handles.last() != Some(&handle) {
                 handles.push(handle);
+                far.entries += 1;
             }
         }
         far.additions += 1;
@@ -76,10 +85,18 @@ impl DataBase {
         context: ContextId,
     ) -> Vec<(ObjectId, &Rank, Pointer)> {
         let listed = self.far.iter().filter_map(|far| far.handles.get(&(shape, key))).flatten();
-        let has_key = |version| key.is_none_or(|key| self.value(version).listing.has(key));
-        let mut found: Vec<_> = (listed.filter_map(|&handle| self.versions.find(handle)))
-            .filter(|&version| has_key(version) && !self.versions[version].hidden)
-            .filter(|&version| self.visible_from(self.object_of(version), context) == Some(version))
+        let has_key =
+            |&version: &VersionId| key.is_none_or(|key| self.value(version).listing.has(key));
+        let mut objects: Vec<_> = (listed.filter_map(|&handle| self.versions.find(handle)))
+            .filter(has_key)
+            .map(|version| self.object_of(version))
+            .collect();
+        // Finding what a context sees may take a look at all the versions of an object.
+        objects.sort_unstable_by_key(|object| object.number());
+        objects.dedup();
+        let mut found: Vec<_> = (objects.into_iter())
+            .filter_map(|object| self.visible_from(object, context))
+            .filter(|version| has_key(version) && !self.versions[*version].hidden)
             .map(|version| (self.object_of(version), self.value(version)))
             .map(|(object, value)| (object, &value.listing.rank, value.parts[0]))
             .collect();
@@ -89,7 +106,7 @@ impl DataBase {
             found.extend(table.listed(key).filter_map(plain));
         }
         found.sort_by_key(|&(object, rank, _)| (rank, self.objects[object].born));
-        found.dedup();
+
         found
     }
 }

@@ -18,6 +18,13 @@ pub enum Rank {
     Text(Reverse<Rc<Vec<u8>>>),
 }
 
+impl Rank {
+    /// The bytes that it takes besides its own.
+    pub fn memory(&self) -> usize {
+        if let Rank::Text(Reverse(text)) = self { 48 + text.len() } else { 0 }
+    }
+}
+
 #[derive(Default)]
 pub struct Table {
     all: Bucket,

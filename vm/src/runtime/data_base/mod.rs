@@ -19,8 +19,10 @@ mod contexts;
 mod cursor;
 mod far;
 mod field_index;
+mod given;
 mod index;
 mod objects;
+mod overtaken;
 mod versions;
 
 use super::heap::Pointer;
@@ -73,6 +75,17 @@ pub struct Value {
     pub structure: u64,
 }
 
+impl Value {
+    /// The bytes that it takes besides its own.
+    fn memory(&self) -> usize {
+        let Listing { rank, keys } = &self.listing;
+        let keys = if keys.spilled() { keys.capacity() * size_of::<Key>() } else { 0 };
+        let parts =
+            if self.parts.spilled() { self.parts.capacity() * size_of::<Pointer>() } else { 0 };
+        rank.memory() + keys + parts
+    }
+}
+
 pub struct DataBase {
     contexts: Arena<contexts::Context>,
     objects: objects::Objects,
@@ -89,8 +102,10 @@ pub struct DataBase {
     /// The work that moving it has taken, since `far` was last dropped.
     travelled: usize,
     far: Option<far::FarIndex>,
-    /// The parts of values that are gone, for the heap to invalidate.
-    pub discarded: Vec<Pointer>,
+    /// The sum of `Value::memory` over all versions.
+    value_memory: usize,
+    /// The parts of values that are gone, for the heap to dispose. A top part comes with its object.
+    pub discarded: Vec<(Pointer, Option<ObjectRef>)>,
     /// The relative variables of contexts that are gone.
     pub released: Vec<Pointer>,
 }
@@ -111,6 +126,7 @@ impl Default for DataBase {
             detours: 0,
             travelled: 0,
             far: None,
+            value_memory: 0,
             discarded: vec![],
             released: vec![],
         }
@@ -131,7 +147,9 @@ impl DataBase {
     /// About how many bytes the objects, the indexes and the contexts take, without the values.
     pub fn memory(&self) -> usize {
         let indexes: usize = self.tables.iter().map(Table::memory).sum();
-        self.contexts.memory() + self.objects.memory() + self.versions.memory() + indexes
+        let versions = self.versions.memory() + self.value_memory;
+        let far = self.far.as_ref().map_or(0, far::FarIndex::memory);
+        self.contexts.memory() + self.objects.memory() + versions + indexes + far
     }
 
     pub fn pointers(&self, mut see: impl FnMut(Pointer)) {

@@ -6,6 +6,7 @@ use super::{
     ContextId, ContextRef, DataBase, Id, Key, Listing, ObjectId, ObjectRef, Pointer, Value,
 };
 use crate::bytecode::ShapeId;
+use rustc_hash::FxHashMap;
 
 pub type VersionId = Id<Version>;
 
@@ -67,6 +68,12 @@ impl DataBase {
 
         self.defined(object, context)
             .map_or(Pointer::NIL, |version| self.versions[version].value.parts[0])
+    }
+
+    /// That of an object's value in a context. A plain object keeps none.
+    pub fn listing(&mut self, object: ObjectId, context: ContextId) -> Option<&Listing> {
+        let version = (!self.objects.is_plain(object)).then(|| self.defined(object, context))??;
+        Some(&self.value(version).listing)
     }
 
     pub fn defined(&mut self, object: ObjectId, context: ContextId) -> Option<VersionId> {
@@ -141,6 +148,7 @@ impl DataBase {
     pub fn give_version(&mut self, object: ObjectId, listing: Listing) -> VersionId {
         let Object { born, value, .. } = self.objects[object];
         let value = Value { parts: [value].into(), listing, structure: born };
+        self.value_memory += value.memory();
         let root = &mut self.contexts[ContextId::FIRST].versions;
         let version = self.versions.add(Version {
             object,
@@ -203,8 +211,13 @@ impl DataBase {
             version.hidden = false;
             std::mem::replace(&mut version.value, value)
         });
-        self.discarded.extend(old.parts);
+        self.discard(object, old);
         own
+    }
+
+    fn discard(&mut self, object: ObjectId, value: Value) {
+        let mut whole = Some(self.object_ref(object));
+        self.discarded.extend(value.parts.into_iter().map(|part| (part, whole.take())));
     }
 
     /// Notes that a version's value has been changed where it lies.
@@ -236,6 +249,7 @@ impl DataBase {
     }
 
     fn add(&mut self, object: ObjectId, context: ContextId, value: Value) -> VersionId {
+        self.value_memory += value.memory();
         let version = self.versions.add(Version {
             object,
             hidden: value.parts.is_empty(),
@@ -280,8 +294,10 @@ impl DataBase {
         let history = self.objects.history_mut(object);
         history.versions = self.versions.unlink(history.versions, version);
         history.version_count -= 1;
-        self.discarded.extend(self.versions.remove(version).value.parts);
-        if history.version_count == 0 {
+        let (is_last, value) = (history.version_count == 0, self.versions.remove(version).value);
+        self.value_memory -= value.memory();
+        self.discard(object, value);
+        if is_last {
             self.forget(object);
         }
     }
@@ -315,7 +331,9 @@ impl DataBase {
         let on_top = self.objects.history(object).top == Some(version);
         let old =
             self.versions[version].shown().filter(|_| on_top).map(|value| value.listing.clone());
+        self.value_memory -= self.value(version).memory();
         let result = change(&mut self.versions[version]);
+        self.value_memory += self.value(version).memory();
         if on_top {
             let table = &mut self.tables[self.objects[object].shape.0 as usize];
             table.update(&mut self.objects, object, old.as_ref(), self.versions[version].shown());
@@ -369,20 +387,31 @@ impl DataBase {
             let below: Vec<_> = owners
                 .filter(|&owner| owner != context && self.is_within(owner, context))
                 .collect();
-            let owning: rustc_hash::FxHashSet<u32> =
-                below.iter().map(|owner| owner.number()).collect();
-            let between =
-                |owner| self.lineage(owner).skip(1).take_while(|&ancestor| ancestor != context);
-            below
-                .iter()
-                .copied()
-                .filter(|&owner| {
-                    !between(owner).any(|ancestor| owning.contains(&ancestor.number()))
-                })
-                .collect()
+            self.topmost(below, context)
         });
         conflicts.sort_by_key(|&conflict| self.contexts[conflict].born);
         conflicts
+    }
+
+    /// Those of some descendants of `root` that do not descend from another of them.
+    fn topmost(&self, mut contexts: Vec<ContextId>, root: ContextId) -> Vec<ContextId> {
+        // Whether a context is one of them or lies below one, for those that have been passed.
+        let mut covered: FxHashMap<u32, bool> =
+            contexts.iter().map(|id| (id.number(), true)).collect();
+        covered.insert(root.number(), false);
+        contexts.retain(|&context| {
+            let mut path = Vec::new();
+            let known = self.lineage(context).skip(1).map(ContextId::number).find_map(|ancestor| {
+                covered.get(&ancestor).copied().or_else(|| {
+                    path.push(ancestor);
+                    None
+                })
+            });
+            let is_covered = known == Some(true);
+            covered.extend(path.into_iter().map(|ancestor| (ancestor, is_covered)));
+            !is_covered
+        });
+        contexts
     }
 
     /// Gives up when trying each of the object's versions would be quicker.

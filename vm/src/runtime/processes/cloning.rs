@@ -1,33 +1,25 @@
 //! Clone: copying a suspended process, with the generators under way in it.
 //!
 //! Frames are copied byte for byte. Then every address that points into the original is moved to
-//! the same place in the copy; the registers' classes and each routine's list of address slots say
-//! which words are addresses.
+//! the same place in the copy.
 
+use super::relocation::Moves;
 use super::*;
-use crate::bytecode::{Class, Reg};
+use crate::runtime::heap::Pointer;
 use smallvec::SmallVec;
 
 #[derive(Default)]
 struct Copying {
-    /// The first and last address of each stretch of the original, and where the first has gone.
-    moves: SmallVec<[(Address, Address, Address); 4]>,
+    moves: Moves,
     frames: SmallVec<[Frame; 4]>,
-    /// Each original with its copy.
+    /// Each original with its copy, sorted once all have been made.
     processes: SmallVec<[(ProcessId, ProcessId); 2]>,
 }
 
 impl Copying {
-    fn moved(&self, address: Address) -> Address {
-        let after = self.moves.partition_point(|&(first, ..)| first <= address);
-        match after.checked_sub(1).map(|at| self.moves[at]) {
-            Some((first, last, to)) if address <= last => to + (address.0 - first.0) as usize,
-            _ => address,
-        }
-    }
-
     fn process(&self, id: ProcessId) -> ProcessId {
-        self.processes.iter().find(|&&(original, _)| original == id).map_or(id, |&(_, copy)| copy)
+        let found = self.processes.binary_search_by_key(&id, |&(original, _)| original);
+        found.map_or(id, |at| self.processes[at].1)
     }
 }
 
@@ -45,24 +37,86 @@ impl Machine<'_> {
         self.require_idle(original, "cloned")?;
         self.require_cloneable(original)?;
         let mut copying = Copying::default();
-        if shape != ShapeId::INTEGER {
-            let instance = self.processes[original].owner.address;
-            copying.moves.push((instance, instance + (self.program[shape].size - 1), owner));
+        let instance = self.processes[original].owner.address;
+        if shape != ShapeId::INTEGER && instance != owner {
+            self.require_unambiguous(original, instance, shape)?;
+            copying.moves.add(instance, instance + (self.program[shape].size - 1), owner);
         }
-        copying.moves.extend(self.relatives_move(original));
-        let mut pending = SmallVec::<[_; 2]>::new();
-        pending.push((original, Some(self.current_context()), Owner { address: owner, shape }));
-        while let Some((id, context, owner)) = pending.pop() {
-            if let Err(unwind) = self.copy_process(id, context, owner, &mut copying, &mut pending) {
-                self.abandon_copies(&copying);
-                return Err(unwind);
-            }
+        if let Some((first, last, to)) = self.relatives_move(original) {
+            copying.moves.add(first, last, to);
         }
-        copying.moves.sort_unstable();
-        copying.frames.iter().for_each(|&frame| self.relocate_frame(frame, &copying));
+        self.copy_processes(original, Owner { address: owner, shape }, &mut copying)
+            .inspect_err(|_| self.abandon_copies(&copying))?;
+        copying.frames.iter().for_each(|&frame| self.relocate_frame(frame, &copying.moves));
         copying.processes.iter().for_each(|&(_, copy)| self.relocate_process(copy, &copying));
         self.statistics.clones += 1;
-        Ok(self.processes.reference(copying.processes[0].1))
+        Ok(self.processes.reference(copying.process(original)))
+    }
+
+    fn copy_processes(
+        &mut self,
+        original: ProcessId,
+        owner: Owner,
+        copying: &mut Copying,
+    ) -> Outcome<()> {
+        let mut pending = SmallVec::<[_; 2]>::new();
+        pending.push((original, Some(self.current_context()), owner));
+        while let Some((id, context, owner)) = pending.pop() {
+            self.copy_process(id, context, owner, copying, &mut pending)?;
+            self.require_memory(0)?;
+        }
+        copying.moves.sort();
+        copying.processes.sort_unstable();
+        self.require_no_inner_pins(copying)
+    }
+
+    /// The copy would go on referring into a process that ends with the original, or with its instance.
+    fn require_no_inner_pins(&mut self, copying: &Copying) -> Outcome<()> {
+        let is_left_behind =
+            |address| copying.moves.moved(address) != address && !self.is_lasting(address);
+        let is_inner = |pinned: ProcessId| {
+            let Process { owner, host, .. } = self.processes[pinned];
+            is_left_behind(owner.address) || host.is_some_and(|(_, frame)| is_left_behind(frame))
+        };
+        let scopes = copying.processes.iter().flat_map(|&(id, _)| &self.processes[id].scopes);
+        if scopes.filter_map(|scope| self.processes.find(scope.pinned()?)).any(is_inner) {
+            return self.fail(
+            "a process cannot be cloned while it refers into a process that the copy could outlive",
+        );
+        }
+        Ok(())
+    }
+
+    /// A variable that begins with the instance has the same address, and must not follow the copy.
+    fn require_unambiguous(
+        &mut self,
+        original: ProcessId,
+        instance: Address,
+        shape: ShapeId,
+    ) -> Outcome<()> {
+        let program = self.program;
+        let is_whole = match self.heap.object_around(instance) {
+            Some(object) => object.shape() == shape,
+            None => program.globals.variables.iter().any(|&(offset, variable)| {
+                (self.globals.start.offset(offset), variable) == (instance, shape)
+            }),
+        };
+        let may_hold_more = |frame: Frame| {
+            let mut origins = program[frame.routine()].origins.iter();
+            self.address_slots(frame).any(|slot| slot.word() == instance.0)
+                && origins.any(|origin| {
+                    program.enclosers.contains(&(program[origin.site].routine, shape))
+                })
+        };
+        let mut frames = self.family(original).into_iter().flat_map(|id| self.frames_of(id));
+        if !is_whole && !program.enclosers.is_empty() && frames.any(may_hold_more) {
+            drop(frames);
+            return self.fail(
+                "a process cannot be cloned into another instance \
+             while it refers to a variable that begins with the old one",
+            );
+        }
+        Ok(())
     }
 
     /// In `x := choose (n)`, a relative `x` must be the one of the context that the clone runs in.
@@ -96,7 +150,11 @@ impl Machine<'_> {
                     _ => {}
                 }
             }
-            if process.parked.is_some_and(|parked| !pending[known..].contains(&parked)) {
+            if self
+                .processes
+                .parked_in(id)
+                .is_some_and(|parked| !pending[known..].contains(&parked))
+            {
                 return self.fail("a process cannot be cloned while it is running another");
             }
         }
@@ -120,6 +178,11 @@ impl Machine<'_> {
             }
         }
         let (top, base) = (copying.frames[first], copying.frames[copying.frames.len() - 1]);
+        for scope in &mut self.processes[id].scopes {
+            if let Scope::Cursor(cursor) = scope {
+                cursor.make_shareable();
+            }
+        }
         let mut scopes = self.processes[id].scopes.clone();
         for scope in &mut scopes {
             match scope {
@@ -134,91 +197,75 @@ impl Machine<'_> {
                     clause.context = context.unwrap_or(clause.context);
                     for team in &mut clause.teams {
                         *team = self.copy_frame(*team, copying)?;
+                        let Role::Team { arrays } = &self.program[team.routine()].role else {
+                            continue;
+                        };
+                        // The frame's memory is still the original's.
+                        for elements in
+                            arrays.iter().map(|&offset| team.memory().offset(offset).read())
+                        {
+                            self.heap
+                                .object_around(elements)
+                                .map(|array| self.copy_array(array, copying))
+                                .transpose()?;
+                        }
                     }
                 }
                 Scope::Generator(generator) => {
                     generators.push((*generator, context, Owner::default()))
                 }
-                Scope::Array(array) => {
-                    let copy = self.allocate_quietly(self.heap.slab_of(*array))?;
-                    copy.body().copy_from(array.body(), array.capacity());
-                    copying.moves.push((
-                        array.body(),
-                        array.body() + array.capacity(),
-                        copy.body(),
-                    ));
-                    *array = copy;
-                }
+                Scope::Array(array) => *array = self.copy_array(*array, copying)?,
                 _ => {}
             }
         }
         let copy = self.processes.add(base, context.unwrap_or(self.processes[id].context), owner);
         let original = &self.processes[id];
-        let (state, height, obstacles, parked) =
-            (original.state, original.height, original.obstacles, original.parked);
+        let Process { state, height, obstacles, parked, host, .. } = *original;
         let process = &mut self.processes[copy];
-        (process.state, process.top, process.height, process.obstacles, process.parked) =
-            (state, top, height, obstacles, parked);
-        process.scopes.append(&mut scopes);
+        (process.state, process.top, process.height) = (state, top, height);
+        (process.obstacles, process.parked, process.host) = (obstacles, parked, host);
+        if !scopes.is_empty() {
+            self.processes.resize_scopes(copy, |room| room.append(&mut scopes));
+        }
         copying.processes.push((id, copy));
         self.record(Happening::Process { new: copy, original: Some(id) });
         Ok(())
     }
 
+    fn copy_array(&mut self, array: Pointer, copying: &mut Copying) -> Outcome<Pointer> {
+        let copy = self.allocate_quietly(self.heap.slab_of(array))?;
+        copy.body().copy_from(array.body(), array.capacity());
+        copying.moves.add(array.body(), array.body() + array.capacity(), copy.body());
+        Ok(copy)
+    }
+
     fn copy_frame(&mut self, frame: Frame, copying: &mut Copying) -> Outcome<Frame> {
+        self.require_running()?;
         let (copy, size) = (self.new_frame(frame.routine())?, self.frames.size(frame));
         (copy.address() + 8).copy_from(frame.address() + 8, size - 8);
         // No address is that of a frame's header, and one may be just past the frame's end.
-        copying.moves.push((frame.address() + 8, frame.address() + size, copy.address() + 8));
+        copying.moves.add(frame.address() + 8, frame.address() + size, copy.address() + 8);
         copying.frames.push(copy);
         Ok(copy)
     }
 
-    fn relocate_frame(&self, frame: Frame, copying: &Copying) {
-        let routine = &self.program[frame.routine()];
-        let relocate = |slot: Address| slot.write(copying.moved(slot.read()));
-        for (reg, _) in (0..)
-            .map(Reg)
-            .zip(&routine.registers)
-            .skip(1)
-            .filter(|(_, class)| **class == Class::Address)
-        {
-            relocate(frame.register(reg));
-        }
-        routine.address_slots.iter().for_each(|&offset| relocate(frame.memory().offset(offset)));
-    }
-
     fn relocate_process(&mut self, id: ProcessId, copying: &Copying) {
+        let parked = self.processes.parked_in(id).map(|parked| copying.process(parked));
+        self.processes[id].parked = parked.map(|parked| self.processes.reference(parked));
         let mut scopes = std::mem::take(&mut self.processes[id].scopes);
-        self.processes[id].parked = self.processes[id].parked.map(|parked| copying.process(parked));
         for scope in &mut scopes {
+            copying.moves.relocate_scope(scope);
             match scope {
-                Scope::Clause(clause) => {
-                    clause.result.0 = copying.moved(clause.result.0);
-                    clause
-                        .entries
-                        .iter_mut()
-                        .for_each(|entry| entry.link = copying.moved(entry.link));
-                }
-                Scope::Handler(handling) => {
-                    (handling.process, handling.link) =
-                        (copying.process(handling.process), copying.moved(handling.link));
-                }
+                Scope::Handler(handling) => handling.process = copying.process(handling.process),
                 Scope::Generator(generator) => *generator = copying.process(*generator),
-                Scope::Overseer(address)
-                | Scope::Instances(address, _)
-                | Scope::Host(_, address) => *address = copying.moved(*address),
-                Scope::Pin(reference) => self
-                    .processes
-                    .find(*reference)
-                    .into_iter()
-                    .for_each(|pinned| self.processes[pinned].pins += 1),
+                Scope::Pin { process, .. } => {
+                    if let Some(pinned) = self.processes.find(*process) {
+                        self.processes[pinned].pins += 1;
+                    }
+                }
                 Scope::Postponed(Some(unwinding)) => {
                     unwinding.past =
                         unwinding.past.map(|(process, clause)| (copying.process(process), clause));
-                    if let Cause::Goto { frame, .. } = &mut unwinding.cause {
-                        *frame = copying.moved(*frame);
-                    }
                 }
                 _ => {}
             }
@@ -226,10 +273,14 @@ impl Machine<'_> {
         self.processes[id].scopes = scopes;
     }
 
-    /// After memory has run out: the copies' scopes still refer to the original, so none is undone.
+    /// After a failure: the copies' scopes still refer to the original, so none is undone.
     fn abandon_copies(&mut self, copying: &Copying) {
         for &(_, copy) in &copying.processes {
-            (self.processes[copy].scopes, self.processes[copy].parked) = (Vec::new(), None);
+            let calls = self.processes[copy].top.chain().count();
+            let teams: Vec<Frame> = self.frames_of(copy).skip(calls).collect();
+            teams.into_iter().for_each(|team| self.frames.give_back(team));
+            self.processes[copy].scopes.clear();
+            self.processes[copy].parked = None;
             self.discard(copy);
         }
     }

@@ -2,6 +2,9 @@
 
 use super::*;
 
+/// The next process with the same number takes over the room for so many scopes.
+const KEPT_SCOPES: usize = 16;
+
 impl Machine<'_> {
     /// Lets a generator whose loop is left run its Finally parts.
     pub fn close_generator(&mut self, id: ProcessId) -> Outcome<()> {
@@ -23,13 +26,17 @@ impl Machine<'_> {
         };
         let failure = self.unwinding.take();
         self.proceed();
+        self.processes.current_mut().parked = None;
+        if self.unwinding.as_ref().is_some_and(|earlier| earlier.outranks(failure.as_deref())) {
+            return Ok(());
+        }
         self.unwinding = failure.or(self.unwinding.take());
         outcome
     }
 
     /// Continues a process as if its Suspend had failed.
     fn resume_unwinding(&mut self, id: ProcessId) -> Outcome<u64> {
-        if let Some(parked) = self.processes[id].parked.take() {
+        if let Some(parked) = self.processes.take_parked(id) {
             self.abandon(parked);
         }
         loop {
@@ -69,36 +76,13 @@ impl Machine<'_> {
 
     /// Processes that run code of a capsule declared in a routine cannot outlive that routine's frame.
     pub fn disown_guests(&mut self, host: Address, orphans: &mut Vec<ProcessId>) {
+        self.processes.current_mut().top = self.top;
         let known = orphans.len();
         let attached = self.processes.attached.iter().map(|&(_, id)| id);
-        let is_guest = |&id: &ProcessId| {
-            self.program[self.processes[id].owner.shape].local && self.refers_to(id, host)
-        };
-        orphans.extend(attached.filter(is_guest));
+        orphans.extend(
+            attached.filter(|&id| self.is_of_local_capsule(id) && self.refers_to(id, host)),
+        );
         orphans[known..].iter().for_each(|&id| self.processes.disown(id));
-    }
-
-    fn refers_to(&self, first: ProcessId, address: Address) -> bool {
-        let mut pending = vec![first];
-        while let Some(id) = pending.pop() {
-            let holds = |frame: Frame| {
-                frame.address().words(self.frames.size(frame) / 8).contains(&address.0)
-            };
-            if self.processes[id].top.chain().any(holds) {
-                return true;
-            }
-            for scope in &self.processes[id].scopes {
-                match *scope {
-                    Scope::Generator(generator) => pending.push(generator),
-                    Scope::Overseer(head) => pending.extend(self.processes.owned_by(head)),
-                    Scope::Instances(start, size) => {
-                        pending.extend(self.processes.owned_in(start, size))
-                    }
-                    _ => {}
-                }
-            }
-        }
-        false
     }
 
     pub fn terminate_unreached(&mut self, reached: &[bool]) {
@@ -122,6 +106,9 @@ impl Machine<'_> {
                 self.processes.disown(id);
                 self.unwind_silently(id, &mut orphans);
                 self.release_frame(self.processes[id].base, &mut orphans);
+                if self.processes[id].scopes.capacity() > KEPT_SCOPES {
+                    self.processes.resize_scopes(id, Vec::shrink_to_fit);
+                }
                 let process = &mut self.processes[id];
                 process.state = State::Free;
                 process.generation += 1;
@@ -141,14 +128,15 @@ impl Machine<'_> {
         orphans.into_iter().for_each(|orphan| self.discard(orphan));
     }
 
+    /// Ends a process and those that are parked in it, the innermost first.
     fn unwind_silently(&mut self, id: ProcessId, orphans: &mut Vec<ProcessId>) {
-        if let Some(parked) = self.processes[id]
-            .parked
-            .take()
-            .filter(|&parked| self.processes[parked].state == State::Parked)
-        {
-            self.unwind_silently(parked, orphans);
-        }
+        let first = self.processes.take_parked(id);
+        let parked: Vec<_> =
+            std::iter::successors(first, |&id| self.processes.take_parked(id)).collect();
+        parked.into_iter().rev().chain([id]).for_each(|id| self.drop_stack(id, orphans));
+    }
+
+    fn drop_stack(&mut self, id: ProcessId, orphans: &mut Vec<ProcessId>) {
         while let Some(scope) = self.processes[id].scopes.pop() {
             self.undo(scope, id, orphans);
         }

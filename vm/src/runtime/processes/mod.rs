@@ -5,6 +5,8 @@
 
 mod cloning;
 mod ending;
+mod lifetimes;
+mod relocation;
 mod table;
 
 use super::collector::Marker;
@@ -47,17 +49,10 @@ impl Machine<'_> {
         if owner.shape != shape || !fits {
             return self.fail("this process belongs to another overseer or capsule instance");
         }
+        if let Some(host) = self.processes[id].host {
+            self.require_running_host(id, host)?;
+        }
         Ok(id)
-    }
-
-    /// Whether an instance cannot end while one of its processes is used: it is not in a suspended process.
-    #[cold]
-    fn is_within_reach(&self, instance: Address) -> bool {
-        let holds = |scope: &Scope| matches!(*scope, Scope::Instances(start, size) if (start..start + size).contains(&instance));
-        let mut scopes = self.processes.running().flat_map(|id| &self.processes[id].scopes);
-        self.globals.holds(instance)
-            || self.heap.object_around(instance).is_some()
-            || scopes.any(holds)
     }
 
     #[inline]
@@ -85,6 +80,7 @@ impl Machine<'_> {
         self.statistics.processes += 1;
         let new = self.processes.add(base, self.current_context(), owner);
         self.record(Happening::Process { new, original: None });
+        self.move_processes(base.memory(), arguments, size).inspect_err(|_| self.discard(new))?;
         Ok(new)
     }
 
@@ -98,6 +94,9 @@ impl Machine<'_> {
     ) -> Outcome<ProcessRef> {
         self.require_may_own(address, shape)?;
         let id = self.start_process(coroutine, arguments, size, Owner { address, shape })?;
+        if self.program[shape].local {
+            self.note_host(id);
+        }
         Ok(self.processes.reference(id))
     }
 
@@ -120,7 +119,7 @@ impl Machine<'_> {
     pub fn give_array(&mut self, reference: ProcessRef, elements: Address) -> Outcome<()> {
         let (id, array) =
             (self.process(reference)?, self.heap.object_around(elements).unwrap_or_default());
-        self.processes[id].scopes.push(Scope::Array(array));
+        self.processes.push_scope(id, Scope::Array(array));
         Ok(())
     }
 
@@ -141,6 +140,10 @@ impl Machine<'_> {
             Some(&Scope::Generator(generator)) => generator,
             _ => unreachable!("a ForStep steps with its generator on top"),
         }
+    }
+
+    pub fn running_process(&self) -> ProcessRef {
+        self.processes.reference(self.processes.current)
     }
 
     pub fn top_generator(&self) -> ProcessRef {
@@ -165,9 +168,9 @@ impl Machine<'_> {
 
     /// Takes up the process that was running inside this one when both were suspended.
     pub fn reenter(&mut self) -> Outcome<u64> {
-        match self.processes.current_mut().parked.take() {
-            Some(parked) if self.processes[parked].state == State::Parked => self.resume(parked),
-            _ => self.fail("this process has been terminated"),
+        match self.processes.take_parked(self.processes.current) {
+            Some(parked) => self.resume(parked),
+            None => self.fail("this process has been terminated"),
         }
     }
 
@@ -199,7 +202,7 @@ impl Machine<'_> {
             }
             Stop::Suspended => {
                 process.state = State::Parked;
-                self.processes[outer].parked = Some(id);
+                self.processes[outer].parked = Some(self.processes.reference(id));
                 Ok(event::PASSING)
             }
             Stop::Returned(_) | Stop::Unwound => {
@@ -225,22 +228,13 @@ impl Machine<'_> {
 
     #[cold]
     fn process_to_suspend(&mut self, event: u64) -> Outcome<ProcessId> {
-        let mut home = self.processes.current;
-        for (process, _, scope) in self.visible_scopes() {
-            match scope {
-                _ if process != home => break,
-                Scope::Handler(handling) => home = handling.process,
-                _ => {}
-            }
-        }
-        let between = self.processes.running().take_while(|&id| id != home).chain([home]);
-        let sealed = |scope: &Scope| {
-            matches!(scope, Scope::Barrier { .. })
-                || matches!(scope, Scope::Handler(handling) if handling.sealed)
-        };
-        let blocked = between.flat_map(|id| &self.processes[id].scopes).any(sealed);
+        let (home, blocked) = self.suspension_home();
+        let is_ending = |scope: &Scope| matches!(scope, Scope::Postponed(Some(unwinding)) if unwinding.ends_the_program());
+        let is_ending =
+            self.running_down_to(home).any(|id| self.processes[id].scopes.iter().any(is_ending));
         let name = &self.program.events[event as usize];
         match home {
+            _ if is_ending => self.fail("a process cannot be suspended once it has begun to halt"),
             _ if blocked => self.fail(format!(
                 "the suspend event `{name}` cannot pass through \
                  a standard or External routine"
@@ -249,7 +243,7 @@ impl Machine<'_> {
                 "nothing handles the suspend event `{name}`, \
                  and the main program cannot be suspended"
             )),
-            _ => Ok(home),
+            _ => self.require_loans_to_last(home).map(|()| home),
         }
     }
 
@@ -281,6 +275,16 @@ impl Machine<'_> {
     pub fn bind_process(&mut self, reference: ProcessRef, variable: Address) -> Outcome<()> {
         let id = self.process(reference)?;
         let Owner { address, shape } = self.processes[id].owner;
+        self.require_within(variable, address, shape)
+    }
+
+    /// What a process of this owner refers to must last, or lie in the owner.
+    pub fn require_within(
+        &mut self,
+        variable: Address,
+        address: Address,
+        shape: ShapeId,
+    ) -> Outcome<()> {
         let in_instance = shape != ShapeId::INTEGER
             && (address..address + self.program[shape].size).contains(&variable);
         if in_instance { Ok(()) } else { self.require_lasting(variable) }
@@ -325,20 +329,28 @@ impl Machine<'_> {
         }
     }
 
-    pub fn trace_frame(&self, frame: Frame, marker: &mut Marker) {
-        marker.words(frame.address().words(self.frames.size(frame) / 8));
-        if self.processes.any_attached() {
-            marker.owners.push((frame.address(), self.frames.size(frame)));
+    /// Shows every word of a process that may be a reference.
+    pub fn each_word_of_process(&self, id: ProcessId, mut see: impl FnMut(u64)) {
+        see(self.processes[id].owner.address.0);
+        self.frames_of(id).flat_map(|frame| self.frames.words(frame)).for_each(|&word| see(word));
+        for scope in &self.processes[id].scopes {
+            match scope {
+                Scope::Postponed(Some(unwinding)) => {
+                    unwinding.arguments().iter().for_each(|&word| see(word))
+                }
+                Scope::Lease(lease) => lease.variables.iter().for_each(|variable| see(variable.0)),
+                _ => {}
+            }
         }
     }
 
     pub fn trace_process(&self, id: ProcessId, marker: &mut Marker) {
-        let process = &self.processes[id];
-        marker.word(process.owner.address.0);
-        marker
-            .processes
-            .extend(process.parked.filter(|&parked| self.processes[parked].state == State::Parked));
-        process.top.chain().for_each(|frame| self.trace_frame(frame, marker));
-        process.scopes.iter().for_each(|scope| self.trace_scope(scope, marker));
+        self.each_word_of_process(id, |word| marker.word(word));
+        marker.processes.extend(self.processes.parked_in(id));
+        if self.processes.any_attached() {
+            let extent = |frame: Frame| (frame.address(), self.frames.size(frame));
+            marker.owners.extend(self.frames_of(id).map(extent));
+        }
+        self.processes[id].scopes.iter().for_each(|scope| self.trace_scope(scope, marker));
     }
 }

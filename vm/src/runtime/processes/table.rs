@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 pub struct ProcessRef(pub u64);
 
 /// The main process has the number 0, so Nil refers to none that can be used.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ProcessId(pub u32);
 
 impl ProcessId {
@@ -42,6 +42,9 @@ pub struct Owner {
     pub shape: ShapeId,
 }
 
+/// The collector takes any word in a frame for a reference, and few numbers are as large as these.
+const FIRST_GENERATION: u32 = 0x1D3C_5A01;
+
 #[derive(Default)]
 pub struct Process {
     pub(super) generation: u32,
@@ -53,11 +56,13 @@ pub struct Process {
     pub scopes: Vec<Scope>,
     pub context: ContextRef,
     pub owner: Owner,
+    /// For a process of a local capsule, the frame of the routine that declares that, and whose it is.
+    pub host: Option<(ProcessRef, Address)>,
     /// Its neighbours in its overseer's list.
     siblings: [ProcessId; 2],
     pub resumer: Option<ProcessId>,
     /// The process that this one was running when it was suspended.
-    pub parked: Option<ProcessId>,
+    pub(super) parked: Option<ProcessRef>,
     pub pins: u32,
     /// How many of its scopes stand in the way of simply suspending it.
     pub obstacles: u32,
@@ -69,6 +74,8 @@ pub struct Processes {
     table: Vec<Process>,
     pub(super) free: Vec<ProcessId>,
     pub current: ProcessId,
+    /// How many scopes all the processes have room for.
+    scope_capacity: usize,
     /// The processes of capsule instances, by the instances' addresses.
     pub(super) attached: BTreeSet<(Address, ProcessId)>,
     /// The latest suspension: its event, its arguments, and the process that it suspends.
@@ -101,6 +108,7 @@ impl Processes {
             table: vec![main],
             free: vec![],
             current: ProcessId::MAIN,
+            scope_capacity: 0,
             attached: BTreeSet::new(),
             suspension: Default::default(),
         }
@@ -121,12 +129,42 @@ impl Processes {
 
     /// About how many bytes the processes take, without their frames.
     pub fn memory(&self) -> usize {
-        self.table.len() * (size_of::<Process>() + 4 * size_of::<Scope>())
+        self.table.len() * size_of::<Process>()
+            + self.scope_capacity * size_of::<Scope>()
+            + self.attached.len() * 2 * size_of::<(Address, ProcessId)>()
     }
 
-    /// How many scopes are open in all processes together.
-    pub fn open_scopes(&self) -> usize {
-        self.table.iter().map(|own| own.scopes.len()).sum()
+    /// Gives the scope's place in the stack.
+    #[inline]
+    pub fn push_scope(&mut self, id: ProcessId, scope: Scope) -> usize {
+        if self[id].scopes.len() == self[id].scopes.capacity() {
+            self.resize_scopes(id, |scopes| scopes.reserve(1));
+        }
+        let scopes = &mut self[id].scopes;
+        scopes.push(scope);
+        scopes.len() - 1
+    }
+
+    /// Only this may change the room that a process has for scopes.
+    pub(super) fn resize_scopes(&mut self, id: ProcessId, resize: impl FnOnce(&mut Vec<Scope>)) {
+        self.scope_capacity -= self[id].scopes.capacity();
+        resize(&mut self[id].scopes);
+        self.scope_capacity += self[id].scopes.capacity();
+    }
+
+    /// The process that this one was running when it was suspended, unless that has ended since.
+    pub fn parked_in(&self, id: ProcessId) -> Option<ProcessId> {
+        self.find(self[id].parked?).filter(|&parked| self[parked].state == State::Parked)
+    }
+
+    pub(super) fn take_parked(&mut self, id: ProcessId) -> Option<ProcessId> {
+        let parked = self.parked_in(id);
+        self[id].parked = None;
+        parked
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = ProcessId> {
+        (0..self.table.len() as u32).map(ProcessId).filter(|&id| self[id].state != State::Free)
     }
 
     pub fn capacity(&self) -> usize {
@@ -144,18 +182,19 @@ impl Processes {
 
     pub fn find(&self, reference: ProcessRef) -> Option<ProcessId> {
         let id = ProcessId(reference.0 as u32);
-        (self.reference(id) == reference).then_some(id)
+        (id.index() < self.table.len() && self.reference(id) == reference).then_some(id)
     }
 
     pub fn add(&mut self, base: Frame, context: ContextRef, owner: Owner) -> ProcessId {
         let id = self.free.pop().unwrap_or_else(|| {
-            self.table.push(Process::default());
+            self.table.push(Process { generation: FIRST_GENERATION, ..Process::default() });
             ProcessId(self.table.len() as u32 - 1)
         });
         let process = &mut self[id];
         (process.state, process.base, process.top, process.height) =
             (State::Suspended, base, base, 0);
         (process.context, process.owner, process.pins, process.obstacles) = (context, owner, 0, 0);
+        process.host = None;
         if owner.shape != ShapeId::INTEGER {
             self.attached.insert((owner.address, id));
         } else if owner.address != Address::NULL {
@@ -165,6 +204,13 @@ impl Processes {
             owner.address.write(u64::from(id.0));
         }
         id
+    }
+
+    /// Follows a capsule instance to where it has moved.
+    pub(super) fn reattach(&mut self, id: ProcessId, instance: Address) {
+        let old = std::mem::replace(&mut self[id].owner.address, instance);
+        self.attached.remove(&(old, id));
+        self.attached.insert((instance, id));
     }
 
     pub(super) fn disown(&mut self, id: ProcessId) {

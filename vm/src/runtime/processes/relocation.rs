@@ -1,0 +1,102 @@
+//! Moving the addresses in a process along with what they point into.
+//!
+//! The registers' classes and each routine's list of address slots say which words are addresses.
+
+use super::ProcessId;
+use crate::bytecode::{Class, Reg};
+use crate::runtime::frames::Frame;
+use crate::runtime::memory::Address;
+use crate::runtime::scopes::Scope;
+use crate::runtime::unwinding::Cause;
+use crate::runtime::{Machine, Outcome};
+use smallvec::SmallVec;
+
+/// The first and last address of each stretch of memory, and where the first has gone.
+#[derive(Default)]
+pub struct Moves(SmallVec<[(Address, Address, Address); 4]>);
+
+impl Moves {
+    pub fn add(&mut self, first: Address, last: Address, to: Address) {
+        self.0.push((first, last, to));
+    }
+
+    /// Call it between the last `add` and the first `moved`.
+    pub fn sort(&mut self) {
+        self.0.sort_unstable();
+    }
+
+    pub fn moved(&self, address: Address) -> Address {
+        let after = self.0.partition_point(|&(first, ..)| first <= address);
+        match after.checked_sub(1).map(|at| self.0[at]) {
+            Some((first, last, to)) if address <= last => to + (address.0 - first.0) as usize,
+            _ => address,
+        }
+    }
+
+    pub fn relocate_scope(&self, scope: &mut Scope) {
+        let relocate = |address: &mut Address| *address = self.moved(*address);
+        match scope {
+            Scope::Clause(clause) => {
+                relocate(&mut clause.result.0);
+                clause.entries.iter_mut().for_each(|entry| relocate(&mut entry.link));
+            }
+            Scope::Handler(handling) => relocate(&mut handling.link),
+            Scope::Overseer(address) | Scope::Instances(address, _) | Scope::Host(_, address) => {
+                relocate(address)
+            }
+            Scope::Lease(lease) => lease.variables.iter_mut().for_each(relocate),
+            Scope::Postponed(Some(unwinding)) => {
+                if let Cause::Goto { frame, .. } = &mut unwinding.cause {
+                    relocate(frame);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Machine<'_> {
+    /// Where a frame keeps addresses.
+    pub(super) fn address_slots(&self, frame: Frame) -> impl Iterator<Item = Address> {
+        let routine = &self.program[frame.routine()];
+        let registers = (0..).map(Reg).zip(&routine.registers).skip(1);
+        let registers = registers.filter(|(_, class)| **class == Class::Address);
+        let memory = routine.address_slots.iter();
+        // The register with the address of the frame's memory comes first, and may change.
+        (registers.map(move |(reg, _)| frame.register(reg)))
+            .chain(memory.map(move |&offset| frame.memory().offset(offset)))
+    }
+
+    pub(super) fn relocate_frame(&self, frame: Frame, moves: &Moves) {
+        self.address_slots(frame).for_each(|slot| slot.write(moves.moved(slot.read())));
+    }
+
+    /// The frames of a process's calls and of its teams.
+    pub fn frames_of(&self, id: ProcessId) -> impl Iterator<Item = Frame> {
+        let teams = self.processes[id].scopes.iter().flat_map(|scope| match scope {
+            Scope::Clause(clause) => &clause.teams[..],
+            _ => &[],
+        });
+        self.processes[id].top.chain().chain(teams.copied())
+    }
+
+    /// A value has moved from a place that is about to end, and its instances take their processes along.
+    pub fn move_processes(&mut self, to: Address, from: Address, size: usize) -> Outcome<()> {
+        if !self.processes.any_attached() || size == 0 {
+            return Ok(());
+        }
+        let owned: SmallVec<[_; 2]> = self.processes.owned_in(from, size).collect();
+        owned.iter().try_for_each(|&id| self.require_idle(id, "moved"))?;
+        let mut moves = Moves::default();
+        moves.add(from, from + (size - 1), to);
+        for id in owned {
+            self.processes.reattach(id, moves.moved(self.processes[id].owner.address));
+            for member in self.family(id) {
+                self.frames_of(member).for_each(|frame| self.relocate_frame(frame, &moves));
+                let scopes = self.processes[member].scopes.iter_mut();
+                scopes.for_each(|scope| moves.relocate_scope(scope));
+            }
+        }
+        Ok(())
+    }
+}
