@@ -24,13 +24,13 @@ impl Report<'_> {
     }
 
     fn means(&self) -> Vec<String> {
-        let mut cells = vec!["geometric mean".into(), String::new()];
+        let mut cells = vec!["geometric mean (range)".into(), String::new()];
         for peer in 0..self.group.peers.len() {
             // A mean over only some of the rows would mislead, so one gap leaves it out.
             let ratios: Option<Vec<_>> =
                 self.races.iter().map(|race| Ratio::of(race, peer)).collect();
             cells.push(String::new());
-            cells.extend(Ratio::cells(ratios.map(|all| Ratio::mean(&all))));
+            cells.extend(ratios.map(|all| Ratio::summaries(&all)).unwrap_or_default());
         }
         cells
     }
@@ -102,12 +102,9 @@ impl Ratio {
         Some(Ratio { time: ours.seconds / theirs.seconds, memory: ours.bytes / theirs.bytes })
     }
 
-    fn mean(ratios: &[Ratio]) -> Ratio {
-        let root = 1.0 / ratios.len() as f64;
-        Ratio {
-            time: ratios.iter().map(|r| r.time.powf(root)).product(),
-            memory: ratios.iter().map(|r| r.memory.powf(root)).product(),
-        }
+    fn summaries(ratios: &[Ratio]) -> [String; 2] {
+        let (times, memories): (Vec<_>, Vec<_>) = ratios.iter().map(|r| (r.time, r.memory)).unzip();
+        [mean_and_range(&times), mean_and_range(&memories)]
     }
 
     fn cells(ratio: Option<Ratio>) -> [String; 2] {
@@ -115,4 +112,13 @@ impl Ratio {
             .map(|Ratio { time, memory }| [format!("{time:.2}"), format!("{memory:.2}")])
             .unwrap_or_default()
     }
+}
+
+/// The geometric mean, then the least and the greatest, which a mean alone would hide.
+fn mean_and_range(ratios: &[f64]) -> String {
+    let root = 1.0 / ratios.len() as f64;
+    let mean: f64 = ratios.iter().map(|ratio| ratio.powf(root)).product();
+    let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
+    let greatest = ratios.iter().copied().fold(0.0, f64::max);
+    format!("{mean:.2} ({least:.2} to {greatest:.2})")
 }

@@ -46,18 +46,23 @@ const TELOS: Contestant = contestant("telos", Tool::Telos(&[]), ".tel");
 const TELOS_ON_PASCAL: Contestant = contestant("telos", Tool::Telos(&[]), ".pas");
 const BY_HAND: Contestant = contestant("by hand", Tool::Telos(&[]), "_by_hand.tel");
 const FPC_CHECKED: Contestant =
-    contestant("fpc -O2 -Cr -Co", Tool::Fpc(&["-O2", "-Cr", "-Co"]), ".pas");
-const FPC_UNCHECKED: Contestant = contestant("fpc -O3", Tool::Fpc(&["-O3"]), ".pas");
+    contestant("fpc -O3 -Cr -Co", Tool::Fpc(&["-O3", "-OoAUTOINLINE", "-Cr", "-Co"]), ".pas");
+const FPC_UNCHECKED: Contestant =
+    contestant("fpc -O3", Tool::Fpc(&["-O3", "-OoAUTOINLINE"]), ".pas");
 const LUA: Contestant = contestant("Lua 5.4", Tool::Lua, ".lua");
 const LUAJIT: Contestant = contestant("LuaJIT", Tool::LuaJit, ".lua");
-const PROLOG: Contestant = contestant("SWI-Prolog", Tool::Prolog, ".pl");
+const LUAJIT_COROUTINES: Contestant =
+    contestant("LuaJIT, coroutines", Tool::LuaJit, "_coroutines.lua");
+const SWI_PROLOG: Contestant = contestant("SWI-Prolog", Tool::SwiProlog, ".pl");
+const GNU_PROLOG: Contestant = contestant("GNU Prolog", Tool::GnuProlog, ".pl");
 const SQLITE: Contestant = contestant("SQLite", Tool::Sqlite, ".sql");
 const PYPERPLAN: Contestant = contestant("pyperplan, breadth first", Tool::Pyperplan, ".pddl");
-
-const GCC: Contestant = contestant("gcc -O2", Tool::Gcc, ".c");
+const GCC: Contestant = contestant("gcc -O3", Tool::Gcc(&["-O3", "-fno-math-errno"]), ".c");
 const CLIPS: Contestant = contestant("CLIPS", Tool::Clips, ".clp");
 
-const KERNELS: &[Benchmark] = &[
+/// Sets and text come last. They measure a run-time library more than a compiler, so they have a
+/// mean of their own.
+const ALL_KERNELS: &[Benchmark] = &[
     named("recursion"),
     named("sieve"),
     named("queens"),
@@ -68,6 +73,8 @@ const KERNELS: &[Benchmark] = &[
     named("sets"),
     named("textio"),
 ];
+const KERNELS: &[Benchmark] = ALL_KERNELS.split_at(ALL_KERNELS.len() - 2).0;
+const SETS_AND_TEXT: &[Benchmark] = ALL_KERNELS.split_at(KERNELS.len()).1;
 
 pub const GROUPS: &[Group] = &[
     Group {
@@ -78,9 +85,16 @@ pub const GROUPS: &[Group] = &[
         peers: &[FPC_UNCHECKED, LUAJIT, GCC],
     },
     Group {
+        name: "sets_and_text",
+        folder: "kernels",
+        benchmarks: SETS_AND_TEXT,
+        subject: TELOS_ON_PASCAL,
+        peers: &[FPC_UNCHECKED, LUAJIT, GCC],
+    },
+    Group {
         name: "interpreter",
         folder: "kernels",
-        benchmarks: KERNELS,
+        benchmarks: ALL_KERNELS,
         subject: contestant("telos --jit off", Tool::Telos(&["--jit", "off"]), ".pas"),
         peers: &[LUA],
     },
@@ -122,14 +136,28 @@ pub const GROUPS: &[Group] = &[
     Group {
         name: "garbage",
         folder: "garbage",
-        benchmarks: &[named("churn")],
+        benchmarks: &[named("records"), named("churn")],
+        subject: TELOS,
+        peers: &[LUAJIT],
+    },
+    Group {
+        name: "generators",
+        folder: "generators",
+        benchmarks: &[named("permutations"), named("tree_walk")],
+        subject: TELOS,
+        peers: &[LUAJIT, LUAJIT_COROUTINES],
+    },
+    Group {
+        name: "inlined_generators",
+        folder: "generators",
+        benchmarks: &[named("pipeline")],
         subject: TELOS,
         peers: &[LUAJIT],
     },
     Group {
         name: "processes",
         folder: "processes",
-        benchmarks: &[named("pipeline"), named("round_robin")],
+        benchmarks: &[named("round_robin")],
         subject: TELOS,
         peers: &[LUAJIT],
     },
@@ -145,7 +173,7 @@ pub const GROUPS: &[Group] = &[
         folder: "facts",
         benchmarks: &[named("triples")],
         subject: TELOS,
-        peers: &[PROLOG, SQLITE],
+        peers: &[SWI_PROLOG, SQLITE],
     },
     Group {
         name: "importing",
@@ -157,14 +185,21 @@ pub const GROUPS: &[Group] = &[
     Group {
         name: "search",
         folder: "search",
-        benchmarks: &[named("queens")],
+        benchmarks: &[named("queens"), named("knights"), named("subsets")],
         subject: TELOS,
-        peers: &[PROLOG],
+        peers: &[SWI_PROLOG, GNU_PROLOG],
+    },
+    Group {
+        name: "data_base",
+        folder: "data_base",
+        benchmarks: &[named("stored_queens")],
+        subject: TELOS,
+        peers: &[SWI_PROLOG],
     },
     Group {
         name: "strategies",
         folder: "search",
-        benchmarks: &[sized("nodes", 10_000_000)],
+        benchmarks: &[sized("nodes", 4_000_000)],
         subject: TELOS,
         peers: &[],
     },
@@ -172,16 +207,13 @@ pub const GROUPS: &[Group] = &[
         name: "planning",
         folder: "planning",
         benchmarks: &[named("blocks"), named("gripper")],
-        subject: contestant("telos, A*", Tool::Planner("a_star"), ".pddl"),
-        peers: &[
-            contestant("telos, breadth first", Tool::Planner("breadth_first"), ".pddl"),
-            PYPERPLAN,
-        ],
+        subject: contestant("telos, breadth first", Tool::Planner("breadth_first"), ".pddl"),
+        peers: &[PYPERPLAN, contestant("telos, A*", Tool::Planner("a_star"), ".pddl")],
     },
     Group {
         name: "rules",
         folder: "rules",
-        benchmarks: &[named("chaining")],
+        benchmarks: &[named("chaining"), named("matching")],
         subject: TELOS,
         peers: &[CLIPS],
     },
@@ -200,7 +232,7 @@ pub const GROUPS: &[Group] = &[
             sized("depth", 100_000),
             sized("siblings", 100_000),
             sized("jumps", 50_000),
-            sized("rounds", 1_000_000),
+            sized("rounds", 150_000),
         ],
         subject: Contestant { label: "size 10n", scale: 10, ..TELOS },
         peers: &[Contestant { label: "size n", ..TELOS }],

@@ -14,11 +14,13 @@ pub enum Tool {
     /// `telos check`, on the program that its source writes.
     Checker,
     Fpc(&'static [&'static str]),
-    Gcc,
+    Gcc(&'static [&'static str]),
     Clips,
     Lua,
     LuaJit,
-    Prolog,
+    SwiProlog,
+    /// GNU Prolog's compiler to native code.
+    GnuProlog,
     Sqlite,
     /// `examples/planner/main.tel` with this strategy. Its source is a PDDL problem.
     Planner(&'static str),
@@ -30,12 +32,13 @@ impl Tool {
     pub fn installer(self) -> Option<&'static str> {
         match self {
             Tool::Telos(_) | Tool::Checker | Tool::Planner(_) => None,
-            Tool::Gcc => Some("apt-get install gcc"),
+            Tool::Gcc(_) => Some("apt-get install gcc"),
             Tool::Clips => Some("apt-get install clips"),
             Tool::Fpc(_) => Some("apt-get install fp-compiler"),
             Tool::Lua => Some("apt-get install lua5.4"),
             Tool::LuaJit => Some("apt-get install luajit"),
-            Tool::Prolog => Some("apt-get install swi-prolog-nox"),
+            Tool::SwiProlog => Some("apt-get install swi-prolog-nox"),
+            Tool::GnuProlog => Some("apt-get install gprolog"),
             Tool::Sqlite => Some("apt-get install sqlite3"),
             Tool::Pyperplan => Some("pip install pyperplan"),
         }
@@ -65,17 +68,24 @@ impl Tool {
                 output_of(Command::new("fpc").args(["-Miso", &target]).args(flags).arg(source))?;
                 Command::new(program)
             }
-            Tool::Gcc => {
+            Tool::Gcc(flags) => {
                 output_of(
-                    Command::new("gcc").args(["-O2", "-o"]).args([&program, source]).arg("-lm"),
+                    Command::new("gcc").args(flags).arg("-o").args([&program, source]).arg("-lm"),
                 )?;
                 Command::new(program)
             }
             Tool::Clips => interpret("clips", &["-f2"], source),
-            Tool::Lua => interpret("lua5.4", &[], source),
+            Tool::Lua => interpret("lua5.4", &[], &version_for_lua54(source)),
             Tool::LuaJit => interpret("luajit", &[], source),
-            Tool::Prolog => {
+            Tool::SwiProlog => {
                 interpret("swipl", &["-O", "-f", "none", "-g", "main", "-t", "halt"], source)
+            }
+            Tool::GnuProlog => {
+                let start = scratch.join("start.pl");
+                fs::write(&start, ":- initialization(main).\n")?;
+                let flags = ["--no-top-level", "--fast-math", "-o"];
+                output_of(Command::new("gplc").args(flags).args([&program, source, &start]))?;
+                Command::new(program)
             }
             Tool::Sqlite => interpret("sqlite3", &["-batch", "-bail", ":memory:", "-init"], source),
             Tool::Planner(strategy) => {
@@ -119,6 +129,13 @@ fn telos() -> OsString {
 /// A PDDL problem is a link into the folder of its domain.
 fn domain_of(problem: &Path) -> io::Result<PathBuf> {
     Ok(problem.canonicalize()?.with_file_name("domain.pddl"))
+}
+
+/// LuaJIT cannot parse the bit operators of Lua 5.4, so a program that needs them has a second
+/// version in the folder `lua5.4`.
+fn version_for_lua54(source: &Path) -> PathBuf {
+    let version = source.with_file_name("lua5.4").join(source.file_name().unwrap_or_default());
+    if version.exists() { version } else { source.to_owned() }
 }
 
 fn interpret(interpreter: &str, flags: &[&str], source: &Path) -> Command {

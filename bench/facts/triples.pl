@@ -1,14 +1,14 @@
-% Loads 500,000 facts, looks them up by each end, and follows two links from every subject.
+% Loads 250,000 facts, looks them up by each end, and follows two links from every subject.
 
 :- dynamic fact/3.
 
 %!  scatter(+N:integer, -Entity:integer) is det.
-%   Spreads consecutive numbers over the 100,000 entities.
+%   Spreads consecutive numbers over the 50,000 entities.
 scatter(N, Entity) :-
-    Entity is N * 48271 mod 1000003 mod 100000.
+    Entity is N * 48271 mod 1000003 mod 50000.
 
 load :-
-    forall(between(0, 499999, I), add_fact(I)).
+    forall(between(0, 249999, I), add_fact(I)).
 
 add_fact(I) :-
     Subject is I // 5,
@@ -17,7 +17,7 @@ add_fact(I) :-
     assertz(fact(Subject, Relation, Target)).
 
 by_subject(Target) :-
-    between(1, 500000, I),
+    between(1, 250000, I),
     scatter(I, Subject),
     Relation is I mod 5,
     (   fact(Subject, Relation, Target)
@@ -25,11 +25,11 @@ by_subject(Target) :-
     ).
 
 by_target(Subject) :-
-    between(0, 99999, Entity),
+    between(0, 49999, Entity),
     fact(Subject, _, Entity).
 
 two_hops(Target) :-
-    between(0, 99999, Entity),
+    between(0, 49999, Entity),
     fact(Entity, _, Middle),
     fact(Middle, _, Target).
 

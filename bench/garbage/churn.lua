@@ -1,21 +1,18 @@
--- Makes 100 million short-lived things, half of them objects and half strings.
+-- Makes 10 million short-lived things, half of them objects and half strings.
 -- Each waits a while in a ring, so that no compiler can do without allocating it.
-local PARCELS = 50000000
+local PARCELS = 5000000
 local RING_SIZE = 1024
 
----@class Parcel
----@field number integer
----@field name string
-
----@type table<integer, Parcel?>
+--- A parcel is its number and its name. An array is smaller than a table with named fields.
+---@type table<integer, [integer, string]?>
 local ring = {}
 local total = 0
 for i = 1, PARCELS do
   local slot = i % RING_SIZE + 1
   local old = ring[slot]
   if old then
-    total = total + old.number % 8 + #old.name
+    total = total + old[1] % 8 + #old[2]
   end
-  ring[slot] = { number = i, name = "parcel " .. i }
+  ring[slot] = { i, "parcel " .. i }
 end
 print(string.format("%d", total))

@@ -1,7 +1,7 @@
--- Loads a million rows with two indexes, and asks one question of each index.
+-- Loads 500,000 rows with two indexes, and asks one question of each index.
 
 CREATE TABLE orders (
-    id INTEGER,
+    id INTEGER PRIMARY KEY,
     customer TEXT,
     article INTEGER,
     quantity INTEGER,

@@ -15,8 +15,8 @@ static bool is_empty(vertices s) {
     return (s.low | s.high) == 0;
 }
 
-static bool has(vertices s, unsigned v) {
-    return (v < 64 ? s.low : s.high) >> v % 64 & 1;
+static unsigned first(vertices s) {
+    return s.low ? __builtin_ctzll(s.low) : 64 + __builtin_ctzll(s.high);
 }
 
 static vertices only(unsigned v) {
@@ -52,15 +52,15 @@ static void connect(void) {
         }
 }
 
-// Grows a clique of the given size by each candidate, none of which is below v.
-static void grow(int size, unsigned v, vertices candidates, vertices tried) {
+// Grows a clique of the given size by each candidate.
+static void grow(int size, vertices candidates, vertices tried) {
     if (is_empty(either(candidates, tried))) {
         cliques++;
         if (size > largest) largest = size;
     }
     while (!is_empty(candidates)) {
-        while (!has(candidates, v)) v++;
-        grow(size + 1, v + 1, both(candidates, neighbours[v]), both(tried, neighbours[v]));
+        unsigned v = first(candidates);
+        grow(size + 1, both(candidates, neighbours[v]), both(tried, neighbours[v]));
         candidates = without(candidates, only(v));
         tried = either(tried, only(v));
     }
@@ -70,7 +70,7 @@ int main(void) {
     for (int graph = 0; graph < GRAPHS; graph++) {
         connect();
         cliques = largest = 0;
-        grow(0, 0, ALL, NONE);
+        grow(0, ALL, NONE);
         printf("%d cliques, the largest of %d\n", cliques, largest);
     }
     return 0;

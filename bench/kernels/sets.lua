@@ -3,18 +3,8 @@
 local LAST = 127
 local GRAPHS = 3
 
--- LuaJIT has a library for bits, and Lua 5.4 has operators that LuaJIT cannot parse.
-local has_library, bit = pcall(require, "bit")
-if not has_library then
-  bit = assert(load([[return {
-    band = function(a, b) return a & b end,
-    lshift = function(a, n) return a << n end,
-  }]]))()
-end
----@type fun(a: integer, b: integer): integer
-local band = bit.band
----@type fun(a: integer, n: integer): integer
-local lshift = bit.lshift
+local bit = require("bit")
+local band, lshift = bit.band, bit.lshift
 
 --- The set of just one vertex. Adding or subtracting it puts that vertex in or takes it out.
 ---@type integer[][]
@@ -52,24 +42,22 @@ local function connect()
   end
 end
 
---- The first member of a set that is not below v.
----@param v integer
----@param s1 integer
----@param s2 integer
----@param s3 integer
----@param s4 integer
----@return integer
-local function next_member(v, s1, s2, s3, s4)
-  while band(v < 32 and s1 or v < 64 and s2 or v < 96 and s3 or s4, lshift(1, v % 32)) == 0 do
-    v = v + 1
-  end
-  return v
+--- The number of the only bit of a word.
+---@type table<integer, integer>
+local position = {}
+for v = 0, 31 do
+  position[lshift(1, v)] = v
 end
 
---- Grows a clique of the given size by each candidate (c1 to c4), none of which is below v.
+---@param word integer
+---@return integer
+local function lowest(word)
+  return position[band(word, -word)]
+end
+
+--- Grows a clique of the given size by each candidate (c1 to c4).
 --- The vertices of t1 to t4 have been tried.
 ---@param size integer
----@param v integer
 ---@param c1 integer
 ---@param c2 integer
 ---@param c3 integer
@@ -78,7 +66,7 @@ end
 ---@param t2 integer
 ---@param t3 integer
 ---@param t4 integer
-local function grow(size, v, c1, c2, c3, c4, t1, t2, t3, t4)
+local function grow(size, c1, c2, c3, c4, t1, t2, t3, t4)
   if c1 == 0 and c2 == 0 and c3 == 0 and c4 == 0 and t1 == 0 and t2 == 0 and t3 == 0 and t4 == 0 then
     cliques = cliques + 1
     if size > largest then
@@ -86,10 +74,10 @@ local function grow(size, v, c1, c2, c3, c4, t1, t2, t3, t4)
     end
   end
   while c1 ~= 0 or c2 ~= 0 or c3 ~= 0 or c4 ~= 0 do
-    v = next_member(v, c1, c2, c3, c4)
+    local v = c1 ~= 0 and lowest(c1) or c2 ~= 0 and 32 + lowest(c2) or c3 ~= 0 and 64 + lowest(c3) or 96 + lowest(c4)
     local near, this = neighbours[v], only[v]
     local n1, n2, n3, n4 = near[1], near[2], near[3], near[4]
-    grow(size + 1, v + 1,
+    grow(size + 1,
       band(c1, n1), band(c2, n2), band(c3, n3), band(c4, n4),
       band(t1, n1), band(t2, n2), band(t3, n3), band(t4, n4))
     local v1, v2, v3, v4 = this[1], this[2], this[3], this[4]
@@ -105,6 +93,6 @@ end
 for _ = 1, GRAPHS do
   connect()
   cliques, largest = 0, 0
-  grow(0, 0, all[1], all[2], all[3], all[4], 0, 0, 0, 0)
+  grow(0, all[1], all[2], all[3], all[4], 0, 0, 0, 0)
   print(string.format("%d cliques, the largest of %d", cliques, largest))
 end

@@ -1,4 +1,5 @@
 // Text I/O: writes a ledger to a scratch file, then reads it as numbers and as characters.
+#define _POSIX_C_SOURCE 200809L
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -18,15 +19,18 @@ static void compose(FILE *ledger) {
 
 static void audit(FILE *ledger) {
     rewind(ledger);
-    int entry = 0, amount, balance = 0;
-    while (fscanf(ledger, "%d%d%*[^\n]", &entry, &amount) == 2) balance += amount;
-    printf("balance %d after entry %d\n", balance, entry);
+    long entry = 0, balance = 0;
+    for (char line[80], *rest; fgets(line, sizeof line, ledger);) {
+        entry = strtol(line, &rest, 10);
+        balance += strtol(rest, NULL, 10);
+    }
+    printf("balance %ld after entry %ld\n", balance, entry);
 }
 
 static void count(FILE *ledger) {
     rewind(ledger);
     int lines = 0, words = 0, characters = 0, previous = ' ';
-    for (int c; (c = getc(ledger)) != EOF;) {
+    for (int c; (c = getc_unlocked(ledger)) != EOF;) {
         if (c == '\n') {
             lines++;
             previous = ' ';

@@ -1,6 +1,7 @@
 -- Strings: builds a table of orders as text, splits it and reads its numbers, searches it, and rewrites it.
 local PASSES = 10
 local ROWS = 40000
+local buffer = require("string.buffer")
 local concat, find, format, sub = table.concat, string.find, string.format, string.sub
 
 local seed = 1
@@ -45,25 +46,24 @@ local goods = split("red pepper,green pepper,red onion,spring onion,leek,sweet p
 --- Lines such as `17,red pepper,48210`.
 ---@return string
 local function composed()
-  local lines = {}
+  local lines = buffer.new()
   for row = 1, ROWS do
-    lines[row] = format("%d,%s,%d\n", row, goods[random(#goods) + 1], random(100000))
+    lines:putf("%d,%s,%d\n", row, goods[random(#goods) + 1], random(100000))
   end
-  return concat(lines)
+  return lines:tostring()
 end
 
---- Splits each line, adds up the amounts, and makes a label for each order of something red.
+--- Takes each line apart, adds up the amounts, and makes a label for each order of something red.
 ---@param orders string
 local function audit(orders)
   ---@type string[]
   local labels = {}
   local total = 0.0
-  for line in orders:gmatch("[^\n]+") do
-    local fields = split(line, ",")
-    local amount = assert(tonumber(fields[3]))
+  for row, name, digits in orders:gmatch("(%d+),([^,]+),(%d+)\n") do
+    local amount = assert(tonumber(digits))
     total = total + amount
-    if sub(fields[2], 1, 3) == "red" then
-      labels[#labels + 1] = fields[2]:upper() .. " #" .. fields[1] .. ": " .. 2 * amount
+    if sub(name, 1, 3) == "red" then
+      labels[#labels + 1] = name:upper() .. " #" .. row .. ": " .. 2 * amount
     end
   end
   print(format("total %d, labels of %d bytes, the last %s", total, #concat(labels, "; "), labels[#labels]))

@@ -1,33 +1,25 @@
-% Counts the ways to place n queens, with the board in the data base.
-% A queen is asserted on the way down and erased on backtracking.
+% Counts the ways to place n queens, a row at a time.
+% Each diagonal is a variable, which a queen binds to her row. This is Thom Fruehwirth's method.
 
-:- dynamic queen/3.
-
-%!  place_queens(+Row:integer, +N:integer) is nondet.
-%   Succeeds once for each way to fill the rows from Row to N.
-place_queens(Row, N) :-
-    Row > N,
+%!  place_queens(+Row:integer, ?Columns:list, ?Rising:list, ?Falling:list) is nondet.
+%   Succeeds once for each way to fill the rows from Row down to 1.
+%   The lists of diagonals shift by one place from each row to the next.
+place_queens(0, _, _, _) :-
     !.
-place_queens(Row, N) :-
-    between(1, N, Column),
-    Rising is Row + Column,
-    Falling is Row - Column,
-    \+ queen(Column, _, _),
-    \+ queen(_, Rising, _),
-    \+ queen(_, _, Falling),
-    assume(queen(Column, Rising, Falling)),
-    Next is Row + 1,
-    place_queens(Next, N).
+place_queens(Row, Columns, Rising, [_|Falling]) :-
+    claim(Columns, Rising, Falling, Row),
+    Next is Row - 1,
+    place_queens(Next, Columns, [_|Rising], Falling).
 
-%!  assume(+Fact) is det.
-%   Asserts Fact until the search backtracks to here.
-assume(Fact) :-
-    assertz(Fact, Clause),
-    (   true
-    ;   erase(Clause),
-        fail
-    ).
+%!  claim(?Columns:list, ?Rising:list, ?Falling:list, +Row:integer) is nondet.
+%   Binds a free column and its two diagonals to Row.
+claim([Row|_], [Row|_], [Row|_], Row).
+claim([_|Columns], [_|Rising], [_|Falling], Row) :-
+    claim(Columns, Rising, Falling, Row).
 
 main :-
-    aggregate_all(count, place_queens(1, 11), Solutions),
-    format("~d~n", [Solutions]).
+    N = 11,
+    length(Columns, N),
+    findall(found, place_queens(N, Columns, _, _), Solutions),
+    length(Solutions, Count),
+    format("~d~n", [Count]).
