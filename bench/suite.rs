@@ -141,7 +141,7 @@ pub const GROUPS: &[Group] = &[
         peers: &[LUAJIT],
     },
     Group {
-        name: "generators",
+        name: "recursive_generators",
         folder: "generators",
         benchmarks: &[named("permutations"), named("tree_walk")],
         subject: TELOS,
