@@ -8,9 +8,13 @@ let client;
 
 /** @returns {Promise<void>} */
 exports.activate = async () => {
-  const command = workspace.getConfiguration("telos").get("path", "telos");
+  const settings = workspace.getConfiguration("telos");
+  const command = settings.get("path", "telos");
+  /** @type {string[]} */
+  const folders = settings.get("include", []);
+  const args = ["lsp", ...folders.flatMap((folder) => ["-I", folder])];
   const documentSelector = [{ scheme: "file", language: "telos" }];
-  client = new LanguageClient("telos", "TELOS", { command, args: ["lsp"] }, { documentSelector });
+  client = new LanguageClient("telos", "TELOS", { command, args }, { documentSelector });
   await client.start();
 };
 

@@ -1,8 +1,10 @@
 //! The names that could stand at the cursor.
 
-use super::places::offset_of;
-use super::workspace::file_of;
-use super::*;
+use super::Answer;
+use super::places::file_of;
+use super::uses::is_in_name;
+use super::workspace::Workspace;
+use lsp_types::{CompletionItem, CompletionItemKind, TextDocumentPositionParams};
 use std::collections::HashSet;
 use telos_grammar::{Dialect, Span};
 use telos_typeck::index::{Candidate, Sort};
@@ -11,12 +13,11 @@ use telos_typeck::index::{Candidate, Sort};
 const PLACEHOLDER: &str = "_cursor";
 
 impl Workspace {
-    pub fn complete(&self, at: &TextDocumentPositionParams) -> Answer<Option<CompletionResponse>> {
+    pub fn complete(&self, at: &TextDocumentPositionParams) -> Answer<Vec<CompletionItem>> {
         let file = file_of(&at.text_document.uri);
         let mut text = self.text(&file)?;
-        let cursor = offset_of(&text, at.position);
-        let before =
-            text[..cursor].trim_end_matches(|own: char| own.is_ascii_alphanumeric() || own == '_');
+        let cursor = self.editor.columns.offset(&text, at.position);
+        let before = text[..cursor].trim_end_matches(is_in_name);
         let is_member = before.ends_with(['.', '$']) && !before.ends_with("..");
         text.insert_str(cursor, PLACEHOLDER);
         let analysis = crate::analysis::analyse(
@@ -32,7 +33,7 @@ impl Workspace {
                 .map(|line| line.chars().take(120).collect::<String>().replace(PLACEHOLDER, ""));
             CompletionItem {
                 label: spelling,
-                kind: Some(kind(sort)),
+                kind: Some(kind(sort, &self.editor.completion_kinds)),
                 detail,
                 ..CompletionItem::default()
             }
@@ -49,22 +50,24 @@ impl Workspace {
         let mut seen = HashSet::new();
         let mut items: Vec<_> =
             analysis.index.candidates.iter().cloned().map(item).chain(keywords).collect();
-        items.retain(|own| {
-            !own.label.contains(PLACEHOLDER) && seen.insert(own.label.to_lowercase())
+        items.retain(|item| {
+            !item.label.contains(PLACEHOLDER) && seen.insert(item.label.to_lowercase())
         });
-        items.sort_by_key(|own| own.label.to_lowercase());
-        Ok(Some(items.into()))
+        items.sort_by_key(|item| item.label.to_lowercase());
+        Ok(items)
     }
 }
 
-fn kind(sort: Sort) -> CompletionItemKind {
+/// The kinds that the protocol added later are only for an editor that lists them as `known`.
+fn kind(sort: Sort, known: &[CompletionItemKind]) -> CompletionItemKind {
+    let newer = |kind, otherwise| if known.contains(&kind) { kind } else { otherwise };
     match sort {
-        Sort::Constant => CompletionItemKind::CONSTANT,
+        Sort::Constant => newer(CompletionItemKind::CONSTANT, CompletionItemKind::VALUE),
         Sort::Type => CompletionItemKind::CLASS,
         Sort::Variable => CompletionItemKind::VARIABLE,
         Sort::Field => CompletionItemKind::FIELD,
         Sort::Routine => CompletionItemKind::FUNCTION,
-        Sort::Event => CompletionItemKind::EVENT,
+        Sort::Event => newer(CompletionItemKind::EVENT, CompletionItemKind::FUNCTION),
         Sort::Label => CompletionItemKind::REFERENCE,
         Sort::Library => CompletionItemKind::MODULE,
     }

@@ -1,9 +1,15 @@
-//! Errors and warnings as the editor shows them, and their fixes.
+//! Errors and warnings as the editor shows them.
 
-use super::workspace::{file_of, workspace_edit};
-use super::*;
+use super::Answer;
+use super::server::guarded;
+use super::workspace::Workspace;
 use crate::analysis::Analysis;
-use telos_grammar::{Code, FileId};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
+    PublishDiagnosticsParams, Range,
+};
+use std::path::Path;
+use telos_grammar::{Code, Diagnostic as Finding, FileId, Sources};
 
 /// More than this in one file only slow the editor down.
 const MOST: usize = 500;
@@ -14,111 +20,87 @@ impl Workspace {
         let cleared =
             self.closed.drain(..).map(|uri| PublishDiagnosticsParams::new(uri, vec![], None));
         let mut all: Vec<_> = cleared.collect();
-        for (file, document) in &self.documents {
-            let found = match self.analyse(file, None).map(with_refusals) {
-                Ok(analysis) => self.shown(&analysis).map(|(_, own)| own).collect(),
-                Err(why) => vec![Diagnostic::new_simple(Range::default(), why)],
-            };
-            all.push(PublishDiagnosticsParams::new(
-                document.uri.clone(),
-                found,
-                Some(document.version),
-            ));
+        // The document that changed last is the one that the user looks at.
+        for document in self.documents.iter().rev() {
+            let found = guarded(|| {
+                let analysis = self.diagnose(&document.file)?;
+                Ok(self.shown(&analysis).map(|(_, shown)| shown).collect())
+            });
+            let found = found.unwrap_or_else(|failure| {
+                vec![diagnostic(Range::default(), DiagnosticSeverity::ERROR, failure.message)]
+            });
+            let version = self.editor.diagnostic_versions.then_some(document.version);
+            all.push(PublishDiagnosticsParams::new(document.uri.clone(), found, version));
         }
         all
     }
 
-    /// The diagnostics of the analysed file. The first error in another file shows at its heading.
-    fn shown<'a>(
-        &'a self,
-        analysis: &'a Analysis,
-    ) -> impl Iterator<Item = (&'a telos_grammar::Diagnostic, Diagnostic)> {
-        let sources = &analysis.sources;
-        let is_here = |span| sources.file_of(span) == Some(FileId(0));
-        let mut elsewhere = analysis.diagnostics.iter().filter(move |own| !is_here(own.span));
-        let here = analysis.diagnostics.iter().filter(move |own| is_here(own.span)).take(MOST);
-        here.chain(elsewhere.find(|own| own.is_error())).filter_map(move |own| {
-            let mut message = own.message.clone();
-            let mut range = self.location(sources, own.span)?.range;
-            let mut related: Vec<_> =
-                own.labels.iter().map(|label| (label.span, label.message.clone())).collect();
-            if !is_here(own.span) {
-                (message, range) =
-                    (format!("{}: {message}", sources.position(own.span)?), Range::default());
-                related.insert(0, (own.span, own.message.clone()));
-            }
-            own.helps.iter().for_each(|help| message += &format!("\nhelp: {}", help.message));
-            let information = |(span, message)| {
-                Some(DiagnosticRelatedInformation {
-                    location: self.location(sources, span)?,
-                    message,
-                })
-            };
-            let is_idle = matches!(own.code, Code::Unused | Code::Unreachable);
-            let shown = Diagnostic {
-                range,
-                severity: Some(if own.is_error() {
-                    DiagnosticSeverity::ERROR
-                } else {
-                    DiagnosticSeverity::WARNING
-                }),
-                code: Some(NumberOrString::String(own.code.number().into())),
-                source: Some("telos".into()),
-                message,
-                related_information: Some(related.into_iter().filter_map(information).collect()),
-                tags: is_idle.then(|| vec![DiagnosticTag::UNNECESSARY]),
-                ..Diagnostic::default()
-            };
-            Some((own, shown))
-        })
+    /// An analysis that has the errors too that only lowering finds.
+    fn diagnose(&self, file: &Path) -> Answer<Analysis> {
+        let mut analysis = self.analyse(file, None)?;
+        let tree = analysis.tree.as_ref().filter(|tree| telos_vm::may_refuse(tree));
+        let refusals = tree.and_then(|tree| telos_vm::lower(tree, &[]).err());
+        analysis.diagnostics.extend(refusals.unwrap_or_default());
+        Ok(analysis)
     }
 
-    /// The fixes for the diagnostics on some lines.
-    pub fn fixes(&self, asked: &CodeActionParams) -> Answer<Option<CodeActionResponse>> {
-        let analysis = self.analyse(&file_of(&asked.text_document.uri), None)?;
-        let (sources, mut actions) = (&analysis.sources, Vec::new());
-        for (own, shown) in self.shown(&analysis) {
-            if shown.range.end.line < asked.range.start.line
-                || asked.range.end.line < shown.range.start.line
-            {
-                continue;
+    /// The diagnostics of the analysed file. The first error in another file shows at its heading.
+    pub fn shown<'a>(
+        &'a self,
+        Analysis { sources, diagnostics, .. }: &'a Analysis,
+    ) -> impl Iterator<Item = (&'a Finding, Diagnostic)> {
+        let here = diagnostics.iter().filter(move |finding| is_here(finding, sources));
+        let elsewhere = diagnostics.iter().find(|f| f.is_error() && !is_here(f, sources));
+        let all = here.take(MOST).chain(elsewhere);
+        all.filter_map(move |finding| Some((finding, self.show(finding, sources)?)))
+    }
+
+    fn show(&self, finding: &Finding, sources: &Sources) -> Option<Diagnostic> {
+        let mut related: Vec<_> =
+            finding.labels.iter().map(|label| (label.span, &label.message)).collect();
+        let (range, mut message) = match is_here(finding, sources) {
+            true => {
+                let range = self.editor.columns.range(sources.file(FileId(0)), finding.span);
+                (range, finding.message.clone())
             }
-            let fixes = own.helps.iter().filter(|help| !help.edits.is_empty());
-            let fixes = fixes
-                .map(|help| (format!("{}: {}", own.message, help.message), help.edits.clone()));
-            let silence = (!own.is_error()).then(|| {
-                let (file, name) = (sources.file(FileId(0)), own.code.name());
-                let line = file.lines(own.span.before());
-                let margin = file.slice(line).split(|own: char| !own.is_whitespace()).next();
-                let comment = format!("{}{{$allow {name}}}\n", margin.unwrap_or_default());
-                (format!("silence `{name}` on this line"), vec![(line.before(), comment)])
-            });
-            for (at, (title, edits)) in fixes.chain(silence).enumerate() {
-                let edit = |(span, text)| {
-                    let location = self.location(sources, span);
-                    Some((location.filter(|_| !crate::loader::is_built_in(span, sources))?, text))
-                };
-                let Some(edits) = edits.into_iter().map(edit).collect::<Option<Vec<_>>>() else {
-                    continue;
-                };
-                actions.push(CodeActionOrCommand::CodeAction(CodeAction {
-                    title,
-                    kind: Some(CodeActionKind::QUICKFIX),
-                    diagnostics: Some(vec![shown.clone()]),
-                    edit: Some(workspace_edit(edits)),
-                    is_preferred: Some(at == 0 && own.is_error()),
-                    ..CodeAction::default()
-                }));
+            false => {
+                let place = sources.position(finding.span)?;
+                (Range::default(), format!("{place}: {}", finding.message))
             }
+        };
+        if !self.editor.related_information {
+            for (span, note) in related.drain(..) {
+                message.extend(sources.position(span).map(|place| format!("\n{place}: {note}")));
+            }
+        } else if !is_here(finding, sources) {
+            related.insert(0, (finding.span, &finding.message));
         }
-        Ok(Some(actions))
+        message.extend(finding.helps.iter().map(|help| format!("\nhelp: {}", help.message)));
+        let information = related.into_iter().filter_map(|(span, note)| {
+            let location = self.location(sources, span)?;
+            Some(DiagnosticRelatedInformation { location, message: note.clone() })
+        });
+        let fades = matches!(finding.code, Code::Unused | Code::Unreachable)
+            && self.editor.diagnostic_tags.contains(&DiagnosticTag::UNNECESSARY);
+        let severity = if finding.is_error() {
+            DiagnosticSeverity::ERROR
+        } else {
+            DiagnosticSeverity::WARNING
+        };
+        Some(Diagnostic {
+            code: Some(NumberOrString::String(finding.code.number().into())),
+            related_information: self.editor.related_information.then(|| information.collect()),
+            tags: fades.then(|| vec![DiagnosticTag::UNNECESSARY]),
+            ..diagnostic(range, severity, message)
+        })
     }
 }
 
-/// Adds the errors that only lowering finds.
-fn with_refusals(mut analysis: Analysis) -> Analysis {
-    let tree = analysis.tree.as_ref().filter(|tree| telos_vm::may_refuse(tree));
-    let refusals = tree.and_then(|tree| telos_vm::lower(tree, &[]).err());
-    analysis.diagnostics.extend(refusals.unwrap_or_default());
-    analysis
+fn is_here(finding: &Finding, sources: &Sources) -> bool {
+    sources.file_of(finding.span) == Some(FileId(0))
+}
+
+fn diagnostic(range: Range, severity: DiagnosticSeverity, message: String) -> Diagnostic {
+    let (severity, source) = (Some(severity), Some("telos".into()));
+    Diagnostic { range, severity, source, message, ..Diagnostic::default() }
 }

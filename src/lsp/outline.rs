@@ -1,27 +1,62 @@
-//! The declarations of a document, as a tree.
+//! The declarations of a document, as a tree or as a list.
 
-use super::places::range_of;
-use super::workspace::file_of;
-use super::*;
+use super::Answer;
+use super::capabilities::Editor;
+use super::places::file_of;
+use super::workspace::Workspace;
+use lsp_types::{
+    DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse, Location, Position,
+    SymbolInformation, SymbolKind, Uri,
+};
 use telos_grammar::ast::{self, Body, Declaration, Definition, TypeKind};
 use telos_grammar::{FileId, SourceFile, Span};
 
 impl Workspace {
-    pub fn outline(&self, uri: &Uri) -> Answer<Option<DocumentSymbolResponse>> {
+    pub fn outline(&self, asked: &DocumentSymbolParams) -> Answer<DocumentSymbolResponse> {
+        let uri = &asked.text_document.uri;
         let analysis = self.analyse(&file_of(uri), None)?;
-        let outline = Outline(analysis.sources.file(FileId(0)));
+        let outline = Outline { file: analysis.sources.file(FileId(0)), editor: &self.editor };
         let modules = analysis.units.iter().map(|unit| &unit.module);
-        let own = modules.filter(|module| analysis.sources.file_of(module.span) == Some(FileId(0)));
-        let symbols = own.flat_map(|module| outline.declarations(&module.declarations));
-        Ok(Some(DocumentSymbolResponse::Nested(symbols.collect())))
+        let here =
+            modules.filter(|module| analysis.sources.file_of(module.span) == Some(FileId(0)));
+        let tree = here.flat_map(|module| outline.declarations(&module.declarations)).collect();
+        Ok(match self.editor.symbol_trees {
+            true => DocumentSymbolResponse::Nested(tree),
+            false => DocumentSymbolResponse::Flat(flatten(tree, None, uri)),
+        })
     }
 }
 
-struct Outline<'a>(&'a SourceFile);
+fn flatten(
+    tree: Vec<DocumentSymbol>,
+    container: Option<&str>,
+    uri: &Uri,
+) -> Vec<SymbolInformation> {
+    let mut list = Vec::new();
+    for DocumentSymbol { name, kind, range, children, .. } in tree {
+        let inner = flatten(children.unwrap_or_default(), Some(&name), uri);
+        #[expect(deprecated, reason = "the protocol's type still has the field")]
+        list.push(SymbolInformation {
+            name,
+            kind,
+            tags: None,
+            deprecated: None,
+            location: Location::new(uri.clone(), range),
+            container_name: container.map(Into::into),
+        });
+        list.extend(inner);
+    }
+    list
+}
+
+struct Outline<'a> {
+    file: &'a SourceFile,
+    editor: &'a Editor,
+}
 
 impl Outline<'_> {
     fn declarations(&self, all: &[Declaration]) -> Vec<DocumentSymbol> {
-        all.iter().flat_map(|own| self.declaration(own)).collect()
+        all.iter().flat_map(|declaration| self.declaration(declaration)).collect()
     }
 
     fn declaration(&self, declaration: &Declaration) -> Vec<DocumentSymbol> {
@@ -33,9 +68,10 @@ impl Outline<'_> {
                 };
                 all.iter().filter_map(symbol).collect()
             }
-            Declaration::Types(_, all) => {
-                all.iter().filter_map(|(name, own)| self.definition(name.span, own)).collect()
-            }
+            Declaration::Types(_, all) => all
+                .iter()
+                .filter_map(|(name, defined)| self.definition(name.span, defined))
+                .collect(),
             Declaration::Variables(_, groups) | Declaration::Relative(groups) => groups
                 .iter()
                 .flat_map(|group| self.variables(group, SymbolKind::VARIABLE))
@@ -65,32 +101,30 @@ impl Outline<'_> {
 
     fn definition(&self, name: Span, definition: &Definition) -> Option<DocumentSymbol> {
         match definition {
-            Definition::Capsule(own) => {
-                self.symbol(name, SymbolKind::CLASS, name, self.declarations(&own.declarations))
+            Definition::Capsule(capsule) => {
+                self.symbol(name, SymbolKind::CLASS, name, self.declarations(&capsule.declarations))
             }
             Definition::Form(_) => self.symbol(name, SymbolKind::INTERFACE, name, vec![]),
             Definition::Type(ast::Type { kind: TypeKind::Record { fields, .. }, span }) => {
                 self.symbol(name, SymbolKind::STRUCT, *span, self.fields(fields))
             }
             Definition::Type(ast::Type { kind: TypeKind::Enumeration(values), span }) => {
-                let values = values.iter().filter_map(|own| {
-                    self.symbol(own.span, SymbolKind::ENUM_MEMBER, own.span, vec![])
+                let values = values.iter().filter_map(|value| {
+                    self.symbol(value.span, SymbolKind::ENUM_MEMBER, value.span, vec![])
                 });
                 self.symbol(name, SymbolKind::ENUM, *span, values.collect())
             }
-            Definition::Type(own) => {
-                self.symbol(name, SymbolKind::TYPE_PARAMETER, own.span, vec![])
-            }
+            Definition::Type(ty) => self.symbol(name, SymbolKind::TYPE_PARAMETER, ty.span, vec![]),
         }
     }
 
     fn fields(&self, fields: &ast::Fields) -> Vec<DocumentSymbol> {
         let fixed =
             fields.fixed.iter().flat_map(|(group, _)| self.variables(group, SymbolKind::FIELD));
-        let variants = fields.variants.iter().flat_map(|own| {
+        let variants = fields.variants.iter().flat_map(|part| {
             let tag =
-                own.tag.and_then(|tag| self.symbol(tag.span, SymbolKind::FIELD, tag.span, vec![]));
-            tag.into_iter().chain(own.arms.iter().flat_map(|(_, inner)| self.fields(inner)))
+                part.tag.and_then(|tag| self.symbol(tag.span, SymbolKind::FIELD, tag.span, vec![]));
+            tag.into_iter().chain(part.arms.iter().flat_map(|(_, inner)| self.fields(inner)))
         });
         fixed.chain(variants).collect()
     }
@@ -111,20 +145,33 @@ impl Outline<'_> {
         extent: Span,
         children: Vec<DocumentSymbol>,
     ) -> Option<DocumentSymbol> {
-        let mut range =
-            range_of(self.0, Span::new(name.start.min(extent.start), name.end.max(extent.end)));
+        let mut range = self
+            .editor
+            .columns
+            .range(self.file, Span::new(name.start.min(extent.start), name.end.max(extent.end)));
         range.end = children.iter().map(|child| child.range.end).fold(range.end, Position::max);
         #[expect(deprecated, reason = "the protocol's type still has the field")]
         let symbol = DocumentSymbol {
-            name: self.0.slice(name).into(),
+            name: self.file.slice(name).into(),
             detail: None,
-            kind,
+            kind: self.known(kind),
             tags: None,
             deprecated: None,
             range,
-            selection_range: range_of(self.0, name),
+            selection_range: self.editor.columns.range(self.file, name),
             children: Some(children).filter(|all| !all.is_empty()),
         };
         (name.start < name.end).then_some(symbol)
+    }
+
+    /// The nearest kind of the protocol's first version, unless the editor knows this one.
+    fn known(&self, kind: SymbolKind) -> SymbolKind {
+        match kind {
+            _ if self.editor.symbol_kinds.contains(&kind) => kind,
+            SymbolKind::STRUCT | SymbolKind::TYPE_PARAMETER => SymbolKind::CLASS,
+            SymbolKind::ENUM_MEMBER => SymbolKind::CONSTANT,
+            SymbolKind::EVENT => SymbolKind::FUNCTION,
+            _ => kind,
+        }
     }
 }

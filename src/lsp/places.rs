@@ -1,7 +1,7 @@
-//! Between the editor's places, which are URIs and UTF-16 columns, and ours.
+//! Between the editor's places, which are URIs, lines and columns, and ours.
 
-use crate::loader::BUILT_IN;
-use lsp_types::{Position, Range, Uri};
+use crate::loader::{BUILT_IN, identity};
+use lsp_types::{Position, PositionEncodingKind, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -10,9 +10,29 @@ use telos_grammar::{SourceFile, Span};
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
 
-pub fn path_of(uri: &Uri) -> PathBuf {
-    let path = percent_decode_str(uri.path().as_str()).decode_utf8_lossy();
-    path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path).into()
+/// The folder that documents seem to lie in if they are no files of this machine.
+const NO_FILE: &str = "<editor>";
+
+/// The path that a URI names, if it names one on this machine.
+pub fn path_of(uri: &Uri) -> Option<PathBuf> {
+    let is_file = uri.scheme().is_some_and(|scheme| scheme.as_str().eq_ignore_ascii_case("file"));
+    let host = uri.authority().map_or("", |authority| authority.as_str());
+    let is_here = host.is_empty() || host.eq_ignore_ascii_case("localhost");
+    let decoded = percent_decode_str(uri.path().as_str());
+    #[cfg(unix)]
+    let path: std::ffi::OsString = std::os::unix::ffi::OsStringExt::from_vec(decoded.collect());
+    #[cfg(not(unix))]
+    let path = decoded.decode_utf8_lossy().trim_start_matches('/').to_owned();
+    (is_file && is_here).then(|| path.into())
+}
+
+/// The identity of a document. An old version at `git:/main.tel` must not pass for the file.
+pub fn file_of(uri: &Uri) -> PathBuf {
+    path_of(uri).map(|path| identity(&path)).unwrap_or_else(|| {
+        let folder = percent_encode(uri.as_str().as_bytes(), NON_ALPHANUMERIC).to_string();
+        let name = uri.path().as_str().rsplit('/').next().unwrap_or_default();
+        [NO_FILE, &folder, name].iter().collect()
+    })
 }
 
 pub fn uri_of(path: &Path) -> Option<Uri> {
@@ -20,14 +40,17 @@ pub fn uri_of(path: &Path) -> Option<Uri> {
         Ok(library) => unpack_library().ok()?.join(library),
         Err(_) => std::path::absolute(path).ok()?,
     };
-    let path = path.to_string_lossy().replace('\\', "/");
-    let escaped = percent_encode(path.trim_start_matches('/').as_bytes(), ESCAPED);
-    format!("file:///{escaped}").parse().ok()
+    let mut escaped = percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED).to_string();
+    if cfg!(windows) {
+        escaped = escaped.replace("%5C", "/");
+    }
+    format!("file:///{}", escaped.trim_start_matches('/')).parse().ok()
 }
 
 /// Where the standard library is copied to, since editors open only files.
 pub fn library_folder() -> PathBuf {
-    let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|own| own.is_absolute());
+    let variable =
+        |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let cache = variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")));
     let mut version = DefaultHasher::new();
     telos_std::FILES.hash(&mut version);
@@ -39,31 +62,62 @@ fn unpack_library() -> std::io::Result<PathBuf> {
     std::fs::create_dir_all(&folder)?;
     for telos_std::File { name, text, .. } in telos_std::FILES {
         let path = folder.join(name).with_extension("tel");
-        if path.metadata().map_or(true, |own| own.len() != text.len() as u64) {
+        if path.metadata().map_or(true, |copy| copy.len() != text.len() as u64) {
             std::fs::write(path, text)?;
         }
     }
     Ok(folder)
 }
 
-/// The byte at a position, or the nearest that there is.
-pub fn offset_of(text: &str, position: Position) -> usize {
-    let start: usize = text.split_inclusive('\n').take(position.line as usize).map(str::len).sum();
-    let line = text[start..].lines().next().unwrap_or_default();
-    let mut column = 0;
-    let mut passed = line.char_indices().map(|(at, letter)| {
-        column += letter.len_utf16() as u32;
-        (at, column)
-    });
-    start + passed.find(|&(_, end)| end > position.character).map_or(line.len(), |(at, _)| at)
+/// The units in which the editor counts columns.
+#[derive(Clone, Copy)]
+pub enum Columns {
+    Utf8,
+    Utf16,
+    Utf32,
 }
 
-pub fn range_of(file: &SourceFile, span: Span) -> Range {
-    let position = |byte: usize| {
-        let line = file.line_of(byte);
-        let before = &file.text[file.line_starts()[line]..byte];
-        Position::new(line as u32, before.encode_utf16().count() as u32)
-    };
-    let bytes = file.range(span);
-    Range::new(position(bytes.start), position(bytes.end))
+impl Columns {
+    pub fn named(name: &PositionEncodingKind) -> Option<Columns> {
+        [Columns::Utf8, Columns::Utf16, Columns::Utf32].into_iter().find(|c| c.name() == *name)
+    }
+
+    pub fn name(self) -> PositionEncodingKind {
+        match self {
+            Columns::Utf8 => PositionEncodingKind::UTF8,
+            Columns::Utf16 => PositionEncodingKind::UTF16,
+            Columns::Utf32 => PositionEncodingKind::UTF32,
+        }
+    }
+
+    fn width(self, letter: char) -> u32 {
+        match self {
+            Columns::Utf8 => letter.len_utf8() as u32,
+            Columns::Utf16 => letter.len_utf16() as u32,
+            Columns::Utf32 => 1,
+        }
+    }
+
+    /// The byte at a position, or the nearest that there is.
+    pub fn offset(self, text: &str, position: Position) -> usize {
+        let above = text.split_inclusive('\n').take(position.line as usize);
+        let start: usize = above.map(str::len).sum();
+        let line = text[start..].lines().next().unwrap_or_default();
+        let mut column = 0;
+        let reached = line.char_indices().find(|&(_, letter)| {
+            column += self.width(letter);
+            column > position.character
+        });
+        start + reached.map_or(line.len(), |(at, _)| at)
+    }
+
+    pub fn range(self, file: &SourceFile, span: Span) -> Range {
+        let position = |byte: usize| {
+            let line = file.line_of(byte);
+            let before = &file.text[file.line_starts()[line]..byte];
+            Position::new(line as u32, before.chars().map(|letter| self.width(letter)).sum())
+        };
+        let bytes = file.range(span);
+        Range::new(position(bytes.start), position(bytes.end))
+    }
 }

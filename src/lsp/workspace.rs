@@ -1,96 +1,135 @@
 //! The documents that the editor has open, whose texts stand in for their files.
 
-use super::places::{offset_of, path_of, range_of, uri_of};
-use super::*;
+use super::Answer;
+use super::capabilities::Editor;
+use super::folders::Folders;
+use super::places::{file_of, uri_of};
 use crate::analysis::{self, Analysis};
+use crate::encoding::mend_line_ends;
 use crate::loader::identity;
-use crate::{Compiler, encoding};
+use crate::{Compiler, loader};
+use lsp_types::{
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams,
+    DocumentChanges, Location, OneOf, OptionalVersionedTextDocumentIdentifier, TextDocumentEdit,
+    TextDocumentItem, TextEdit, Uri, WorkspaceEdit,
+};
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use telos_grammar::{Sources, Span};
 
 pub struct Workspace {
-    include: Vec<PathBuf>,
-    /// By the identities of their files.
-    pub documents: BTreeMap<PathBuf, Document>,
+    pub editor: Editor,
+    pub folders: Folders,
+    /// In the order of their last changes, since two may be links to one file.
+    pub documents: Vec<Document>,
     /// Those that have been closed, and still show diagnostics.
     pub closed: Vec<Uri>,
 }
 
 pub struct Document {
     pub uri: Uri,
+    /// The identity of its file.
+    pub file: PathBuf,
     pub version: i32,
-    pub text: String,
+    text: String,
 }
 
 impl Workspace {
-    pub fn new(include: &[PathBuf]) -> Workspace {
-        Workspace { include: include.into(), documents: BTreeMap::new(), closed: vec![] }
+    pub fn new(editor: Editor, folders: Folders) -> Workspace {
+        Workspace { editor, folders, documents: vec![], closed: vec![] }
     }
 
-    pub fn open(&mut self, uri: Uri, version: i32, text: String) {
-        let text = encoding::mend_line_ends(text);
-        self.documents.insert(file_of(&uri), Document { uri, version, text });
+    pub fn open(&mut self, opened: DidOpenTextDocumentParams) {
+        let TextDocumentItem { uri, version, text, .. } = opened.text_document;
+        self.take(&uri);
+        self.documents.push(Document { file: file_of(&uri), uri, version, text });
     }
 
-    pub fn change(
-        &mut self,
-        id: VersionedTextDocumentIdentifier,
-        changes: Vec<TextDocumentContentChangeEvent>,
-    ) {
-        let mut text = self.text(&file_of(&id.uri)).unwrap_or_default();
-        for change in changes {
-            let range =
-                change.range.map(|own| (offset_of(&text, own.start), offset_of(&text, own.end)));
-            let (start, end) = range.unwrap_or((0, text.len()));
-            text.replace_range(start..end.max(start), &change.text);
+    pub fn change(&mut self, changed: DidChangeTextDocumentParams) -> Answer<()> {
+        let mut document =
+            self.take(&changed.text_document.uri).ok_or("the document is not open")?;
+        document.version = changed.text_document.version;
+        for change in changed.content_changes {
+            let bytes = change.range.map_or(0..document.text.len(), |range| {
+                let lines = mend_line_ends(document.text.clone());
+                let start = self.editor.columns.offset(&lines, range.start);
+                start..self.editor.columns.offset(&lines, range.end).max(start)
+            });
+            document.text.replace_range(bytes, &change.text);
         }
-        self.open(id.uri, id.version, text);
+        self.documents.push(document);
+        Ok(())
     }
 
-    pub fn close(&mut self, uri: Uri) {
-        self.documents.remove(&file_of(&uri));
-        self.closed.push(uri);
+    pub fn close(&mut self, closed: DidCloseTextDocumentParams) {
+        let document = self.take(&closed.text_document.uri);
+        self.closed.extend(document.map(|document| document.uri));
     }
 
+    /// Removes a document, however its URI is escaped.
+    fn take(&mut self, uri: &Uri) -> Option<Document> {
+        let unescaped =
+            |uri: &Uri| percent_encoding::percent_decode_str(uri.as_str()).collect::<Vec<u8>>();
+        let at = self.documents.iter().position(|open| unescaped(&open.uri) == unescaped(uri))?;
+        Some(self.documents.remove(at))
+    }
+
+    /// Below a symbolic link, a file's identity changes when it is first saved, or deleted.
+    pub fn identify_documents(&mut self) {
+        self.documents.iter_mut().for_each(|document| document.file = file_of(&document.uri));
+    }
+
+    pub fn document(&self, file: &Path) -> Option<&Document> {
+        self.documents.iter().rfind(|document| document.file == file)
+    }
+
+    /// As the compiler reads it.
     pub fn text(&self, file: &Path) -> Answer<String> {
-        match self.documents.get(file) {
-            Some(document) => Ok(document.text.clone()),
-            None => crate::loader::read(file),
+        match self.document(file) {
+            Some(document) => Ok(mend_line_ends(document.text.clone())),
+            None => Ok(loader::read(file)?),
         }
     }
 
     /// The compiler for one file, with the open documents as they stand.
     pub fn compiler(&self, file: &Path) -> Compiler {
-        let texts = self.documents.iter().map(|(path, own)| (path.clone(), own.text.clone()));
-        Compiler { texts: texts.collect(), include: self.include.clone(), ..Compiler::new() }
-            .file(file)
+        let texts = self.documents.iter().map(|open| (open.file.clone(), open.text.clone()));
+        let include = self.folders.include.clone();
+        Compiler { texts: texts.collect(), include, ..Compiler::new() }.file(file)
     }
 
     pub fn analyse(&self, file: &Path, cursor: Option<usize>) -> Answer<Analysis> {
-        analysis::analyse(&self.compiler(file), false, cursor)
+        Ok(analysis::analyse(&self.compiler(file), false, cursor)?)
     }
 
     pub fn location(&self, sources: &Sources, span: Span) -> Option<Location> {
-        let file = sources.file(sources.file_of(span)?);
-        let open = self.documents.get(&identity(&file.path)).map(|own| own.uri.clone());
-        Some(Location::new(open.or_else(|| uri_of(&file.path))?, range_of(file, span)))
+        let source = sources.file(sources.file_of(span)?);
+        let file = identity(&source.path);
+        let uri = match self.document(&file) {
+            Some(document) => document.uri.clone(),
+            None => uri_of(&self.folders.as_the_editor_has_it(&file))?,
+        };
+        Some(Location::new(uri, self.editor.columns.range(source, span)))
     }
-}
 
-pub fn file_of(uri: &Uri) -> PathBuf {
-    identity(&path_of(uri))
-}
-
-/// Edits, sorted by the documents that they are in.
-pub fn workspace_edit(edits: impl IntoIterator<Item = (Location, String)>) -> WorkspaceEdit {
-    let mut all = WorkspaceEdit::default();
-    for (Location { uri, range }, text) in edits {
-        all.changes
-            .get_or_insert_default()
-            .entry(uri)
-            .or_default()
-            .push(TextEdit::new(range, text));
+    /// Edits, sorted by the documents that they are in.
+    pub fn edit(&self, edits: impl IntoIterator<Item = (Location, String)>) -> WorkspaceEdit {
+        let mut by_document: BTreeMap<String, (Uri, Vec<TextEdit>)> = BTreeMap::new();
+        for (Location { uri, range }, text) in edits {
+            let (_, edits) = by_document.entry(uri.as_str().into()).or_insert((uri, vec![]));
+            edits.push(TextEdit::new(range, text));
+        }
+        if !self.editor.versioned_edits {
+            return WorkspaceEdit::new(by_document.into_values().collect());
+        }
+        let versioned = by_document.into_values().map(|(uri, edits)| {
+            let version = self.document(&file_of(&uri)).map(|document| document.version);
+            TextDocumentEdit {
+                text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
+                edits: edits.into_iter().map(OneOf::Left).collect(),
+            }
+        });
+        let document_changes = Some(DocumentChanges::Edits(versioned.collect()));
+        WorkspaceEdit { document_changes, ..WorkspaceEdit::default() }
     }
-    all
 }

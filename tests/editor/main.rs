@@ -1,8 +1,12 @@
 //! `telos lsp`, as an editor sees it. In the sources here, `‸` marks the cursor.
 
+mod capabilities;
 mod client;
+mod documents;
+mod lifecycle;
+mod rename;
 
-use client::Client;
+use client::{Client, Kind};
 use serde_json::{Value, json};
 
 const STACKS: &str = "Declarations (stacks);
@@ -27,7 +31,7 @@ fn labels(items: &Value) -> Vec<&str> {
 
 #[test]
 fn diagnostics_follow_the_text_and_count_utf16() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     let found = client.open("main.tel", "Program p;\nBegin Writeln ('é😀', totl) End.");
     assert_eq!(found[0]["code"], "E0201");
     assert_eq!(found[0]["range"]["start"], json!({"line": 1, "character": 22}));
@@ -38,12 +42,12 @@ fn diagnostics_follow_the_text_and_count_utf16() {
 #[test]
 fn errors_that_only_lowering_finds_are_shown() {
     let source = "Program p; Var _huge : Array [1..Maxint] Of Real; Begin End.";
-    assert_eq!(Client::start().open("main.tel", source)[0]["code"], "E0314");
+    assert_eq!(Client::start(Kind::Full).open("main.tel", source)[0]["code"], "E0314");
 }
 
 #[test]
 fn a_quick_fix_mends_its_error() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     let mended = [
         ("Program p; Var n : Integer;\nBegin {😀} n = 1 End.", "n := 1"),
         ("Program p; Var total : Integer;\nBegin total := 1; totl := 2 End.", "total := 2"),
@@ -67,7 +71,7 @@ fn a_quick_fix_mends_its_error() {
 
 #[test]
 fn hover_shows_the_type_and_the_comment_in_spite_of_errors() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     client.save("stacks.tel", STACKS);
     client.open(
         "main.tel",
@@ -82,7 +86,7 @@ fn hover_shows_the_type_and_the_comment_in_spite_of_errors() {
 
 #[test]
 fn a_definition_may_lie_in_the_standard_library() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     client.open("main.tel", "Program p; Uses mathematics; Begin Writeln (g‸cd (4, 6)) End.");
     let place = client.ask("definition", json!({})).unwrap();
     let text = std::fs::read_to_string(
@@ -93,13 +97,17 @@ fn a_definition_may_lie_in_the_standard_library() {
         text.lines().nth(place["range"]["start"]["line"].as_u64().unwrap() as usize).unwrap();
     assert!(line.contains("Function gcd"), "{line}");
     assert!(
-        client.ask("rename", json!({"newName": "hcf"})).unwrap_err().contains("standard library")
+        client
+            .ask("rename", json!({"newName": "hcf"}))
+            .unwrap_err()
+            .message
+            .contains("standard library")
     );
 }
 
 #[test]
 fn rename_reaches_every_file_and_only_this_name() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     let other = "Program q; Uses stacks; Var s : stack; Begin stack$PUSH (s, 1) End.";
     let main = "Program p; Uses stacks; Var s : stack; push : Integer; Begin push := 1; s.push (push) End.";
     client.save("stacks.tel", STACKS);
@@ -115,16 +123,18 @@ fn rename_reaches_every_file_and_only_this_name() {
 
 #[test]
 fn rename_refuses_to_change_the_meaning() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     client.open("main.tel", "Program p; Var a : Integer;\nProcedure q (‸b : Integer); Begin a := b End; Begin q (1) End.");
-    assert!(client.ask("rename", json!({"newName": "a"})).unwrap_err().contains("clash"));
-    assert!(client.ask("rename", json!({"newName": "end"})).unwrap_err().contains("reserved"));
+    assert!(client.ask("rename", json!({"newName": "a"})).unwrap_err().message.contains("clash"));
+    assert!(
+        client.ask("rename", json!({"newName": "end"})).unwrap_err().message.contains("reserved")
+    );
     assert!(client.ask("rename", json!({"newName": "c"})).is_ok());
 }
 
 #[test]
 fn completion_offers_what_can_be_used() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     client.save("stacks.tel", STACKS);
     let offered: [(&str, &[&str]); 6] = [
         ("s.‸\n n := 1 End.", &["push", "size"]),
@@ -147,11 +157,11 @@ fn completion_offers_what_can_be_used() {
 
 #[test]
 fn symbols_nest_as_the_declarations_do() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     client.open("stacks.tel", &STACKS.replace("s.size :=", "s.size s :="));
     let symbols = client.ask("documentSymbol", json!({})).unwrap();
     let names = |all: &Value| -> Vec<Value> {
-        all.as_array().unwrap().iter().map(|own| own["name"].clone()).collect()
+        all.as_array().unwrap().iter().map(|symbol| symbol["name"].clone()).collect()
     };
     assert_eq!(names(&symbols), ["stack", "stack"]);
     assert_eq!(names(&symbols[0]["children"]), ["size", "secret", "empty", "push"]);
@@ -159,7 +169,7 @@ fn symbols_nest_as_the_declarations_do() {
 
 #[test]
 fn every_beginning_of_a_program_gets_answers() {
-    let mut client = Client::start();
+    let mut client = Client::start(Kind::Full);
     for end in (0..STACKS.len()).step_by(3) {
         client.open("stacks.tel", &format!("{}‸", &STACKS[..end]));
         for method in ["completion", "hover", "documentSymbol"] {

@@ -1,0 +1,221 @@
+//! The search for the uses of a declaration, in every file that can see it.
+
+use super::Answer;
+use super::folders::Listing;
+use super::transport::Cancellation;
+use super::workspace::Workspace;
+use crate::analysis::Analysis;
+use crate::encoding;
+use crate::loader::{identity, is_built_in};
+use lsp_types::Location;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+use telos_grammar::ast::ModuleKind;
+use telos_grammar::{Code, Diagnostic, FileId, SourceFile, Sources, Span};
+use telos_typeck::index::Reference;
+
+/// A name's place that holds from one analysis to the next: its file, and its first byte there.
+pub type Spot = (PathBuf, usize);
+
+pub fn spot(sources: &Sources, span: Span) -> Option<Spot> {
+    let file = sources.file(sources.file_of(span)?);
+    Some((identity(&file.path), file.range(span).start))
+}
+
+/// The declaration whose uses are sought.
+pub struct Target {
+    pub name: String,
+    /// Nowhere, for what is predeclared.
+    pub declared: Option<Spot>,
+    reach: Reach,
+    /// The file in which the editor asked.
+    origin: PathBuf,
+}
+
+/// Which files can see a declaration.
+enum Reach {
+    /// Only its own, since it stands in a program or a routine module.
+    File,
+    /// Those that come to the declarations module of this name, directly or through others.
+    Importers(String),
+    /// Any, since it is predeclared or in the standard library.
+    All,
+}
+
+impl Target {
+    pub fn new(Analysis { sources, units, .. }: &Analysis, reference: Reference) -> Target {
+        let declared = spot(sources, reference.declared);
+        let modules = units.iter().map(|unit| &unit.module);
+        let home = modules.filter(|m| m.span <= reference.declared).max_by_key(|m| m.span);
+        let reach = match home.map(|module| &module.kind) {
+            _ if declared.is_none() || is_built_in(reference.declared, sources) => Reach::All,
+            Some(ModuleKind::Declarations { name }) => {
+                Reach::Importers(sources.text(name.span).into())
+            }
+            _ => Reach::File,
+        };
+        let origin = identity(&sources.file(FileId(0)).path);
+        Target { name: sources.text(reference.span).into(), declared, reach, origin }
+    }
+
+    /// Where an analysis has found it named.
+    pub fn spans<'a>(&'a self, analysis: &'a Analysis) -> impl Iterator<Item = Span> {
+        let sources = &analysis.sources;
+        let is_meant = move |name: &&Reference| {
+            sources.text(name.span).eq_ignore_ascii_case(&self.name)
+                && spot(sources, name.declared) == self.declared
+        };
+        analysis.index.references.iter().filter(is_meant).map(|name| name.span)
+    }
+
+    fn home(&self) -> Option<&Path> {
+        self.declared.as_ref().map(|(file, _)| file.as_path())
+    }
+}
+
+#[derive(Default)]
+pub struct Uses {
+    pub found: BTreeMap<Spot, Location>,
+    /// The files that are compiled with the declaration, whether they name it or not.
+    pub dependents: Vec<PathBuf>,
+    /// Why there may be more.
+    pub doubt: Option<String>,
+}
+
+impl Workspace {
+    pub fn uses(&self, target: &Target, cancellation: &Cancellation) -> Answer<Uses> {
+        let (Listing { files, doubt }, modules) = self.possible_users(target, cancellation)?;
+        let mut uses = Uses { doubt, ..Uses::default() };
+        for file in files {
+            cancellation.check()?;
+            let analysis = match self.analyse(&file, Some(0)) {
+                Ok(analysis) => analysis,
+                Err(failure) => {
+                    uses.doubt.get_or_insert(failure.message);
+                    continue;
+                }
+            };
+            let sources = &analysis.sources;
+            let has_home =
+                sources.files().iter().any(|f| target.home() == Some(&identity(&f.path)));
+            let is_dependent = has_home || matches!(target.reach, Reach::All);
+            let is_garbled = analysis.diagnostics.iter().any(is_syntax_error);
+            uses.doubt = uses.doubt.or_else(|| lost_import(&analysis, &modules));
+            if is_dependent || is_garbled {
+                uses.doubt = uses.doubt.or_else(|| unresolved(&analysis, &target.name));
+            }
+            for span in target.spans(&analysis) {
+                if let Some(spot) = spot(sources, span)
+                    && !uses.found.contains_key(&spot)
+                    && (target.declared.is_some() || !is_built_in(span, sources))
+                    && let Some(location) = self.location(sources, span)
+                {
+                    uses.found.insert(spot, location);
+                }
+            }
+            uses.dependents.extend(is_dependent.then_some(file));
+        }
+        Ok(uses)
+    }
+
+    /// The files that are worth an analysis, and the names of the modules that lead to the target.
+    fn possible_users(
+        &self,
+        target: &Target,
+        cancellation: &Cancellation,
+    ) -> Answer<(Listing, Vec<String>)> {
+        let home = target.home().filter(|_| !matches!(target.reach, Reach::All));
+        let mut files: BTreeSet<_> =
+            home.into_iter().chain([&*target.origin]).map(Into::into).collect();
+        let first_word = match &target.reach {
+            Reach::File => return Ok((Listing { files, doubt: None }, vec![])),
+            Reach::Importers(module) => module,
+            Reach::All => &target.name,
+        };
+        let open = self.documents.iter().map(|document| &document.file);
+        let known: Vec<PathBuf> = files.iter().chain(open).cloned().collect();
+        let listing = self.folders.sources(known.iter().map(PathBuf::as_path), cancellation)?;
+        let mut doubt = listing.doubt;
+        if home.is_some_and(|home| self.folders.has_unknown_users(home)) {
+            doubt =
+                Some(format!("no folder is open in which to look for the users of `{first_word}`"));
+        }
+        let mut others = BTreeMap::new();
+        for file in listing.files.into_iter().chain(known) {
+            cancellation.check()?;
+            match self.text(&file) {
+                Ok(text) => _ = others.insert(file, text.to_ascii_lowercase()),
+                Err(_) if is_binary(&file) => {}
+                Err(failure) => _ = doubt.get_or_insert(failure.message),
+            }
+        }
+        // A module is found by the name of its file, so each importer's name leads further.
+        let (mut modules, mut pending) = (Vec::new(), vec![first_word.to_ascii_lowercase()]);
+        pending.extend(home.and_then(stem));
+        while let Some(word) = pending.pop() {
+            cancellation.check()?;
+            for (file, _) in others.extract_if(.., |_, text| has_word(text, &word)) {
+                pending.extend(stem(&file).filter(|_| home.is_some()));
+                files.insert(file);
+            }
+            modules.extend(home.map(|_| word));
+        }
+        Ok((Listing { files, doubt }, modules))
+    }
+}
+
+/// Tells of an import that was not found, and may be one of these modules.
+fn lost_import(Analysis { sources, units, .. }: &Analysis, modules: &[String]) -> Option<String> {
+    let mut lost = units.iter().flat_map(|unit| {
+        let is_found = |span| unit.uses.iter().any(|(library, _)| library.span == span);
+        let libraries = unit.module.uses.iter().copied().filter(move |name| !is_found(name.span));
+        libraries.chain(unit.module.environment.filter(|_| unit.environment.is_none()))
+    });
+    let lost = lost.find(|name| modules.contains(&sources.text(name.span).to_ascii_lowercase()))?;
+    let (place, name) = (sources.position(lost.span)?, sources.text(lost.span));
+    Some(format!("`{name}` is not found from {place}; the server may lack an -I for its folder"))
+}
+
+/// Tells of a place in the analysed file where an error hides what this name means.
+pub fn unresolved(analysis: &Analysis, name: &str) -> Option<String> {
+    let (sources, file) = (&analysis.sources, analysis.sources.file(FileId(0)));
+    let mut errors = analysis.diagnostics.iter().filter(|finding| finding.is_error()).peekable();
+    errors.peek()?;
+    let mut resolved: HashSet<Span> = analysis.index.references.iter().map(|r| r.span).collect();
+    resolved.extend(analysis.units.iter().map(|unit| unit.module.span));
+    let is_lost =
+        |token: &Span| file.slice(*token).eq_ignore_ascii_case(name) && !resolved.contains(token);
+    let token = telos_grammar::token_spans(file).into_iter().find(is_lost);
+    let mut here = errors.filter(|error| sources.file_of(error.span) == Some(FileId(0)));
+    let span = token.or_else(|| Some(here.find(|error| swallows(error, file, name))?.span))?;
+    Some(format!("an error hides what `{name}` means at {}", sources.position(span)?))
+}
+
+/// Whether a string or a comment that was left open has taken a name with the rest of its line.
+fn swallows(error: &Diagnostic, file: &SourceFile, name: &str) -> bool {
+    let rest = file.slice(error.span.to(file.lines(error.span))).to_ascii_lowercase();
+    matches!(error.code, Code::OpenString | Code::OpenComment)
+        && has_word(&rest, &name.to_ascii_lowercase())
+}
+
+fn is_syntax_error(finding: &Diagnostic) -> bool {
+    finding.code.number().starts_with("E01")
+}
+
+fn is_binary(file: &Path) -> bool {
+    std::fs::read(file).is_ok_and(|bytes| encoding::decode(&bytes).is_none())
+}
+
+fn stem(file: &Path) -> Option<String> {
+    Some(file.file_stem()?.to_str()?.to_ascii_lowercase())
+}
+
+fn has_word(text: &str, word: &str) -> bool {
+    text.match_indices(word).any(|(at, _)| {
+        !text[..at].ends_with(is_in_name) && !text[at + word.len()..].starts_with(is_in_name)
+    })
+}
+
+pub fn is_in_name(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
+}
