@@ -11,7 +11,9 @@ use lsp_types::Location;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use telos_grammar::ast::ModuleKind;
-use telos_grammar::{Code, Diagnostic, FileId, SourceFile, Sources, Span};
+use telos_grammar::{
+    Code, Diagnostic, Dialect, FileId, Findings, Names, SourceFile, Sources, Span,
+};
 use telos_typeck::index::Reference;
 
 /// A name's place that holds from one analysis to the next: its file, and its first byte there.
@@ -65,7 +67,10 @@ impl Target {
             sources.text(name.span).eq_ignore_ascii_case(&self.name)
                 && spot(sources, name.declared) == self.declared
         };
-        analysis.index.references.iter().filter(is_meant).map(|name| name.span)
+        // The index has no entry for the declaration of a routine that a type parameter requires.
+        let meant = analysis.index.references.iter().filter(is_meant);
+        let spans = meant.flat_map(|name| [name.span, name.declared]);
+        spans.filter(|&span| sources.text(span).eq_ignore_ascii_case(&self.name))
     }
 
     fn home(&self) -> Option<&Path> {
@@ -149,19 +154,44 @@ impl Workspace {
                 Err(failure) => _ = doubt.get_or_insert(failure.message),
             }
         }
-        // A module is found by the name of its file, so each importer's name leads further.
         let (mut modules, mut pending) = (Vec::new(), vec![first_word.to_ascii_lowercase()]);
-        pending.extend(home.and_then(stem));
-        while let Some(word) = pending.pop() {
+        if home.is_none() {
+            files.extend(
+                others.extract_if(.., |_, text| has_word(text, &pending[0])).map(|(file, _)| file),
+            );
+            return Ok((Listing { files, doubt }, modules));
+        }
+        while let Some(module) = pending.pop() {
             cancellation.check()?;
-            for (file, _) in others.extract_if(.., |_, text| has_word(text, &word)) {
-                pending.extend(stem(&file).filter(|_| home.is_some()));
-                files.insert(file);
-            }
-            modules.extend(home.map(|_| word));
+            others.retain(|file, text| {
+                let Some(declared) = modules_of_importer(text, &module) else { return true };
+                pending.extend(declared);
+                files.insert(file.clone());
+                false
+            });
+            modules.push(module);
         }
         Ok((Listing { files, doubt }, modules))
     }
+}
+
+/// The declarations modules in a text, if it imports `module` or a syntax error leaves that open.
+fn modules_of_importer(text: &str, module: &str) -> Option<Vec<String>> {
+    if !has_word(text, module) {
+        return None;
+    }
+    let (mut sources, mut names, mut findings) =
+        (Sources::default(), Names::default(), Findings::default());
+    let file = sources.add(PathBuf::new(), text.into(), Dialect::Telos)?;
+    let parsed = telos_grammar::parse(sources.file(file), &mut names, &mut findings);
+    let mut imports = parsed.iter().flat_map(|unit| unit.uses.iter().chain(&unit.environment));
+    let may_import = imports.any(|import| names.text(import.name) == module)
+        || findings.diagnostics.iter().any(Diagnostic::is_error);
+    let declared = parsed.iter().filter_map(|unit| match unit.kind {
+        ModuleKind::Declarations { name } => Some(names.text(name.name).to_owned()),
+        _ => None,
+    });
+    may_import.then(|| declared.collect())
 }
 
 /// Tells of an import that was not found, and may be one of these modules.
@@ -204,10 +234,6 @@ fn is_syntax_error(finding: &Diagnostic) -> bool {
 
 fn is_binary(file: &Path) -> bool {
     std::fs::read(file).is_ok_and(|bytes| encoding::decode(&bytes).is_none())
-}
-
-fn stem(file: &Path) -> Option<String> {
-    Some(file.file_stem()?.to_str()?.to_ascii_lowercase())
 }
 
 fn has_word(text: &str, word: &str) -> bool {

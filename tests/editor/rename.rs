@@ -65,6 +65,7 @@ fn rename_reaches_every_user_however_the_workspace_is_named() {
         ("work/a/twin/limits.tel", LIMITS),
         ("work/a/twin/main.tel", USER),
         ("work/a/unrelated.tel", "Program p; Begin most most End."),
+        ("work/a/apart.tel", "Program p; Uses main; Begin { no limits } Writeln (most) End."),
         ("work/a/binary.tel", "\0\0\0\0"),
     ];
     for (kind, name) in Kind::BOTH.into_iter().flat_map(|kind| names.map(|name| (kind, name))) {
@@ -236,5 +237,22 @@ fn a_name_that_stands_in_data_is_kept() {
             let edit = rename(&mut client, "other");
             assert_eq!(client.applied(&edit, "main.tel", program), program.replace(name, "other"));
         }
+    }
+}
+
+#[test]
+fn a_required_routine_is_not_renamed_apart_from_those_that_meet_it() {
+    let program = "Program p;
+        Type plant = Capsule Header n : Integer End; Procedure grow (Var x : plant); End;
+          bed = Capsule (t [grow : Procedure (Var x : t)]) Procedure tend (Var x : t); End;
+        Capsule plant Procedure grow (Var x : plant); Begin End; End;
+        Capsule bed Procedure tend (Var x : t); Begin t$‸grow (x) End; End;
+        Var b : bed (plant); Begin End.";
+    for kind in Kind::BOTH {
+        let mut client = Client::start(kind);
+        client.open("main.tel", program);
+        let found = client.ask("references", json!({"context": {"includeDeclaration": true}}));
+        assert_eq!(found.unwrap().as_array().unwrap().len(), 2);
+        assert_refused(&mut client, "thrive", "has no routine `thrive`");
     }
 }
