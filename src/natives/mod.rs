@@ -3,16 +3,19 @@
 //! One that can meet bad data takes a last parameter `Var trouble`, and the library raises the event.
 
 mod cells;
+mod draft;
 mod json;
 mod saving;
 mod sqlite;
 mod tables;
 
 use crate::host::{Call, Fault, HostRoutine, IntoRoutine, Mismatch, Value};
+use draft::Draft;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
+use telos_vm::host::claims;
 
 /// The routines that may bring any type and any routine into the data base.
 pub const LOADERS: &[&str] = &["data_base_load"];
@@ -42,6 +45,7 @@ pub fn named(name: &str) -> Option<HostRoutine> {
         "sql_run" => sqlite::run,
         "sql_query" => sqlite::query,
         "sql_next" => sqlite::next,
+        "sql_finish" => sqlite::finish,
         "sql_last_id" => sqlite::last_id,
         "data_base_save" => saving::save,
         "data_base_load" => saving::load,
@@ -137,22 +141,8 @@ fn replace_file(
     path: &std::path::Path,
     write: impl FnOnce(&std::path::Path) -> Result<(), Trouble>,
 ) -> Result<(), Trouble> {
-    // Through a link, it is the target that is meant.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let (folder, name) =
-        path.parent().zip(path.file_name()).ok_or(Trouble::Whole("it is a folder".into()))?;
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|own| !own.is_file() || own.permissions().readonly()) {
-        return Err(Trouble::Whole("it is not a file that can be written".into()));
-    }
-    let prefix = format!(".{:.100}.", name.to_string_lossy());
-    let create = |own: &std::path::Path| std::fs::File::create_new(own);
-    let new = tempfile::Builder::new().prefix(&prefix).suffix(".tmp").make_in(folder, create)?;
-    old.into_iter().try_for_each(|own| new.as_file().set_permissions(own.permissions()))?;
-    write(new.path())?;
-    new.as_file().sync_all()?;
-    new.persist(&path).map_err(|failed| failed.error)?;
-    // Not every system can do this for a folder, and the file is whole either way.
-    let _ = std::fs::File::open(folder).and_then(|own| own.sync_all());
-    Ok(())
+    claims::require_unclaimed(path)?;
+    let draft = Draft::beside(path)?;
+    write(draft.path())?;
+    Ok(draft.place()?)
 }

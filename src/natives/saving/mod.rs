@@ -2,12 +2,13 @@
 
 mod columns;
 mod outline;
+mod replacing;
 
-use super::{Trouble, path, replace_file, sqlite};
+use super::sqlite::{self, IfMissing};
+use super::{Trouble, path};
 use crate::host::{Call, Fault, Type, Value};
 use columns::{ID, PARTS};
-use rusqlite::{Connection, OpenFlags, Statement};
-use std::path::Path;
+use rusqlite::{Connection, ErrorCode, Statement};
 use telos_vm::host::SavedObject;
 
 /// `TELO`, in the header of every saved file.
@@ -26,37 +27,22 @@ fn pragma(connection: &Connection, name: &str) -> rusqlite::Result<i32> {
     connection.pragma_query_value(None, name, |row| row.get(0))
 }
 
-fn open_saved(call: &Call, path: &Path) -> Result<Connection, Trouble> {
-    let connection = sqlite::open(call, path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-    match pragma(&connection, "application_id") {
-        Ok(APPLICATION) => Ok(connection),
-        Err(error) if error.sqlite_error_code() != Some(rusqlite::ErrorCode::NotADatabase) => {
-            Err(error.into())
-        }
-        _ => Err(Trouble::Whole("it is not a saved data base".into())),
+/// A file that cannot be read just now, as for a lock, is an error and not a file of another kind.
+fn is_saved(connection: &Connection) -> rusqlite::Result<bool> {
+    match pragma(connection, "application_id") {
+        Err(error) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => Ok(false),
+        application => Ok(application? == APPLICATION),
     }
 }
 
 /// `(path; Var trouble)`
 pub fn save(call: &mut Call) -> Result<Value, Trouble> {
     let path = std::path::absolute(path(call, 0)?)?;
-    if path.metadata().is_ok_and(|own| own.is_file() && own.len() > 0)
-        && open_saved(call, &path).is_err()
-    {
-        return Err(Trouble::Whole(
-            "it holds something other than a saved data base, so it is not replaced".into(),
-        ));
-    }
-    replace_file(&path, |new| {
-        let connection = sqlite::open(call, new, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-        // Nobody sees the file before it is whole, so it needs no journal.
+    replacing::replace(call, &path, |call, connection| {
         connection.execute_batch(&format!(
-            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN;
-             PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT_VERSION}; {CATALOGUE}"
+            "PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT_VERSION}; {CATALOGUE}"
         ))?;
-        write_objects(call, &connection)?;
-        connection.execute_batch("COMMIT")?;
-        connection.close().map_err(|(_, error)| error.into())
+        write_objects(call, connection)
     })?;
     Ok(Value::Nil)
 }
@@ -112,9 +98,12 @@ fn create_table<'c>(connection: &'c Connection, ty: Type) -> rusqlite::Result<St
 
 /// `(path; Var trouble)`
 pub fn load(call: &mut Call) -> Result<Value, Trouble> {
-    let connection = open_saved(call, &std::path::absolute(path(call, 0)?)?)?;
+    let connection = sqlite::open(call, &std::path::absolute(path(call, 0)?)?, IfMissing::Refuse)?;
     // One transaction, so that the tables agree even if some tool is changing them.
     connection.execute_batch("BEGIN")?;
+    if !is_saved(&connection)? {
+        return Err(Trouble::Whole("it is not a saved data base".into()));
+    }
     let version = pragma(&connection, "user_version")?;
     if version != FORMAT_VERSION {
         return Err(Trouble::Whole(format!(

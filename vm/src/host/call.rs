@@ -5,6 +5,7 @@ use super::writing::{self, Writer};
 use super::{Heading, Kind, Mismatch, Mode, Type, Value};
 use crate::bytecode::{Referents, RoutineId, ShapeId, ShapeKind, Signature};
 use crate::runtime::files::Watched;
+use crate::runtime::files::claims::Access;
 use crate::runtime::heap::{Pointer, Slab};
 use crate::runtime::memory::Address;
 use crate::runtime::values::{Run, element_count};
@@ -259,9 +260,9 @@ impl<'p> Call<'_, 'p> {
         Ok(reader.read(shape, first)?)
     }
 
-    /// Writes out what the program has written to Output, so that the host's own output comes after it.
+    /// Writes out what the program has written to Output and to its files, so that the host comes after it.
     pub fn flush(&mut self) -> Result<(), Fault> {
-        let flushed = self.machine.flush_output();
+        let flushed = self.machine.flush_outward();
         self.passing(flushed)
     }
 
@@ -284,7 +285,7 @@ impl<'p> Call<'_, 'p> {
 
     /// Opens a file to read. Waiting for it, as for a pipe, ends when the command stops the run.
     pub fn open_file(&self, path: &std::path::Path) -> std::io::Result<impl std::io::Read + use<>> {
-        Watched::open(path, std::fs::OpenOptions::new().read(true), &self.machine.alarm)
+        Watched::open(path, Access::Read, &self.machine.alarm)
     }
 
     pub(super) fn passing<T>(&mut self, outcome: Outcome<T>) -> Result<T, Fault> {

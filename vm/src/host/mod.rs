@@ -10,6 +10,8 @@ mod types;
 mod value;
 mod writing;
 
+#[doc(hidden)]
+pub use crate::runtime::files::claims;
 use crate::runtime::heap::Pointer;
 pub use call::{Call, Fault, Routine};
 pub use saving::SavedObject;

@@ -24,7 +24,7 @@ pub enum Kind<'p> {
     Real,
     Boolean,
     Char,
-    /// The names that are values of the type.
+    /// The names that are values of the type. The first has the number [`Type::first_ordinal`].
     Enumeration(&'p [String]),
     String,
     /// A packed array of Char. It has no length if its bounds come with it.
@@ -97,6 +97,14 @@ impl<'p> Type<'p> {
     /// Whether the field at this position among [`Type::fields`] lies in a variant.
     pub fn is_variant(self, field: usize) -> bool {
         self.program[self.shape].fields().get(field).is_some_and(|own| !own.guards.is_empty())
+    }
+
+    /// `Ord` of the least value of an ordinal type. For a subrange of an enumeration it need not be 0.
+    pub fn first_ordinal(self) -> Option<i64> {
+        match self.program[self.shape].kind {
+            ShapeKind::Ordinal { low, .. } => Some(low),
+            _ => None,
+        }
     }
 
     pub fn kind(self) -> Kind<'p> {

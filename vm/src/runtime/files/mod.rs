@@ -3,6 +3,7 @@
 //! Reading is lazy: the buffer is filled only when something looks at it, so a prompt shows before
 //! the read that follows it. A file without a name lives in memory.
 
+pub mod claims;
 mod reading;
 mod stream;
 mod waiting;
@@ -17,7 +18,7 @@ use super::values::Run;
 use super::{Machine, Outcome};
 use crate::Alarm;
 use crate::bytecode::{ShapeId, ShapeKind};
-use std::fs::OpenOptions;
+use claims::{Access, PlainFile};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -218,8 +219,24 @@ impl<'a> Machine<'a> {
         self.files.table[number].flush().or_else(|error| self.file_failure(number, &error))
     }
 
-    pub fn flush_output(&mut self) -> Outcome<()> {
-        self.flush(OUTPUT)
+    /// Writes out Output and the files that have names, for what runs outside the machine to see.
+    pub fn flush_outward(&mut self) -> Outcome<()> {
+        for number in 0..self.files.table.len() {
+            let file = &mut self.files.table[number];
+            if (number == OUTPUT || file.path.is_some())
+                && let Err(error) = file.flush()
+            {
+                if self.unwinding.is_none() {
+                    return self.file_failure(number, &error);
+                }
+                // A new failure must not take the place of what is leaving the program.
+                if number != OUTPUT || error.kind() != io::ErrorKind::BrokenPipe {
+                    let trouble = file.trouble(&error);
+                    self.files.lost.get_or_insert(trouble);
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn flush_files(&mut self) -> Outcome<()> {
@@ -237,11 +254,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Opens a file that has a name.
-    fn open_path(
-        &mut self,
-        number: usize,
-        options: &OpenOptions,
-    ) -> Outcome<Option<Watched<std::fs::File>>> {
+    fn open_path(&mut self, number: usize, access: Access) -> Outcome<Option<Watched<PlainFile>>> {
         // The collector closes the files that are out of reach, well before the system's limit.
         const OPENINGS_PER_COLLECTION: usize = 100;
         let Some(path) = self.files.table[number].path.clone() else { return Ok(None) };
@@ -255,20 +268,22 @@ impl<'a> Machine<'a> {
             );
         }
         self.files.opened += 1;
-        if self.files.opened.is_multiple_of(OPENINGS_PER_COLLECTION) {
+        // It also closes a forgotten connection, which would stand in the way of writing.
+        let is_claimed = access == Access::Write && claims::require_unclaimed(&path).is_err();
+        if is_claimed || self.files.opened.is_multiple_of(OPENINGS_PER_COLLECTION) {
             self.collect();
         }
         // Another variable may have written this very file.
         self.flush_files()?;
         (self.files.table[number].mode, self.files.table[number].loaded) = (Mode::Closed, false);
-        Watched::open(&path, options, &self.alarm)
+        Watched::open(&path, access, &self.alarm)
             .map(Some)
             .or_else(|error| self.file_failure(number, &error))
     }
 
     pub fn reset(&mut self, variable: Address, shape: ShapeId) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
-        let opened = self.open_path(number, OpenOptions::new().read(true))?;
+        let opened = self.open_path(number, Access::Read)?;
         let file = &mut self.files.table[number];
         let reader = match (opened, &mut file.mode) {
             (Some(opened), _) if file.element.is_none() => Reader::of_text(Box::new(opened)),
@@ -293,9 +308,7 @@ impl<'a> Machine<'a> {
 
     pub fn rewrite(&mut self, variable: Address, shape: ShapeId) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
-        let writer = match self
-            .open_path(number, OpenOptions::new().write(true).create(true).truncate(true))?
-        {
+        let writer = match self.open_path(number, Access::Write)? {
             Some(created) => Writer::to(Some(Box::new(created))),
             None if number == INPUT => return self.misuse(number, "cannot be written"),
             None if number <= ERROR => return Ok(()),

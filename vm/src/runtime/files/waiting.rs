@@ -1,7 +1,7 @@
 //! Waiting for the outside, in a way that ends when the run is to stop.
 
+use super::claims::{Access, PlainFile};
 use crate::Alarm;
-use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 use std::sync::{Arc, mpsc};
@@ -36,15 +36,15 @@ impl<T> Watched<T> {
     }
 }
 
-impl Watched<File> {
-    pub(crate) fn open(path: &Path, options: &OpenOptions, alarm: &Arc<Alarm>) -> io::Result<Self> {
+impl Watched<PlainFile> {
+    pub(crate) fn open(path: &Path, access: Access, alarm: &Arc<Alarm>) -> io::Result<Self> {
         if path.metadata().ok().is_none_or(|own| own.is_file()) {
-            return Ok(Watched::new(options.open(path)?, alarm));
+            return Ok(Watched::new(PlainFile::open(path, access)?, alarm));
         }
         // To open a named pipe is to wait for its other end, and no signal cuts that short.
-        let ((sender, receiver), path, options) =
-            (mpsc::channel(), path.to_owned(), options.clone());
-        std::thread::Builder::new().spawn(move || _ = sender.send(options.open(path)))?;
+        let ((sender, receiver), path) = (mpsc::channel(), path.to_owned());
+        std::thread::Builder::new()
+            .spawn(move || _ = sender.send(PlainFile::open(&path, access)))?;
         while !alarm.is_ringing() {
             if let Ok(opened) = receiver.recv_timeout(Duration::from_millis(50)) {
                 return Ok(Watched::new(opened?, alarm));
