@@ -4,6 +4,7 @@ mod arguments;
 mod explain;
 mod picture;
 mod report;
+mod signals;
 mod stopping;
 
 use crate::compiler::Build;
@@ -25,7 +26,7 @@ pub fn main() -> ! {
         });
     };
     // The thread exits by itself, which spares a short run the work of taking it down.
-    let work = || std::process::exit(perform(command).into());
+    let work = || stopping::exit(perform(command));
     deep_stack::spawn(run.and_then(|run| run.max_memory), work, supervise)
 }
 

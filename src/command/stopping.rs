@@ -1,9 +1,9 @@
-//! Ctrl-C and the time limit, also while the program waits for the outside or is inside C.
+//! Signals and the time limit, also while the program waits for the outside or is inside C.
 //!
 //! The main thread has nothing else to do, so it watches over the one that compiles and runs.
 
 use super::arguments::Format;
-use super::report;
+use super::{report, signals};
 use crate::{Diagnostic, Program, Run};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
@@ -15,6 +15,8 @@ pub const INTERRUPTED: u8 = 130;
 
 /// How long a program that is to stop gets to say where it is.
 const GRACE: Duration = Duration::from_secs(3);
+/// How long a process that must end gets to write its last output.
+const LAST_WORDS: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(50);
 
 static ALARM: OnceLock<Arc<Alarm>> = OnceLock::new();
@@ -26,7 +28,7 @@ enum Stage {
     Over,
 }
 
-fn alarm() -> &'static Arc<Alarm> {
+pub fn alarm() -> &'static Arc<Alarm> {
     ALARM.get_or_init(Arc::default)
 }
 
@@ -54,6 +56,8 @@ pub fn supervise(limit: Option<Duration>, format: Format, has_ended: &dyn Fn() -
 }
 
 fn give_up(stage: &Stage, reason: Reason, format: Format) -> ! {
+    let status = if reason == Reason::Time { crate::program::RUN_ERROR } else { INTERRUPTED };
+    end_soon(status);
     let message = format!("{}, in a step that cannot be cut short", reason.message());
     match (stage, alarm().native()) {
         (Stage::Running { natives, sources, .. }, Some(native)) => {
@@ -63,8 +67,26 @@ fn give_up(stage: &Stage, reason: Reason, format: Format) -> ! {
         }
         _ => _ = report::refuse(&message),
     }
-    let status = if reason == Reason::Time { crate::program::RUN_ERROR } else { INTERRUPTED };
+    exit(status)
+}
+
+/// Ends the process. After a signal that asks for that, it dies of the signal, as its sender expects.
+pub fn exit(status: u8) -> ! {
+    if signals::is_terminating() {
+        end_soon(status);
+        // SAFETY: NULL stands for all of C's streams.
+        unsafe { libc::fflush(std::ptr::null_mut()) };
+        signals::end_at_once(status)
+    }
     std::process::exit(status.into())
+}
+
+/// The last output may wait for ever, for a full pipe or for a stream that C has locked.
+fn end_soon(status: u8) {
+    let _ = std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(LAST_WORDS);
+        signals::end_at_once(status)
+    });
 }
 
 /// Runs a program on this thread, so that it can be stopped.
@@ -78,56 +100,6 @@ pub fn watch<T>(program: &Program, mut run: Run, go: impl FnOnce(Run) -> T) -> T
     enter(Stage::Running { thread, natives: natives.collect(), sources: program.sources.clone() });
     let result = go(run);
     enter(Stage::Over);
+    signals::stop_catching();
     result
-}
-
-#[cfg(unix)]
-mod signals {
-    use libc::c_int;
-
-    #[derive(Clone, Copy)]
-    pub struct Thread(usize);
-
-    /// A signal that is otherwise ignored, so that it can be ours.
-    const WAKING: c_int = libc::SIGURG;
-
-    /// A second Ctrl-C kills the process as usual. A file that may grow no further is a RunError.
-    pub fn catch() -> Thread {
-        extern "C" fn ring(_: c_int) {
-            super::ALARM.get().into_iter().for_each(|alarm| alarm.ring(super::Reason::Interrupt));
-        }
-        extern "C" fn pass(_: c_int) {}
-        // SAFETY: the handlers only store to atomics, and all zeroes are a valid `sigaction`.
-        unsafe {
-            let handle = |signal, handler: extern "C" fn(c_int), flags| {
-                let mut action: libc::sigaction = std::mem::zeroed();
-                (action.sa_sigaction, action.sa_flags) = (handler as usize, flags);
-                libc::sigaction(signal, &action, std::ptr::null_mut());
-            };
-            libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-            handle(WAKING, pass, 0);
-            let mut inherited: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(libc::SIGINT, std::ptr::null(), &mut inherited);
-            // A shell has its background jobs ignore the signal.
-            if inherited.sa_sigaction != libc::SIG_IGN {
-                handle(libc::SIGINT, ring, libc::SA_RESETHAND | libc::SA_RESTART);
-            }
-            Thread(libc::pthread_self() as usize)
-        }
-    }
-
-    /// Cuts short the call of the system that the thread may be waiting in.
-    pub fn wake(thread: Thread) {
-        // SAFETY: the thread has not been joined, since its run is not over.
-        unsafe { libc::pthread_kill(thread.0 as libc::pthread_t, WAKING) };
-    }
-}
-
-#[cfg(not(unix))]
-mod signals {
-    pub type Thread = ();
-
-    pub fn catch() {}
-
-    pub fn wake(_: Thread) {}
 }

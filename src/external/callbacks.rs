@@ -4,6 +4,7 @@
 //! while an External routine is running; at any other time it does nothing and gives 0.
 
 use super::layout::{self, extent, ffi_type, is_by_address, parameter_type};
+use super::streams;
 use crate::host::{Call, Fault, Mode, Routine, Value};
 use libffi::low::ffi_cif;
 use libffi::middle::{Cif, Closure, Type};
@@ -93,7 +94,11 @@ fn call_back(call: &mut Call, routine: Routine, arguments: &[*const c_void]) -> 
         ));
         places.push(place);
     }
-    let result = call.call_back(routine, &mut values)?;
+    streams::flush();
+    let result = call.call_back(routine, &mut values);
+    // Also after an escape, since C goes on.
+    call.flush()?;
+    let result = result?;
     for (((_, ty), place), value) in heading
         .parameters()
         .zip(places)
@@ -103,6 +108,5 @@ fn call_back(call: &mut Call, routine: Routine, arguments: &[*const c_void]) -> 
         // SAFETY: as above, and the heading says that it may be written.
         unsafe { place.copy_from(layout::word(ty, value).to_le_bytes().as_ptr(), extent(ty, 0).0) };
     }
-    call.flush()?;
     Ok(heading.result().map_or(0, |ty| layout::word(ty, &result)))
 }

@@ -110,6 +110,11 @@ impl<'p> Buffer<'p> {
     }
 }
 
+/// Each value of an enumeration with its `Ord`, which a subrange does not change.
+fn enumerated<'n>(ty: Type, names: &'n [String]) -> impl Iterator<Item = (i64, &'n String)> {
+    (ty.first_ordinal().unwrap_or(0)..).zip(names)
+}
+
 /// The bits of a scalar other than a String, widened to a word.
 pub fn word(ty: Type, value: &Value) -> u64 {
     match (value, ty.kind()) {
@@ -118,7 +123,8 @@ pub fn word(ty: Type, value: &Value) -> u64 {
         (&Value::Real(number), _) if width(ty).0 == 4 => (number as f32).to_bits().into(),
         (&Value::Real(number), _) => number.to_bits(),
         (Value::Text(text), Kind::Enumeration(names)) => {
-            names.iter().take_while(|name| name.as_bytes() != text).count() as u64
+            let mut values = enumerated(ty, names);
+            values.find(|(_, name)| name.as_bytes() == text).map_or(0, |(number, _)| number as u64)
         }
         (Value::Text(text), _) => text.first().copied().unwrap_or(0).into(),
         _ => 0,
@@ -185,7 +191,10 @@ pub fn read(ty: Type, bytes: &[u8], open: usize) -> Value {
         Kind::Real => Value::Real(f64::from_bits(number() as u64)),
         Kind::Boolean => Value::Boolean(number() != 0),
         Kind::Char => Value::text(&bytes[..1]),
-        Kind::Enumeration(names) if let Some(name) = names.get(number() as usize) => {
+        Kind::Enumeration(names)
+            if let Some((_, name)) =
+                enumerated(ty, names).find(|&(ordinal, _)| ordinal == number()) =>
+        {
             Value::text(&**name)
         }
         Kind::String if number() == 0 => Value::text(""),

@@ -5,6 +5,7 @@
 
 mod callbacks;
 mod layout;
+mod streams;
 
 use crate::host::{Call, Fault, Kind, Mode, Value};
 use layout::{Buffer, ffi_type, is_by_address, parameter_type};
@@ -86,6 +87,7 @@ fn invoke(function: Function, call: &mut Call) -> Result<Value, Fault> {
     let mut arguments: Vec<*mut c_void> =
         words.iter_mut().map(|word| std::ptr::from_mut(word).cast()).collect();
     let mut result = 0_u64;
+    // C may read the files, or never return.
     call.flush()?;
     callbacks::lend(call, || {
         // SAFETY: the user answers for the heading, from which the interface and the arguments were made.
@@ -96,8 +98,8 @@ fn invoke(function: Function, call: &mut Call) -> Result<Value, Fault> {
                 (&raw mut result).cast(),
                 arguments.as_mut_ptr(),
             );
-            libc::fflush(std::ptr::null_mut());
         }
+        streams::flush();
     })?;
     for (at, _, buffer) in buffers.iter().filter(|(_, mode, _)| *mode == Mode::Var) {
         call.set(*at, &buffer.value())
