@@ -32,6 +32,7 @@ pub enum Jit {
 #[derive(Default)]
 pub struct Run<'a> {
     input: Option<Box<dyn Read + Send + 'a>>,
+    input_origin: Option<std::fs::File>,
     output: Option<Box<dyn Write + Send + 'a>>,
     error_output: Option<Box<dyn Write + Send + 'a>>,
     arguments: Vec<Vec<u8>>,
@@ -108,7 +109,19 @@ impl<'a> Run<'a> {
     }
 
     pub fn input(self, input: impl Read + Send + 'a) -> Self {
-        Run { input: Some(Box::new(input)), ..self }
+        Run { input: Some(Box::new(input)), input_origin: None, ..self }
+    }
+
+    /// Takes Input from the standard input of this process. Unlike any other reader, that can be
+    /// asked whether it is a file, a terminal or a silent pipe, which matters to lines that end in CR.
+    pub fn standard_input(self) -> Self {
+        // The runtime reads in blocks, which go past the buffer of `stdin`.
+        let stdin = std::io::stdin();
+        #[cfg(unix)]
+        let origin = std::os::fd::AsFd::as_fd(&stdin).try_clone_to_owned().ok().map(Into::into);
+        #[cfg(not(unix))]
+        let origin = None;
+        Run { input_origin: origin, ..self.input(stdin) }
     }
 
     /// Sends Output here, instead of capturing it.
@@ -172,6 +185,7 @@ impl Program {
             let compiler = (run.jit != Jit::Off).then(telos_jit::Jit::new).flatten();
             let options = Options {
                 input: run.input.unwrap_or(Box::new(std::io::empty())),
+                input_origin: run.input_origin,
                 output: run.output.unwrap_or(Box::new(captures.0)),
                 error: run.error_output.unwrap_or(Box::new(captures.1)),
                 arguments: [name].into_iter().chain(run.arguments).collect(),

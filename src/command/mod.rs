@@ -100,8 +100,7 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
     let arguments = given.arguments.iter().map(|own| own.as_encoded_bytes());
     let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
     run = given.max_memory.into_iter().fold(run, Run::max_memory);
-    // The runtime reads in blocks, which go past the buffer of `stdin`.
-    run = run.input(std::io::stdin()).output(standard_output()).error_output(std::io::stderr());
+    run = run.standard_input().output(standard_output()).error_output(std::io::stderr());
     (run.interactive, run.stress) = (std::io::stdout().is_terminal(), given.gc_stress);
     run.trace = page.is_some();
     let (outcome, statistics) = stopping::watch(program, run, |run| program.run_counting(run));

@@ -56,6 +56,8 @@ const STACK_MARGIN: usize = 16 << 20;
 
 pub struct Options<'a> {
     pub input: Box<dyn Read + 'a>,
+    /// The file, pipe or terminal that `input` reads, if that is known.
+    pub input_origin: Option<std::fs::File>,
     pub output: Box<dyn Write + 'a>,
     pub error: Box<dyn Write + 'a>,
     /// ParamStr (0), then the program's arguments.
@@ -150,7 +152,13 @@ pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistic
     let stack_base = memory::stack_pointer();
     let stack = options.stack.saturating_sub(STACK_MARGIN.min(options.stack / 2));
     let stack = stack.min(options.max_memory.unwrap_or(usize::MAX));
-    let files = files::Files::new(options.input, options.output, options.error, &options.alarm);
+    let files = files::Files::new(
+        options.input,
+        options.input_origin,
+        options.output,
+        options.error,
+        &options.alarm,
+    );
     let mut machine = Box::new(Machine {
         program,
         globals,

@@ -4,6 +4,8 @@
 //! the read that follows it. A file without a name lives in memory.
 
 pub mod claims;
+mod decoding;
+mod line_ends;
 mod reading;
 mod stream;
 mod waiting;
@@ -64,12 +66,14 @@ pub struct Files<'a> {
 impl<'a> Files<'a> {
     pub fn new(
         input: Box<dyn Read + 'a>,
+        input_origin: Option<std::fs::File>,
         output: Box<dyn Write + 'a>,
         error: Box<dyn Write + 'a>,
         alarm: &Arc<Alarm>,
     ) -> Files<'a> {
+        let input = Box::new(Watched::new(input, alarm));
         let modes = [
-            Mode::Reading(Reader::of_text(Box::new(Watched::new(input, alarm)))),
+            Mode::Reading(Reader::of_text(input, input_origin.map(Arc::new))),
             Mode::Writing(Writer::to(Some(Box::new(Watched::new(output, alarm))))),
             Mode::Writing(Writer::to(Some(Box::new(Watched::new(error, alarm))))),
             Mode::Writing(Writer::to(None)),
@@ -286,7 +290,10 @@ impl<'a> Machine<'a> {
         let opened = self.open_path(number, Access::Read)?;
         let file = &mut self.files.table[number];
         let reader = match (opened, &mut file.mode) {
-            (Some(opened), _) if file.element.is_none() => Reader::of_text(Box::new(opened)),
+            (Some(opened), _) if file.element.is_none() => {
+                let (source, origin) = opened.share();
+                Reader::of_text(Box::new(source), Some(origin))
+            }
             (Some(opened), _) => Reader::from(Box::new(opened)),
             (None, _) if number == INPUT => return Ok(()),
             (None, _) if number <= ERROR => return self.misuse(number, "cannot be read"),

@@ -1,6 +1,6 @@
 //! Reading: elements, characters, lines and numbers.
 
-use super::stream::Reader;
+use super::stream::{BLOCK, Reader};
 use super::{Address, INPUT, Machine, Mode, OUTPUT, Outcome, Pointer, Run};
 
 const LINE_END: u8 = b'\n';
@@ -20,12 +20,14 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn prepare_to_wait(&mut self, number: usize) -> Outcome<()> {
+        self.require_running()?;
+        if number == INPUT { self.flush(OUTPUT) } else { Ok(()) }
+    }
+
     #[cold]
     fn refill(&mut self, number: usize, count: usize) -> Outcome<()> {
-        self.require_running()?;
-        if number == INPUT {
-            self.flush(OUTPUT)?;
-        }
+        self.prepare_to_wait(number)?;
         match &mut self.files.table[number].mode {
             Mode::Reading(reader) => {
                 reader.fill(count).or_else(|error| self.file_failure(number, &error))
@@ -66,6 +68,9 @@ impl<'a> Machine<'a> {
 
     #[inline(never)]
     fn peek_further(&mut self, number: usize) -> Outcome<Option<(u8, usize)>> {
+        if self.reader(number, 1)?.is_at_doubtful_return() {
+            self.settle_line_ends(number)?;
+        }
         let reader = self.reader(number, 1)?;
         Ok(match reader.ahead().first().copied() {
             None => reader.in_line.then_some((LINE_END, 0)),
@@ -78,6 +83,28 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// Finds out whether the CR that is next ends a line.
+    #[cold]
+    fn settle_line_ends(&mut self, number: usize) -> Outcome<()> {
+        let alarm = self.alarm.clone();
+        while self.reader(number, 0)?.is_at_doubtful_return() {
+            self.prepare_to_wait(number)?;
+            self.require_memory(BLOCK)?;
+            let looked = self.reader(number, 0)?.look_for_line_feed(&alarm);
+            looked.or_else(|error| self.file_failure(number, &error))?;
+        }
+        Ok(())
+    }
+
+    /// The next byte, for those to whom it is all the same what a CR is. They need not wait to learn it.
+    #[inline(always)]
+    fn peek_byte(&mut self, number: usize) -> Outcome<Option<u8>> {
+        match self.at_hand(number) {
+            &[byte, ..] => Ok(Some(byte)),
+            [] => Ok(self.reader(number, 1)?.ahead().first().copied()),
+        }
+    }
+
     #[inline(always)]
     fn take(&mut self, number: usize) -> Outcome<u8> {
         let Some((character, length)) = self.peek(number)? else {
@@ -87,7 +114,11 @@ impl<'a> Machine<'a> {
         Ok(character)
     }
 
+    #[inline]
     fn take_if(&mut self, number: usize, wanted: impl Fn(u8) -> bool) -> Outcome<Option<u8>> {
+        if !wanted(b'\r') && !wanted(LINE_END) && self.peek_byte(number)? == Some(b'\r') {
+            return Ok(None);
+        }
         match self.peek(number)? {
             Some((character, _)) if wanted(character) => self.take(number).map(Some),
             _ => Ok(None),
@@ -104,7 +135,7 @@ impl<'a> Machine<'a> {
     ) -> Outcome<()> {
         loop {
             let at_hand = self.at_hand(number);
-            let length = at_hand.iter().take_while(|&&own| own != b'\r' && wanted(own)).count();
+            let length = at_hand.iter().take_while(|&&byte| byte != b'\r' && wanted(byte)).count();
             let run = Address::of(at_hand.as_ptr()).bytes(length);
             if let Some(&last) = run.last() {
                 self.pass(number, length, last);
@@ -175,7 +206,7 @@ impl<'a> Machine<'a> {
         match &self.files.table[number] {
             file if matches!(file.mode, Mode::Writing(_)) => Ok(true),
             file if file.element.is_some() => Ok(self.reader(number, 1)?.ahead().is_empty()),
-            _ => Ok(self.peek(number)?.is_none()),
+            _ => Ok(self.peek_byte(number)?.is_none() && self.peek(number)?.is_none()),
         }
     }
 
@@ -221,7 +252,15 @@ impl<'a> Machine<'a> {
 
     /// Skips to a number, and says whether it is negative.
     fn sign(&mut self, number: usize) -> Outcome<bool> {
-        self.take_while(number, |character| character.is_ascii_whitespace(), |_, _| Ok(()))?;
+        while self.peek_byte(number)?.is_some_and(|byte| byte.is_ascii_whitespace()) {
+            let at_hand = self.at_hand(number);
+            let length = at_hand.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+            self.pass(number, length, at_hand[length - 1]);
+        }
+        // The last line may lack its end.
+        if self.at_hand(number).is_empty() {
+            self.take_if(number, |character| character == LINE_END)?;
+        }
         Ok(self.take_if(number, |character| b"+-".contains(&character))? == Some(b'-'))
     }
 

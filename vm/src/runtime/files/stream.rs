@@ -1,17 +1,28 @@
 //! Buffered bytes, from and to the outside or in memory.
 
-use std::io::{self, Read, Write};
+use super::decoding::Decoding;
+use super::line_ends::{self, LoneReturn};
+use crate::Alarm;
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::sync::Arc;
 
-const BLOCK: usize = 32 << 10;
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+pub const BLOCK: usize = 32 << 10;
+
+/// How much of a stream is held in the search for its first LF. It may have no end.
+const MOST_AHEAD: usize = 256 << 20;
 
 pub struct Reader<'a> {
     /// None once it has run dry.
     source: Option<Box<dyn Read + 'a>>,
+    /// The file, pipe or terminal that a text's source reads, if that is known.
+    origin: Option<Arc<File>>,
+    /// How many bytes the source has given.
+    taken: u64,
+    decoding: Decoding,
+    lone_return: LoneReturn,
     bytes: Vec<u8>,
     position: usize,
-    /// Whether this is text from outside that may yet turn out to begin with a byte-order mark.
-    may_be_marked: bool,
     /// Whether text has been read since the last line end. The last line then gets one.
     pub in_line: bool,
 }
@@ -21,12 +32,22 @@ impl<'a> Reader<'a> {
         Reader { source: Some(source), ..Reader::of(Vec::new()) }
     }
 
-    pub fn of_text(source: Box<dyn Read + 'a>) -> Reader<'a> {
-        Reader { may_be_marked: true, ..Reader::from(source) }
+    pub fn of_text(source: Box<dyn Read + 'a>, origin: Option<Arc<File>>) -> Reader<'a> {
+        let (decoding, lone_return) = (Decoding::new(), LoneReturn::Undecided);
+        Reader { origin, decoding, lone_return, ..Reader::from(source) }
     }
 
     pub fn of(bytes: Vec<u8>) -> Reader<'a> {
-        Reader { source: None, bytes, position: 0, may_be_marked: false, in_line: false }
+        Reader {
+            source: None,
+            origin: None,
+            taken: 0,
+            decoding: Decoding::Plain,
+            lone_return: LoneReturn::Character,
+            bytes,
+            position: 0,
+            in_line: false,
+        }
     }
 
     pub fn contents(&self) -> &[u8] {
@@ -54,30 +75,59 @@ impl<'a> Reader<'a> {
     }
 
     pub fn fill(&mut self, count: usize) -> io::Result<()> {
-        while self.lacks(count) || self.may_be_marked {
-            self.bytes.drain(..std::mem::take(&mut self.position));
-            let known = self.bytes.len();
-            self.bytes.resize(known + BLOCK, 0);
-            let read =
-                self.source.as_mut().map_or(Ok(0), |source| source.read(&mut self.bytes[known..]));
-            self.bytes.truncate(known + *read.as_ref().unwrap_or(&0));
-            if read? == 0 {
-                self.source = None;
-            }
-            if self.may_be_marked {
-                self.pass_mark();
-            }
+        while self.lacks(count) {
+            self.read_block()?;
         }
         Ok(())
     }
 
-    /// A pipe can give the mark a byte at a time.
-    fn pass_mark(&mut self) {
-        self.may_be_marked =
-            self.lacks(BYTE_ORDER_MARK.len()) && BYTE_ORDER_MARK.starts_with(self.ahead());
-        if self.ahead().starts_with(BYTE_ORDER_MARK) {
-            self.skip(BYTE_ORDER_MARK.len());
+    fn read_block(&mut self) -> io::Result<()> {
+        self.decoding.require_undamaged()?;
+        let Some(source) = &mut self.source else { return Ok(()) };
+        self.bytes.drain(..std::mem::take(&mut self.position));
+        let known = self.bytes.len();
+        // A search for LF may have left it large.
+        self.bytes.shrink_to(2 * known + 4 * BLOCK);
+        self.bytes.try_reserve(BLOCK)?;
+        self.bytes.resize(known + BLOCK, 0);
+        let read = source.read(&mut self.bytes[known..]);
+        self.bytes.truncate(known + *read.as_ref().unwrap_or(&0));
+        let count = read?;
+        self.taken += count as u64;
+        self.decoding.apply(&mut self.bytes, known);
+        let before = self.lone_return;
+        self.lone_return.observe(&mut self.bytes, known, count == 0)?;
+        let start = if before == LoneReturn::Undecided { 0 } else { known };
+        self.lone_return.apply(&mut self.bytes[start..]);
+        if count == 0 {
+            (self.source, self.origin) = (None, None);
+            self.decoding.require_undamaged()?;
         }
+        Ok(())
+    }
+
+    /// Whether a CR is next, of which it is not yet known whether it ends a line.
+    pub fn is_at_doubtful_return(&self) -> bool {
+        self.lone_return == LoneReturn::Undecided && self.ahead().first() == Some(&b'\r')
+    }
+
+    /// Settles that doubt, or else holds one more block of the text.
+    pub fn look_for_line_feed(&mut self, alarm: &Alarm) -> io::Result<()> {
+        self.lone_return = match self.origin.as_deref() {
+            Some(file) if file.metadata()?.is_file() => {
+                let found = line_ends::has_line_feed(file, self.taken, alarm)?;
+                if found { LoneReturn::Character } else { LoneReturn::LineEnd }
+            }
+            Some(terminal) if terminal.is_terminal() => LoneReturn::Character,
+            _ if self.ahead().len() > MOST_AHEAD => LoneReturn::GuessedLineEnd,
+            pipe => match pipe.map_or(Ok(false), line_ends::stays_silent) {
+                Ok(true) => LoneReturn::guess(self.ahead()),
+                Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(()),
+                _ => return self.read_block(),
+            },
+        };
+        self.lone_return.apply(&mut self.bytes);
+        Ok(())
     }
 }
 

@@ -52,6 +52,12 @@ impl Watched<PlainFile> {
         }
         Err(ErrorKind::TimedOut.into())
     }
+
+    /// The same source, and its file for others to look at.
+    pub(super) fn share(self) -> (Watched<Arc<File>>, Arc<File>) {
+        let file = Arc::new(self.inner);
+        (Watched { inner: file.clone(), alarm: self.alarm }, file)
+    }
 }
 
 impl<T: Read> Read for Watched<T> {
