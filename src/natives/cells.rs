@@ -15,10 +15,13 @@ pub fn outer_name(field: &str) -> &str {
 /// The positions of the names that may be meant. Those that agree more closely go first, and alone.
 pub fn positions<'n>(names: impl Iterator<Item = &'n str> + Clone, wanted: &str) -> Vec<usize> {
     let (outer, essence) = (outer_name(wanted), gist(wanted));
-    let tests: [&dyn Fn(&str) -> bool; 3] =
-        [&|name| name == outer, &|name| name.trim().eq_ignore_ascii_case(outer), &|name| {
-            !essence.is_empty() && gist(name) == essence
-        }];
+    let tests: [&dyn Fn(&str) -> bool; 5] = [
+        &|name| name == wanted,
+        &|name| name == outer,
+        &|name| name.trim().eq_ignore_ascii_case(wanted),
+        &|name| name.trim().eq_ignore_ascii_case(outer),
+        &|name| !essence.is_empty() && gist(name) == essence,
+    ];
     let agreeing = |test: &dyn Fn(&str) -> bool| {
         names.clone().enumerate().filter(|(_, name)| test(name)).map(|(at, _)| at).collect()
     };

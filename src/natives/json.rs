@@ -1,6 +1,7 @@
 //! The natives of `json`.
 
 use super::cells::{self, optional, outer_name};
+use super::nesting::{self, DEEPEST};
 use super::{Trouble, bytes, path, replace_file};
 use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
 use serde_json::Value as Json;
@@ -22,7 +23,7 @@ pub fn save(call: &mut Call) -> Result<Value, Trouble> {
 }
 
 fn written(call: &Call, parameter: usize) -> Result<Json, Trouble> {
-    to_json(call.type_of(parameter)?, call.get(parameter)?)
+    to_json(call.type_of(parameter)?, call.get_exactly(parameter)?, 0)
         .map_err(|own| Trouble::misuse(format!("this cannot be JSON: {own}")))
 }
 
@@ -43,7 +44,7 @@ pub fn load(call: &mut Call) -> Result<Value, Trouble> {
 }
 
 fn assign(call: &mut Call, text: &[u8]) -> Result<Value, Trouble> {
-    let json = serde_json::from_slice(text).map_err(|error| Trouble::Whole(error.to_string()))?;
+    let json = nesting::parse(text).map_err(|error| Trouble::Whole(error.to_string()))?;
     let value = from_json(call.type_of(1)?, &json);
     value
         .and_then(|own| call.set(1, &own))
@@ -59,17 +60,34 @@ fn vector_item(ty: Type) -> Option<Type> {
     if let Kind::Array { element, count: None } = slots.kind() { Some(element) } else { None }
 }
 
-fn to_json(ty: Type, value: Value) -> Result<Json, Mismatch> {
+/// Refuses a record in which `x` and `x_` would be one member.
+fn require_distinct(record: Type) -> Result<(), Mismatch> {
+    let names = || record.fields().map(|(name, _)| &**name);
+    for name in names().filter(|name| name.ends_with('_')) {
+        let member = outer_name(name);
+        if let Some(other) = names().find(|&other| other != name && outer_name(other) == member) {
+            let found = format!("the one member `{member}` for `{other}` and `{name}`");
+            return Err(Mismatch::new("a member for each field", found));
+        }
+    }
+    Ok(())
+}
+
+/// `depth` counts the lists and objects around the value.
+fn to_json(ty: Type, value: Value, depth: usize) -> Result<Json, Mismatch> {
+    if depth == DEEPEST && matches!(value, Value::List(_) | Value::Record(_)) {
+        return Err(Mismatch::new(format!("at most {DEEPEST} levels of nesting"), "more"));
+    }
     let list = |element, items: Vec<Value>| -> Result<Vec<Json>, Mismatch> {
         items
             .into_iter()
             .enumerate()
-            .map(|(at, item)| to_json(element, item).map_err(|own| own.in_item(at)))
+            .map(|(at, item)| to_json(element, item, depth + 1).map_err(|why| why.in_item(at)))
             .collect()
     };
     Ok(match (ty.kind(), value) {
         (Kind::Pointer(_), Value::Nil) => Json::Null,
-        (_, value) if let Some(target) = optional(ty) => to_json(target, value)?,
+        (_, value) if let Some(target) = optional(ty) => to_json(target, value, depth)?,
         (_, Value::Record(fields)) if let Some(item) = vector_item(ty) => {
             match <[_; 3]>::try_from(fields) {
                 Ok([(_, Value::Integer(count)), (_, Value::List(slots)), _]) => Json::Array(list(
@@ -80,12 +98,13 @@ fn to_json(ty: Type, value: Value) -> Result<Json, Mismatch> {
             }
         }
         (Kind::Record, Value::Record(fields)) if !ty.is_capsule() => {
+            require_distinct(ty)?;
             let member = |(name, value): (std::sync::Arc<str>, Value)| {
-                let (_, own) =
+                let (_, field_type) =
                     ty.fields().find(|(own, _)| **own == name).expect("it is a field of the type");
                 Ok((
                     outer_name(&name).into(),
-                    to_json(own, value).map_err(|own| own.in_field(&name))?,
+                    to_json(field_type, value, depth + 1).map_err(|why| why.in_field(&name))?,
                 ))
             };
             Json::Object(fields.into_iter().map(member).collect::<Result<_, _>>()?)
@@ -103,6 +122,12 @@ fn to_json(ty: Type, value: Value) -> Result<Json, Mismatch> {
     })
 }
 
+/// What a pointer leads to, through any further pointers. A type like `p = ->p` leads nowhere.
+fn final_target(ty: Type) -> Option<Type> {
+    let targets = std::iter::successors(optional(ty), |&target| optional(target));
+    targets.take(DEEPEST).find(|&target| optional(target).is_none())
+}
+
 fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
     let list = |element, items: &[Json]| -> Result<Vec<Value>, Mismatch> {
         items
@@ -113,8 +138,10 @@ fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
     };
     let value = match (ty.kind(), json) {
         (Kind::Pointer(_), Json::Null) => Some(Value::Nil),
-        _ if let Some(target) = optional(ty).filter(|&own| optional(own).is_none()) => {
-            Some(from_json(target, json)?)
+        _ if let Some(target) = final_target(ty) => Some(from_json(target, json)?),
+        // Without slots, it is no deeper in pointers than the vector that was written.
+        (_, Json::Array(items)) if items.is_empty() && vector_item(ty).is_some() => {
+            Some(Value::Record(vec![]))
         }
         (_, Json::Array(items)) if let Some(item) = vector_item(ty) => {
             let (count, slots) = (
@@ -166,21 +193,35 @@ fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
 
 /// A pointer and a variant's field may be missing. Members that no field names are passed over.
 fn record(ty: Type, members: &serde_json::Map<String, Json>) -> Result<Value, Mismatch> {
+    require_distinct(ty)?;
     let mut fields = Vec::new();
-    for (at, (name, own)) in ty.fields().enumerate() {
-        let exact = members.get(outer_name(name));
-        let near = if exact.is_some() {
-            vec![]
-        } else {
-            cells::positions(members.keys().map(String::as_str), name)
+    for (at, (name, field_type)) in ty.fields().enumerate() {
+        let value = match member(ty, members, name) {
+            Ok(Some(json)) => from_json(field_type, json),
+            Ok(None) if optional(field_type).is_some() || ty.is_variant(at) => continue,
+            Ok(None) => Err(Mismatch::new(field_type, "no such member")),
+            Err(tie) => Err(tie),
         };
-        let value = match (exact.or_else(|| members.values().nth(*near.first()?)), near.len()) {
-            (_, 2..) => Err(Mismatch::new("one member of this name", "several")),
-            (Some(json), _) => from_json(own, json),
-            (None, _) if optional(own).is_some() || ty.is_variant(at) => continue,
-            (None, _) => Err(Mismatch::new(own, "no such member")),
-        };
-        fields.push((name.clone(), value.map_err(|own| own.in_field(name))?));
+        fields.push((name.clone(), value.map_err(|why| why.in_field(name))?));
     }
     Ok(Value::Record(fields))
+}
+
+/// The member that is closest to a field's name, unless that is another field's to the letter.
+fn member<'j>(
+    record: Type,
+    members: &'j serde_json::Map<String, Json>,
+    field: &str,
+) -> Result<Option<&'j Json>, Mismatch> {
+    if let Some(exact) = members.get(outer_name(field)) {
+        return Ok(Some(exact));
+    }
+    let names: Vec<&str> = members.keys().map(String::as_str).collect();
+    let mut near = cells::positions(names.iter().copied(), field);
+    near.retain(|&at| record.fields().all(|(other, _)| outer_name(other) != names[at]));
+    match near[..] {
+        [] => Ok(None),
+        [at] => Ok(members.get(names[at])),
+        _ => Err(Mismatch::new("one member of this name", "several")),
+    }
 }

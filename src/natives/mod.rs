@@ -5,6 +5,7 @@
 mod cells;
 mod draft;
 mod json;
+mod nesting;
 mod saving;
 mod sqlite;
 mod tables;

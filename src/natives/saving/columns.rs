@@ -2,6 +2,7 @@
 
 use crate::host::{Fault, Kind, Type, Value};
 use crate::natives::Trouble;
+use crate::natives::nesting::{self, DEEPEST};
 use rusqlite::Row;
 use rusqlite::types::{Value as Sql, ValueRef};
 use serde_json::{Value as Json, json};
@@ -36,7 +37,7 @@ pub fn affinity(ty: Type) -> &'static str {
     }
 }
 
-pub fn row(id: i64, ty: Type, value: Value, parts: Vec<Value>) -> impl Iterator<Item = Sql> {
+pub fn row(id: i64, ty: Type, value: Value, parts: Vec<Value>) -> Result<Vec<Sql>, Fault> {
     let fields = match value {
         Value::Record(given) if is_record(ty) => {
             let mut given = given.into_iter().peekable();
@@ -49,11 +50,20 @@ pub fn row(id: i64, ty: Type, value: Value, parts: Vec<Value>) -> impl Iterator<
         whole => vec![whole],
     };
     let parts = if parts.is_empty() { Value::Nil } else { Value::List(parts) };
-    [Value::Integer(id)].into_iter().chain(fields).chain([parts]).map(to_sql)
+    [Value::Integer(id)]
+        .into_iter()
+        .chain(fields)
+        .chain([parts])
+        .map(to_sql)
+        .collect::<Option<_>>()
+        .ok_or_else(|| {
+            format!("an object of type `{}` nests more than {DEEPEST} deep", ty.name()).into()
+        })
 }
 
-fn to_sql(value: Value) -> Sql {
-    match value {
+/// None if it is too deep to be read back.
+fn to_sql(value: Value) -> Option<Sql> {
+    Some(match value {
         Value::Nil => Sql::Null,
         Value::Boolean(truth) => Sql::Integer(truth.into()),
         Value::Integer(number) => Sql::Integer(number),
@@ -63,8 +73,14 @@ fn to_sql(value: Value) -> Sql {
         Value::Text(text) => {
             String::from_utf8(text).map_or_else(|own| Sql::Blob(own.into_bytes()), Sql::Text)
         }
-        structure => Sql::Text(to_json(structure).to_string()),
-    }
+        structure => {
+            let text = to_json(structure).to_string();
+            if text.len() > DEEPEST && nesting::is_too_deep(text.as_bytes()) {
+                return None;
+            }
+            Sql::Text(text)
+        }
+    })
 }
 
 fn to_json(value: Value) -> Json {
@@ -134,7 +150,7 @@ impl<'p> Reader<'p> {
     pub fn object(&self, row: &Row) -> Result<SavedObject<'p>, Fault> {
         let (id, mut fields) = (row.get(0)?, Vec::with_capacity(self.columns.len()));
         let parse = |text: &[u8]| {
-            serde_json::from_slice(text)
+            nesting::parse(text)
                 .map(from_json)
                 .map_err(|error| format!("object {id} has damaged JSON: {error}"))
         };

@@ -61,7 +61,7 @@ fn write_objects(call: &mut Call, connection: &Connection) -> Result<(), Trouble
             }
             tables.push((ty, create_table(connection, ty)?));
         }
-        tables[at].1.execute(rusqlite::params_from_iter(columns::row(id, ty, value, parts)))?;
+        tables[at].1.execute(rusqlite::params_from_iter(columns::row(id, ty, value, parts)?))?;
         if is_stopped() { Err("the run is stopping".into()) } else { Ok(()) }
     });
     written.map_err(whole)

@@ -1,12 +1,14 @@
 //! The natives of `tables`: CSV and its relatives, to and from records.
 
+mod header;
 mod reading;
+mod rows;
 mod source;
 mod writing;
 
 use super::Trouble;
 use super::cells::{is_cell, optional, outer_name};
-use crate::host::{Call, Type, Value};
+use crate::host::{Call, Kind, Type, Value};
 pub use reading::{next, open};
 use std::sync::Arc;
 pub use writing::{header, line};
@@ -26,7 +28,22 @@ struct Field {
     optional: bool,
 }
 
+impl Field {
+    /// Whether an empty text is one value of it, and having none is another.
+    fn tells_empty_from_missing(&self, ty: Type) -> bool {
+        match optional(ty) {
+            Some(target) => matches!(target.kind(), Kind::String | Kind::Characters(_)),
+            None => self.optional && matches!(ty.kind(), Kind::Characters(_)),
+        }
+    }
+}
+
 impl Settings {
+    /// A cell without the apostrophe that kept it from a spreadsheet.
+    fn unguarded<'c>(&self, cell: &'c str) -> &'c str {
+        cell.strip_prefix('\'').filter(|_| self.spreadsheet).unwrap_or(cell)
+    }
+
     fn of(call: &Call, row: Type) -> Result<Settings, Trouble> {
         let given = call.get(0)?;
         let text = |name| match given.field(name) {
@@ -66,6 +83,7 @@ impl Settings {
                 None => field.optional = true,
             }
         }
+        require_distinct(&fields)?;
         let (separator, decimal_mark) = (character("separator"), character("decimal_mark"));
         if separator.is_some_and(|own| !own.is_ascii() || "\"\r\n".contains(own))
             || decimal_mark.is_some_and(|own| !".,".contains(own))
@@ -84,7 +102,27 @@ impl Settings {
     }
 }
 
+/// Refuses `x_` beside `x`. A program that names one column for two fields means it.
+fn require_distinct(fields: &[Field]) -> Result<(), Trouble> {
+    let is_shortened = |field: &&Field| {
+        field.column.len() < field.name.len() && field.column == outer_name(&field.name)
+    };
+    for field in fields.iter().filter(is_shortened) {
+        let clashes = |other: &&Field| {
+            other.name != field.name
+                && other.column == outer_name(&other.name)
+                && other.column.eq_ignore_ascii_case(&field.column)
+        };
+        if let Some(other) = fields.iter().find(clashes) {
+            return Err(Trouble::misuse(format!(
+                "the fields `{}` and `{}` both have the column `{}`; give one another with `name_column`",
+                other.name, field.name, field.column
+            )));
+        }
+    }
+    Ok(())
+}
+
 fn is_number(ty: Type) -> bool {
-    use crate::host::Kind;
     matches!(optional(ty).unwrap_or(ty).kind(), Kind::Integer { .. } | Kind::Real)
 }

@@ -110,7 +110,18 @@ impl<'p> Call<'_, 'p> {
 
     /// A copy of an argument. An array whose bounds come with it is one list, row after row.
     pub fn get(&self, parameter: usize) -> Result<Value, Fault> {
+        self.copy(parameter, false)
+    }
+
+    /// The same, but a pointer to Nil is refused, since it would come back as Nil.
+    #[doc(hidden)]
+    pub fn get_exactly(&self, parameter: usize) -> Result<Value, Fault> {
+        self.copy(parameter, true)
+    }
+
+    fn copy(&self, parameter: usize, exact: bool) -> Result<Value, Fault> {
         let mut reader = reading::Tree::new(self.machine);
+        reader.exact = exact;
         Ok(match self.variable(parameter)? {
             (run, true) => reader
                 .elements(run, matches!(self.type_of(parameter)?.kind(), Kind::Characters(_)))?,

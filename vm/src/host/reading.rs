@@ -5,7 +5,7 @@ use crate::bytecode::{Notation, Program, Referents, ShapeId, ShapeKind};
 use crate::runtime::Machine;
 use crate::runtime::heap::Pointer;
 use crate::runtime::limits::Alarm;
-use crate::runtime::memory::Address;
+use crate::runtime::memory::{Address, stack_pointer};
 use crate::runtime::strings::bytes_of;
 use crate::runtime::values::Run;
 
@@ -94,6 +94,8 @@ pub struct Tree<'p> {
     /// How many more bytes the copy may take. What is shared is copied each time, and may multiply.
     room: usize,
     alarm: std::sync::Arc<Alarm>,
+    /// Whether to refuse a pointer to Nil, whose copy is that of Nil itself.
+    pub exact: bool,
 }
 
 impl<'p> Tree<'p> {
@@ -106,6 +108,7 @@ impl<'p> Tree<'p> {
             depth: 0,
             room: (machine.memory_left() / SWELLING).min(MOST),
             alarm: machine.alarm.clone(),
+            exact: false,
         }
     }
 }
@@ -116,7 +119,11 @@ impl<'p> Reader<'p> for Tree<'p> {
     }
 
     fn spend(&mut self, size: usize) -> Result<(), Mismatch> {
-        let room = self.room.checked_sub(size).filter(|_| !self.alarm.is_ringing());
+        /// How far a copy may go into the margin that is left on the stack for the runtime.
+        const STACK: u64 = 4 << 20;
+        // A ringing alarm raises the limit too.
+        let may_go_on = stack_pointer().0 + STACK > self.alarm.stack_limit();
+        let room = self.room.checked_sub(size).filter(|_| may_go_on);
         self.room = room
             .ok_or_else(|| Mismatch::new("a value whose copy fits into memory", "a larger one"))?;
         Ok(())
@@ -147,7 +154,10 @@ impl<'p> Reader<'p> for Tree<'p> {
                 self.depth += 1;
                 let target = self.read(pointer.shape(), pointer.body());
                 self.depth -= 1;
-                target
+                match target {
+                    Ok(Value::Nil) if self.exact => refuse("a pointer to Nil"),
+                    _ => target,
+                }
             }
             _ => refuse(&format!("`{}`", Type { program: self.program, shape })),
         }
