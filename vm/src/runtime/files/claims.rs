@@ -3,10 +3,11 @@
 //! To close any descriptor of a file is to drop every POSIX lock that the process has on it. So while
 //! SQLite claims a file, other descriptors of it stay open, and nothing is written through them.
 
+use std::borrow::Borrow;
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The same under every name of a file.
 #[derive(Clone, Copy, PartialEq)]
@@ -130,6 +131,21 @@ fn reopen(path: &Path) -> Option<io::Result<File>> {
     let serves = |file: &Unclosed| file.identity == identity && file.access == Access::Read;
     let at = unclosed.iter().position(serves)?;
     Some(unclosed[at].file.rewind().map(|()| unclosed.swap_remove(at).file))
+}
+
+impl Borrow<File> for PlainFile {
+    fn borrow(&self) -> &File {
+        self.file()
+    }
+}
+
+/// A file that others can look at while it is read.
+pub struct SharedFile(pub Arc<PlainFile>);
+
+impl Read for SharedFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.file().read(buffer)
+    }
 }
 
 impl Read for PlainFile {

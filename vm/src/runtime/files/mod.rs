@@ -73,7 +73,7 @@ impl<'a> Files<'a> {
     ) -> Files<'a> {
         let input = Box::new(Watched::new(input, alarm));
         let modes = [
-            Mode::Reading(Reader::of_text(input, input_origin.map(Arc::new))),
+            Mode::Reading(Reader::of_text(input, input_origin.map(|file| Arc::new(file) as _))),
             Mode::Writing(Writer::to(Some(Box::new(Watched::new(output, alarm))))),
             Mode::Writing(Writer::to(Some(Box::new(Watched::new(error, alarm))))),
             Mode::Writing(Writer::to(None)),

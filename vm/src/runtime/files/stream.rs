@@ -3,6 +3,7 @@
 use super::decoding::Decoding;
 use super::line_ends::{self, LoneReturn};
 use crate::Alarm;
+use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
@@ -16,7 +17,7 @@ pub struct Reader<'a> {
     /// None once it has run dry.
     source: Option<Box<dyn Read + 'a>>,
     /// The file, pipe or terminal that a text's source reads, if that is known.
-    origin: Option<Arc<File>>,
+    origin: Option<Arc<dyn Borrow<File>>>,
     /// How many bytes the source has given.
     taken: u64,
     decoding: Decoding,
@@ -32,7 +33,10 @@ impl<'a> Reader<'a> {
         Reader { source: Some(source), ..Reader::of(Vec::new()) }
     }
 
-    pub fn of_text(source: Box<dyn Read + 'a>, origin: Option<Arc<File>>) -> Reader<'a> {
+    pub fn of_text(
+        source: Box<dyn Read + 'a>,
+        origin: Option<Arc<dyn Borrow<File>>>,
+    ) -> Reader<'a> {
         let (decoding, lone_return) = (Decoding::new(), LoneReturn::Undecided);
         Reader { origin, decoding, lone_return, ..Reader::from(source) }
     }
@@ -113,7 +117,7 @@ impl<'a> Reader<'a> {
 
     /// Settles that doubt, or else holds one more block of the text.
     pub fn look_for_line_feed(&mut self, alarm: &Alarm) -> io::Result<()> {
-        self.lone_return = match self.origin.as_deref() {
+        self.lone_return = match self.origin.as_deref().map(Borrow::<File>::borrow) {
             Some(file) if file.metadata()?.is_file() => {
                 let found = line_ends::has_line_feed(file, self.taken, alarm)?;
                 if found { LoneReturn::Character } else { LoneReturn::LineEnd }

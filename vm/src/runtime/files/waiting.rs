@@ -1,6 +1,6 @@
 //! Waiting for the outside, in a way that ends when the run is to stop.
 
-use super::claims::{Access, PlainFile};
+use super::claims::{Access, PlainFile, SharedFile};
 use crate::Alarm;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
@@ -54,9 +54,9 @@ impl Watched<PlainFile> {
     }
 
     /// The same source, and its file for others to look at.
-    pub(super) fn share(self) -> (Watched<Arc<File>>, Arc<File>) {
+    pub(super) fn share(self) -> (Watched<SharedFile>, Arc<PlainFile>) {
         let file = Arc::new(self.inner);
-        (Watched { inner: file.clone(), alarm: self.alarm }, file)
+        (Watched { inner: SharedFile(file.clone()), alarm: self.alarm }, file)
     }
 }
 
