@@ -10,6 +10,7 @@ impl<'a> Checker<'a> {
         &mut self,
         parameters: &[Parameter],
         written: Option<&'a ast::Arguments>,
+        name: Span,
         span: Span,
         declared: Span,
     ) -> Checked<Vec<Expr>> {
@@ -39,11 +40,7 @@ impl<'a> Checker<'a> {
                     "this routine takes no variable number of arguments: separate them with `,`",
                 ),
                 _ => {
-                    let callee = if declared == Span::NOWHERE {
-                        "this".into()
-                    } else {
-                        self.quote(declared)
-                    };
+                    let callee = self.quote(name);
                     let wanted = plural(parameters.len(), "argument");
                     let message = format!("{callee} takes {wanted}, not {}", list.len());
                     let extra = list.get(parameters.len()).zip(list.last());

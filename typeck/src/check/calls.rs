@@ -48,7 +48,7 @@ impl<'a> Checker<'a> {
         let Signature { kind, result, .. } = callable.signature;
         match kind {
             RoutineKind::MatchRoutine => {
-                return self.matchroutine_pattern(callable, arguments, span);
+                return self.matchroutine_pattern(callable, arguments, name, span);
             }
             RoutineKind::Coroutine => {
                 let error = self.error(
@@ -72,7 +72,7 @@ impl<'a> Checker<'a> {
             }
             _ => {}
         }
-        let call = self.bind_call(callable, arguments, span)?;
+        let call = self.bind_call(callable, arguments, name, span)?;
         self.finish_call(call, result)
     }
 
@@ -127,6 +127,7 @@ impl<'a> Checker<'a> {
         &mut self,
         callable: Callable,
         written: Option<&'a ast::Arguments>,
+        name: Span,
         span: Span,
     ) -> Checked<Call> {
         let Callable { callee, signature, mut receiver, is_under_with } = callable;
@@ -145,7 +146,7 @@ impl<'a> Checker<'a> {
         };
         let receiver = receiver.map(|own| self.pass(own, &signature.parameters[0])).transpose()?;
         let rest = &signature.parameters[usize::from(receiver.is_some())..];
-        let mut arguments = self.arguments(rest, written, span, declared)?;
+        let mut arguments = self.arguments(rest, written, name, span, declared)?;
         if let Some(receiver) = receiver {
             arguments.reserve_exact(1);
             arguments.insert(0, receiver);

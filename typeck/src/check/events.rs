@@ -136,7 +136,8 @@ impl<'a> Checker<'a> {
         }
         let (signature, event) = (self.event_signature(event), self.occurring(event));
         self.note_raise(event.0, self.body.statement);
-        let mut arguments = self.arguments(&signature.parameters, written, call.span, declared)?;
+        let mut arguments =
+            self.arguments(&signature.parameters, written, name.span, call.span, declared)?;
         self.require_none_narrowed(&arguments, &signature.parameters)?;
         if kind == EventKind::Escape {
             let paired = arguments.into_iter().zip(&signature.parameters);

@@ -264,6 +264,7 @@ impl<'a> Checker<'a> {
         &mut self,
         callable: Callable,
         written: Option<&'a ast::Arguments>,
+        name: Span,
         span: Span,
     ) -> Checked<Expr> {
         let signature = callable.signature.clone();
@@ -281,7 +282,7 @@ impl<'a> Checker<'a> {
                 .help("write the pattern directly in Find, FindEach, FindContext or Match")
                 .fail();
         }
-        let mut call = self.bind_call(callable, written, span)?;
+        let mut call = self.bind_call(callable, written, name, span)?;
         let arguments = std::mem::take(&mut call.arguments).into_iter().zip(&signature.parameters);
         call.arguments =
             self.each(arguments, |this, (value, parameter)| match this.lifetime(&value) {

@@ -228,7 +228,7 @@ impl<'a> Checker<'a> {
                 self.new_type(None, name, Kind::Form(callable.signature.clone()))
             }
         };
-        Ok((self.bind_call(callable, arguments, span)?, form))
+        Ok((self.bind_call(callable, arguments, name, span)?, form))
     }
 
     pub fn clone_process(&mut self, process: &'a ast::Expr, span: Span) -> Checked<Expr> {

@@ -17,7 +17,7 @@ impl<'a> Checker<'a> {
         let (name, arguments) = calls::split_call(subject);
         let team = self.team(name)?;
         self.attached_teams.push(AttachedTeam { team, span: name.span, place });
-        let call = self.bind_call(self.callable(team), arguments, subject.span)?;
+        let call = self.bind_call(self.callable(team), arguments, name.span, subject.span)?;
         self.require_none_narrowed(&call.arguments, &self.program[team.0].signature.parameters)?;
         Ok(call)
     }

@@ -273,16 +273,20 @@ impl Machine<'_> {
         let changed = Run { shape, start: parts[place].body() + offset, count };
         changed.start.copy_from(new, self.program[shape].size * count);
         self.prepare_to_store(changed)?;
-        // A Change alters no pattern, so no Indexing part need run again.
-        let pattern_keys = self
-            .data_base
-            .value(visible)
-            .listing
-            .keys
-            .iter()
-            .copied()
-            .filter(|&key| keys::is_of_pattern(key))
-            .collect();
+        let (pattern_keys, indexed) = if self.may_alter_pattern(parts[place], offset) {
+            // Indexing parts run again, and the collector must find a new value meanwhile.
+            self.held.push(parts[0].0);
+            let found = self.pattern_keys(parts[0]);
+            self.held.pop();
+            // The change stands if one fails, and PatternGet then tries the object for every value.
+            found.map_or_else(
+                |unwind| ([keys::of_pattern(None)][..].into(), Err(unwind)),
+                |found| (found, Ok(())),
+            )
+        } else {
+            let listed = self.data_base.value(visible).listing.keys.iter().copied();
+            (listed.filter(|&key| keys::is_of_pattern(key)).collect(), Ok(()))
+        };
         let listing = self.listing_with(parts[0], pattern_keys);
         if own {
             self.data_base.relist(visible, listing);
@@ -291,7 +295,21 @@ impl Machine<'_> {
                 self.data_base.replace(object, context, Value { parts, listing, structure });
             self.adopt_parts(version);
         }
+        indexed?;
         self.after_change("Change", self.data_base.object_ref(object), context)
+    }
+
+    /// Whether a component is in a pattern, or may decide which patterns its part holds.
+    fn may_alter_pattern(&self, part: Pointer, offset: usize) -> bool {
+        let shape = &self.program[part.shape()];
+        let is_beside_patterns = |field: &Field| {
+            let inner = &self.program[field.shape];
+            (field.offset..field.offset + inner.size).contains(&offset) && !inner.traits.patterns
+        };
+        matches!(shape.kind, ShapeKind::Pattern(_))
+            || shape.matches.is_some()
+            || shape.traits.patterns
+                && (shape.traits.variants || !shape.fields().iter().any(is_beside_patterns))
     }
 
     /// A tag may have changed since a component was named, or differ in the value that is to be changed.

@@ -245,20 +245,21 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
+    /// A variable, and the stored pointers and patterns that lead to it within one value.
+    fn stored_wholes<'e>(&'e self, variable: &'e Expr) -> impl Iterator<Item = &'e Expr> {
+        let types = self.types();
+        std::iter::successors(Some(variable), move |&part| {
+            let ExprKind::Deref(pointer) = &self.holders(part).last()?.kind else { return None };
+            let is_pattern =
+                pointer.wholes().take(2).any(|whole| types.matched(whole.ty).is_some());
+            (is_pattern || types.reference_kind(pointer.ty) == Some(ReferenceKind::Component))
+                .then_some(&**pointer)
+        })
+    }
+
     fn require_current_context(&self, stored: &Expr) -> Checked<()> {
         let has_prefix = |part: &Expr| matches!(&part.kind, ExprKind::InContext(_, inner) if !self.is_relative(inner));
-        // A stored pointer leads on into the same value.
-        let wholes =
-            std::iter::successors(Some(stored), |&part| match &self.holders(part).last()?.kind {
-                ExprKind::Deref(pointer)
-                    if self.types().reference_kind(pointer.ty)
-                        == Some(ReferenceKind::Component) =>
-                {
-                    Some(pointer)
-                }
-                _ => None,
-            });
-        if wholes.flat_map(|whole| self.holders(whole)).any(has_prefix) {
+        if self.stored_wholes(stored).flat_map(|whole| self.holders(whole)).any(has_prefix) {
             let error = self.error(
                 Code::BadContextPrefix,
                 stored.span,
@@ -271,7 +272,8 @@ impl<'a> Checker<'a> {
 
     fn change(&mut self, component: &'a ast::Expr, value: &'a ast::Expr) -> Checked<Vec<Expr>> {
         let component = self.operand(component)?;
-        if !self.is_stored(&component) || !self.is_variable(&component) {
+        let is_stored = self.stored_wholes(&component).any(|whole| self.is_stored(whole));
+        if !is_stored || !self.is_variable(&component) {
             let error = self.error(
                 Code::NotStored,
                 component.span,
