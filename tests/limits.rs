@@ -33,7 +33,31 @@ const ENDLESS: &[Runaway] = &[
         "Uses sqlite; Var c : connection;",
         "c.open (':memory:'); c.execute ('WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT max (i) FROM n')",
     ),
+    (
+        "Var a, b : Array [1..500000] Of Integer;
+         Procedure down (n : Integer); Begin If n > 0 Then down (n - 1); a := b; b[1] := n End;",
+        "down (1000000)",
+    ),
+    (
+        "Var a, b : Array [1..500000] Of Integer;
+         Procedure down (n : Integer);
+         Begin BeginX If n > 0 Then down (n - 1) Else While True Do Finally a := b End End;",
+        "down (1000000)",
+    ),
+    (
+        "Var s : String; i : Integer;
+         Procedure down (n : Integer); Begin If n > 0 Then down (n - 1); i := Pos ('y', s) End;",
+        "s := 'x'; For i := 1 To 24 Do s := s + s; down (1000000)",
+    ),
+    (SHARED_STRINGS, "fill; i := Hash (texts)"),
+    (SHARED_STRINGS, "fill; Store (texts)"),
 ];
+
+/// A million times the same long String.
+const SHARED_STRINGS: &str = "Type many = Record all : Array [1..1000000] Of String Index End;
+    Var texts : many; i : Integer;
+    Procedure fill; Var s : String; i : Integer;
+    Begin s := 'x'; For i := 1 To 22 Do s := s + s; For i := 1 To 1000000 Do texts.all[i] := s End;";
 
 const GREEDY: &[Runaway] = &[
     ("Var s : String;", "s := 'x'; Repeat s := s + s Until False"),
@@ -54,6 +78,43 @@ const GREEDY: &[Runaway] = &[
     ("Var f : Text;", "Rewrite (f); Repeat Writeln (f, 'on and on') Until False"),
     (
         "Coroutine c; Begin End; Overseer o; Var p : ProcessRef c; Begin p := NewProcess c; Repeat p := Clone p Until False End;",
+        "o",
+    ),
+];
+
+/// Each of these would end by itself, after taking over ten times the limit outside the heap.
+const HOARDING: &[Runaway] = &[
+    (
+        "Type word = Record text : String Sequencer End; Var s : String; i : Integer;",
+        "s := 'x'; For i := 1 To 20 Do s := s + s; For i := 1 To 300 Do Store (word [! s !])",
+    ),
+    (
+        "MatchRoutine m Matching x : r; Var i : Integer;
+         Indexing Begin For i := 1 To 40000000 Do Index (i) End; Begin End;",
+        "If Find (m) = Nil Then",
+    ),
+    (
+        "Var i : Integer;
+         Procedure deep (n : Integer); Var c : ContextRef;
+         Begin If n > 0 Then ForStep Subcontexts (CurrentContext, c) Do Begin deep (n - 1); Break End End;",
+        "For i := 1 To 10000 Do If CreateContext (CurrentContext) = Nil Then; deep (3000)",
+    ),
+    (
+        "Var i : Integer;
+         Procedure deep (n : Integer); Var d : DB-> r;
+         Begin If n > 0 Then ForStep FindEach (r [? Any ?], d) Do If d->.k = 1 Then deep (n - 1) End;",
+        "For i := 1 To 4000 Do Store (r [! i !]); deep (7000)",
+    ),
+    (
+        "Type big = Array [1..100000] Of Integer; Escape Event heavy (b : big); Var b : big;
+         Procedure raise; Begin Escape heavy (b) End;
+         Procedure deep (n : Integer); Begin BeginX raise Finally If n > 0 Then deep (n - 1) End End;",
+        "BeginX deep (300) Except heavy : End",
+    ),
+    (
+        "Coroutine c; Procedure deep (n : Integer); Begin If n > 0 Then Incontext CurrentContext Do deep (n - 1) End;
+         Begin deep (10000); Suspend Step End;
+         Overseer o; Var i : Integer; Begin For i := 1 To 1000 Do Continue NewProcess c Until Step : End End;",
         "o",
     ),
 ];
@@ -89,6 +150,63 @@ fn the_time_limit_stops_every_kind_of_loop() {
 #[test]
 fn the_memory_limit_stops_every_kind_of_growth() {
     assert_stops(GREEDY, Stopped::MemoryLimit, |run| run.max_memory(20 << 20));
+}
+
+/// What a program prints under a limit of 20 MB, and whether that stops it.
+fn within_limit(declarations: &str, statement: &str) -> (String, Option<Stopped>) {
+    let source = format!("Program p; {declarations} Begin {statement} End.");
+    let program = Compiler::new().source("p.tel", source).compile();
+    let outcome =
+        program.unwrap_or_else(|error| panic!("{error}")).run(Run::new().max_memory(20 << 20));
+    (String::from_utf8(outcome.output).unwrap(), outcome.stopped)
+}
+
+#[test]
+fn what_grows_outside_the_heap_counts_too() {
+    for (declarations, statement) in HOARDING {
+        let declarations = format!("Type r = Record k : Integer Index End; {declarations}");
+        let (_, stopped) = within_limit(&declarations, statement);
+        assert_eq!(stopped, Some(Stopped::MemoryLimit), "{statement}");
+    }
+}
+
+#[test]
+fn a_search_does_not_grow_with_its_steps() {
+    let declarations =
+        "Type job = Record n : Integer End; Var d, decoy : DB-> job; steps : Integer;";
+    // Each decoy gets behind the search's place, and is gone before its turn.
+    let statement = "Store (job [! 0 !]); steps := 0;
+        ForStep FindEach (job [? Any ?], d) Do Begin
+          steps := steps + 1;
+          If decoy <> Nil Then Delete (decoy);
+          If steps < 500000 Then Begin decoy := Store (job [! 0 !]); Store (job [! steps !]) End;
+          Delete (d)
+        End;
+        Write (steps)";
+    assert_eq!(within_limit(declarations, statement), ("500000".into(), None));
+}
+
+#[test]
+fn clones_share_what_a_search_has_given_and_has_yet_to_give() {
+    let declarations = "Type r = Record k : Integer End; Var i : Integer;
+        Coroutine walk (sum : Integer); Var d : DB-> r;
+        Begin
+          ForStep FindEach (r [? Any ?], d) Do Begin
+            If sum = 0 Then For i := 1 To 5000 Do Store (r [! 1 !]);
+            sum := sum + d->.k; Suspend Step
+          End
+        End;
+        Overseer o; Var p, early : ProcessRef walk; i : Integer;
+        Begin
+          p := NewProcess walk (0);
+          For i := 1 To 5000 Do Begin
+            Continue p Until Step : End;
+            Incontext CreateContext (CurrentContext) Do early := Clone p
+          End;
+          Continue early Until Step : Resume; EOP : Write (early.sum) End
+        End;";
+    let statement = "For i := 1 To 5000 Do Store (r [! 2 !]); o";
+    assert_eq!(within_limit(declarations, statement), ("15000".into(), None));
 }
 
 #[test]

@@ -85,10 +85,10 @@ impl Given {
         (self.root, self.height) = (None, 0);
     }
 
-    /// Makes a copy of it cost nothing.
+    /// Makes a copy of it cost next to nothing.
     pub fn make_shareable(&mut self, meter: &Meter) {
         self.file_waiting(meter);
-        self.waiting = Vec::new();
+        self.waiting.shrink_to(FEW);
     }
 
     /// The bytes that its nodes do not count themselves.
@@ -97,9 +97,7 @@ impl Given {
     }
 
     pub fn contains(&mut self, handle: u64, meter: &Meter) -> bool {
-        if self.waiting.len() > FEW {
-            self.file_waiting(meter);
-        }
+        self.file_waiting(meter);
         self.waiting.contains(&handle) || self.is_filed(handle)
     }
 
@@ -120,6 +118,9 @@ impl Given {
     }
 
     fn file_waiting(&mut self, meter: &Meter) {
+        if self.waiting.len() <= FEW {
+            return;
+        }
         let mut waiting = std::mem::take(&mut self.waiting);
         for neighbours in waiting.chunk_by(|a, b| (a ^ b) as u32 >> LEAF_BITS == 0) {
             let leaf = self.leaf(split(neighbours[0]).0, meter);
@@ -168,7 +169,7 @@ mod tests {
         assert_eq!(meter.used(), before);
 
         let successor = 1 << 32 | 4;
-        copy.add(successor, &meter);
+        (0..=FEW).for_each(|_| copy.add(successor, &meter));
         copy.make_shareable(&meter);
         assert!(handles().all(|handle| original.contains(handle, &meter)));
         assert!(copy.contains(successor, &meter) && !original.contains(successor, &meter));
