@@ -45,7 +45,7 @@ pub struct Program {
     /// The value keys that some Except list names.
     pub excepted: Vec<u64>,
     /// The routines that may hold the address of a larger variable that begins with an instance of this
-    /// capsule. Only capsules that own processes are listed.
+    /// capsule, or call one that may. Only capsules that own processes are listed.
     pub enclosers: rustc_hash::FxHashSet<(RoutineId, ShapeId)>,
     /// Whether some matchroutine has an Indexing part, which needs an index over all fields.
     pub indexing_parts: bool,
@@ -136,6 +136,8 @@ pub enum Role {
     Coroutine {
         form: ShapeId,
         announcers: [Option<RoutineId>; 2],
+        /// The places in its frame's memory of the parameters that are addresses.
+        references: Vec<usize>,
     },
     /// Takes its parameter record, the object or its address, the address of the object's bounds,
     /// and whether to run the Indexing part instead.

@@ -184,7 +184,8 @@ impl Lowerer<'_> {
     }
 
     pub fn team_yield(&mut self, value: &Expr) {
-        let value = self.operand(value, false);
+        let is_shared = places::is_variable(value) && self.owns_processes(self.ty(value.ty));
+        let value = if is_shared { self.own_copy(value) } else { self.operand(value, false) };
         let arguments = [self.yield_shape(value.ty), self.address_of(&value)];
         self.watched_statement(Standard::Yield, &[], |this| {
             this.serve(Service::Yield, &arguments);

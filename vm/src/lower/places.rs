@@ -154,7 +154,9 @@ impl Lowerer<'_> {
             _ => Place::value(ty, self.scalar(expr)),
         };
         place.ty = ty;
-        self.note_encloser(&place);
+        if matches!(place.location, Location::Memory(at) if !at.base.is_fixed()) {
+            self.note_encloser(ty);
+        }
         place
     }
 
@@ -280,6 +282,7 @@ impl Lowerer<'_> {
 
     /// The address of a place, and then the bounds of so many dimensions.
     pub fn reference(&mut self, place: &Place, dimensions: usize) -> SmallVec<[Reg; 2]> {
+        self.note_encloser(place.ty);
         let at = self.in_memory(place);
         let bounds = self.bounds(place, dimensions);
         std::iter::once(self.address(at))
@@ -295,6 +298,7 @@ impl Lowerer<'_> {
     }
 
     pub fn address_of(&mut self, place: &Place) -> Reg {
+        self.note_encloser(place.ty);
         let at = self.in_memory(place);
         self.address(at)
     }

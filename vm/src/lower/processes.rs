@@ -1,7 +1,7 @@
 //! Processes: making, continuing and stepping them.
 
 use super::clauses::Suspension;
-use super::places::Location;
+
 use super::*;
 use tree::{Call, Clause, Generator, Owned, Owner};
 
@@ -34,10 +34,9 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Notes the instances that have the same address as this larger variable.
-    pub fn note_encloser(&mut self, place: &Place) {
-        let is_referred = matches!(place.location, Location::Memory(at) if !at.base.is_fixed());
-        if !is_referred || !self.owns_processes(place.ty) {
+    /// Notes the instances that have the same address as a larger variable that this routine refers to.
+    pub fn note_encloser(&mut self, whole: Type) {
+        if !self.owns_processes(whole) {
             return;
         }
         let first_part = |this: &mut Self, ty| match (this.types.array(ty), this.types.record(ty)) {
@@ -52,11 +51,9 @@ impl Lowerer<'_> {
             }
             _ => None,
         };
-        let mut ty = place.ty;
+        let mut ty = whole;
         while let Some(part) = first_part(self, ty) {
-            if self.types.is_capsule(part)
-                && (self.size(part) < self.size(place.ty) || !place.bounds.is_empty())
-            {
+            if self.types.is_capsule(part) {
                 let shape = self.shape(part);
                 self.out.enclosers.insert((self.code.id, shape));
             }

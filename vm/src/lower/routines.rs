@@ -41,6 +41,11 @@ impl<'a> Lowerer<'a> {
 
     fn routine(&mut self, routine: &'a tree::Routine, source: tree::RoutineId) -> Reg {
         let parameters = self.parameters_of((source, self.code.arguments));
+        for parameter in &parameters {
+            if self.by_reference(parameter) {
+                self.note_encloser(parameter.ty);
+            }
+        }
         let has_block = matches!(routine.role, Role::Coroutine | Role::Team(_));
         if matches!(routine.role, Role::Handler(_)) || routine.parent.is_some() && !has_block {
             self.code.link = Some(self.parameter(Class::Address));
@@ -72,6 +77,7 @@ impl<'a> Lowerer<'a> {
                 self.code.routine.role = bytecode::Role::Coroutine {
                     form: self.shape(self.ty(routine.form)),
                     announcers,
+                    references: self.block(&parameters).addresses,
                 };
                 self.adopt_block(routine, &parameters);
                 self.begin(routine);

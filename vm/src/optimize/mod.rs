@@ -16,6 +16,7 @@ mod suspension;
 use crate::bytecode::{Instruction, Program, Routine, RoutineId};
 
 pub fn optimize(program: &mut Program) {
+    suspension::spread_enclosers(program);
     let may_suspend = suspension::suspending_calls(program);
     for id in callees_first(program) {
         let mut routine = std::mem::take(&mut program[id]);
@@ -44,6 +45,7 @@ pub fn optimize(program: &mut Program) {
 
 /// Does only what bytecode needs to run. What it then does is what every pass must keep.
 pub fn assemble_unoptimized(program: &mut Program) {
+    suspension::spread_enclosers(program);
     for id in (0..program.routines.len() as u32).map(RoutineId) {
         let mut routine = std::mem::take(&mut program[id]);
         // No generator has been simplified, so none goes in.

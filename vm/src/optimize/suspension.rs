@@ -1,6 +1,7 @@
 //! Finds the routines that can be on the stack of a suspended process. Only those pay for it.
 
-use crate::bytecode::{Instruction, Out, Program, Reg, Role, RoutineId, Service, event};
+use crate::bytecode::{Instruction, Out, Program, Reg, Role, RoutineId, Service, ShapeId, event};
+use rustc_hash::FxHashSet;
 
 /// Routines and groups of routines, as the nodes of one graph of calls.
 struct Calls {
@@ -66,6 +67,27 @@ fn suspenders(program: &Program, calls: &Calls) -> (Vec<bool>, bool) {
         may_suspend = suspenders(true);
     }
     (may_suspend, passes)
+}
+
+/// Adds their callers to the routines that may refer to variables around instances, since those may be inlined.
+pub fn spread_enclosers(program: &mut Program) {
+    if program.enclosers.is_empty() {
+        return;
+    }
+    let mut callers = Calls::new(program).callers;
+    for (caller, routine) in program.routines.iter().enumerate() {
+        routine
+            .step_loops
+            .iter()
+            .for_each(|step_loop| callers[step_loop.generator.0 as usize].push(caller));
+    }
+    let shapes: FxHashSet<ShapeId> = program.enclosers.iter().map(|&(_, shape)| shape).collect();
+    for shape in shapes {
+        let direct = program.enclosers.iter().filter(|&&(_, enclosed)| enclosed == shape);
+        let reached = closure(&callers, direct.map(|(routine, _)| routine.0 as usize));
+        let routines = (0..program.routines.len()).filter(|&at| reached[at]);
+        program.enclosers.extend(routines.map(|at| (RoutineId(at as u32), shape)));
+    }
 }
 
 /// Tells whether an instruction calls something that may suspend.

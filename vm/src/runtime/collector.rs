@@ -33,7 +33,7 @@ impl Marker<'_> {
         // Below this there is only Nil, and the marks of bindings that need no object.
         if pointer.0 > header::LOW_BITS {
             let slot = pointer.slot();
-            pin_of(slot).write(1_u32);
+            pin_of(slot).write(1_u16);
             if slot.word() == pointer.0 {
                 slot.write(pointer.0 | header::MARKED);
                 self.objects.push(slot);
@@ -56,7 +56,7 @@ impl Marker<'_> {
             if old & header::MARKED == 0
                 && (Pointer(old).slot() == slot || old & header::DISPOSED != 0)
             {
-                pin_of(slot).write(1_u32);
+                pin_of(slot).write(1_u16);
                 slot.write(old | header::MARKED);
                 self.objects.push(slot);
             }
@@ -121,7 +121,9 @@ impl Machine<'_> {
     pub fn collect_if_due(&mut self) {
         if self.heap.size >= self.next_collection {
             self.collect();
-        } else if self.heap.disposed >= self.reuse_threshold.max(CHUNK) {
+        } else if self.heap.disposed >= self.reuse_threshold.max(CHUNK / 2)
+            && self.heap.has_reusable()
+        {
             self.reuse_disposed();
         }
     }
@@ -188,8 +190,7 @@ impl Machine<'_> {
         };
         self.each_word_outside_processes(&mut see);
         self.processes.all().for_each(|process| self.each_word_of_process(process, &mut see));
-        referred.sort_unstable();
-        self.heap.free_disposed(&referred);
+        self.heap.free_disposed(referred);
         self.reuse_threshold = scanned * DISPOSED_PER_SCANNED;
     }
 

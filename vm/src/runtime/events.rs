@@ -206,7 +206,12 @@ impl Machine<'_> {
                 return self
                     .fail("this team is not attached to a function call, so it cannot Yield");
             }
-            _ if shape == wanted => self.copy_values(shape, target, value, 1),
+            _ if shape == wanted => {
+                self.copy_values(shape, target, value, 1);
+                if own.traits.owns {
+                    self.move_processes(target, value, own.size)?;
+                }
+            }
             (Ordinal { .. }, &Ordinal { low, high, .. }) if (low..=high).contains(&number()) => {
                 target.set_ordinal(program[wanted].size, number())
             }

@@ -8,7 +8,7 @@
 //! disposed object is not free until the collector has seen that no stack refers into it.
 //!
 //! ```text
-//! chunk: | shape | slot size | header, object | header, object | ...      aligned to 64 KiB
+//! chunk: | shape | slot size, pin, words disposed | header, object | ...      aligned to 64 KiB
 //! ```
 
 use super::memory::{Address, Region};
@@ -37,6 +37,8 @@ const CHUNK_HEADER: usize = 16;
 const CHUNKS_PER_REGION: (usize, usize) = (16, 256);
 /// Where a header leads when its slot has used up its generations. No free list does.
 const RETIRED: Address = Address(8);
+/// A chunk is searched for disposed slots once those take so many words.
+const WORTH_REUSING: u16 = (CHUNK / 4 / 8) as u16;
 const LIMIT: usize = 16 << 30;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -67,9 +69,7 @@ impl Pointer {
 
     /// How many bytes the object has room for. A stored one has a word after them.
     pub fn capacity(self) -> usize {
-        (chunk_of(self.slot()) + 8).read::<u32>() as usize * 8
-            - header::SIZE
-            - if self.is_stored() { 8 } else { 0 }
+        slot_size_in(chunk_of(self.slot())) - header::SIZE - if self.is_stored() { 8 } else { 0 }
     }
 
     /// The word in which a stored object says whose part it is.
@@ -87,12 +87,19 @@ pub fn pin_of(slot: Address) -> Address {
     chunk_of(slot) + 12
 }
 
+fn slot_size_in(chunk: Address) -> usize {
+    (chunk + 8).read::<u32>() as usize * 8
+}
+
+fn disposed_words_in(chunk: Address) -> Address {
+    chunk + 14
+}
+
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Slab {
     pub free: Address,
-    /// Slots that are to be free once nothing refers into them.
-    disposed: Address,
+
     shape: ShapeId,
     stored: bool,
     slot_size: usize,
@@ -105,7 +112,7 @@ impl Slab {
 
     fn new(shape: ShapeId, stored: bool, size: usize) -> Slab {
         let slot_size = header::SIZE + size.max(1).next_multiple_of(8) + if stored { 8 } else { 0 };
-        Slab { free: Address::NULL, disposed: Address::NULL, shape, stored, slot_size }
+        Slab { free: Address::NULL, shape, stored, slot_size }
     }
 }
 
@@ -128,8 +135,8 @@ pub struct Heap {
     regions: Vec<Region>,
     /// The bytes in chunks that are in use.
     pub size: usize,
-    /// The slabs that have disposed slots.
-    disposing: Vec<usize>,
+    /// The chunks that have enough disposed slots to be worth a search.
+    reusable: Vec<Address>,
     /// The bytes that have been disposed since any were freed.
     pub disposed: usize,
 }
@@ -153,7 +160,7 @@ impl Heap {
             spare: Vec::new(),
             regions: Vec::new(),
             size: 0,
-            disposing: Vec::new(),
+            reusable: Vec::new(),
             disposed: 0,
         }
     }
@@ -246,44 +253,47 @@ impl Heap {
 
     /// Ends a live object. Its contents stay, for whatever still refers into it.
     #[inline]
-    pub fn dispose(&mut self, pointer: Pointer, fixed_size: bool) {
-        let number = if fixed_size {
-            Slab::of(pointer.shape(), pointer.is_stored())
-        } else {
-            self.slab_of(pointer)
-        };
+    pub fn dispose(&mut self, pointer: Pointer) {
         let generation = (pointer.0 & header::LOW_BITS) + header::GENERATION;
-        let next = match generation > header::LOW_BITS {
-            true => RETIRED,
-            false => std::mem::replace(&mut self.slab(number).disposed, pointer.slot()),
-        };
-        if next == Address::NULL {
-            self.disposing.push(number);
-        }
-        self.disposed += self.slab(number).slot_size;
+        let next = if generation > header::LOW_BITS { RETIRED } else { Address::NULL };
         pointer.slot().write(
             next.0 << header::ADDRESS_SHIFT | generation & header::LOW_BITS | header::DISPOSED,
         );
+        let chunk = chunk_of(pointer.slot());
+        let (size, before) = (slot_size_in(chunk), disposed_words_in(chunk).read::<u16>());
+        self.disposed += size;
+        if before < WORTH_REUSING {
+            let after = (usize::from(before) + size / 8).min(WORTH_REUSING.into()) as u16;
+            disposed_words_in(chunk).write(after);
+            if after == WORTH_REUSING {
+                self.reusable.push(chunk);
+            }
+        }
     }
 
-    /// Frees the disposed slots, but for those that are `referred` to. That list is sorted.
-    pub fn free_disposed(&mut self, referred: &[Address]) {
+    pub fn has_reusable(&self) -> bool {
+        !self.reusable.is_empty()
+    }
+
+    /// Frees disposed slots that are not `referred` to. They are taken again in the order of their addresses.
+    pub fn free_disposed(&mut self, mut referred: Vec<Address>) {
+        referred.sort_unstable();
         self.disposed = 0;
-        for number in std::mem::take(&mut self.disposing) {
-            let slab = self.slab(number);
-            let mut slot = std::mem::take(&mut slab.disposed);
-            while slot != Address::NULL {
+        while let Some(chunk) = self.reusable.pop() {
+            disposed_words_in(chunk).write(0_u16);
+            let first = referred.partition_point(|&slot| slot < chunk);
+            let referred = &referred[first..referred.partition_point(|&slot| slot < chunk + CHUNK)];
+            let slab = self.slab(self.chunks[&chunk].slab);
+            let mut free = slab.free;
+            for slot in slots(chunk, slab.slot_size).rev() {
                 let old = slot.word();
-                let (list, kept) = match referred.binary_search(&slot) {
-                    Ok(_) => (&mut slab.disposed, header::LOW_BITS),
-                    Err(_) => (&mut slab.free, header::INHERITED),
-                };
-                slot.write(std::mem::replace(list, slot).0 << header::ADDRESS_SHIFT | old & kept);
-                slot = Pointer(old).slot();
+                let is_disposed = old & header::DISPOSED != 0 && Pointer(old).slot() != RETIRED;
+                if is_disposed && (referred.is_empty() || referred.binary_search(&slot).is_err()) {
+                    slot.write(free.0 << header::ADDRESS_SHIFT | old & header::INHERITED);
+                    free = slot;
+                }
             }
-            if slab.disposed != Address::NULL {
-                self.disposing.push(number);
-            }
+            slab.free = free;
         }
     }
 
@@ -302,7 +312,7 @@ impl Heap {
         let page = chunk_of(inside);
         let start =
             if self.chunks.contains_key(&page) { page } else { *self.continuations.get(&page)? };
-        let slot_size = (start + 8).read::<u32>() as usize * 8;
+        let slot_size = slot_size_in(start);
         let number = ((inside.0 - start.0) as usize).checked_sub(CHUNK_HEADER)? / slot_size;
         (number < slot_count(slot_size)).then(|| start + CHUNK_HEADER + number * slot_size)
     }
@@ -316,28 +326,24 @@ impl Heap {
     }
 
     pub fn objects(&self) -> impl Iterator<Item = Pointer> {
-        let all = self
-            .chunks
-            .keys()
-            .flat_map(|&start| slots(start, (start + 8).read::<u32>() as usize * 8));
+        let all = self.chunks.keys().flat_map(|&start| slots(start, slot_size_in(start)));
         all.filter(|&slot| Pointer(slot.word()).slot() == slot).map(|slot| Pointer(slot.word()))
     }
 
     /// Frees every slot that is not marked, and gives the bytes that are left.
     /// A slab that keeps any counts for at least a chunk, since that is what it costs to sweep.
     pub fn sweep(&mut self) -> usize {
-        for slab in self.fixed.iter_mut().chain(&mut self.sized) {
-            (slab.free, slab.disposed) = (Address::NULL, Address::NULL);
-        }
-        self.disposing.clear();
+        self.fixed.iter_mut().chain(&mut self.sized).for_each(|slab| slab.free = Address::NULL);
+        self.reusable.clear();
         self.disposed = 0;
         let mut chunks = std::mem::take(&mut self.chunks);
         let mut live: FxHashMap<usize, usize> = FxHashMap::default();
         chunks.retain(|&start, chunk| {
             let slab = self.slab(chunk.slab);
-            let pinned = pin_of(start).read::<u32>() != 0;
+            let pinned = pin_of(start).read::<u16>() != 0;
             if pinned {
-                pin_of(start).write(0_u32);
+                pin_of(start).write(0_u16);
+                disposed_words_in(start).write(0_u16);
                 *live.entry(chunk.slab).or_default() += sweep_chunk(start, slab);
                 return true;
             }

@@ -104,14 +104,8 @@ impl Machine<'_> {
         if self.program[pointer.shape()].traits.owns {
             self.terminate_attached(pointer.body(), pointer.capacity())?;
         }
-        self.end_object(pointer);
+        self.heap.dispose(pointer);
         Ok(())
-    }
-
-    #[inline]
-    pub fn end_object(&mut self, object: Pointer) {
-        let is_flexible = matches!(self.program[object.shape()].kind, ShapeKind::Flexible { .. });
-        self.heap.dispose(object, !is_flexible);
     }
 
     #[inline]

@@ -145,7 +145,7 @@ impl Machine<'_> {
         while let Some((part, whole)) = self.data_base.discarded.pop() {
             // VarHash may still ask which object this was.
             part.trailer().write(whole.map_or(0, |object| object.0));
-            self.end_object(part);
+            self.heap.dispose(part);
         }
         while let Some(relatives) = self.data_base.released.pop() {
             self.forget_relatives();
@@ -320,19 +320,10 @@ impl Machine<'_> {
         }
         // Only numbers and characters can share their place, and a reference has several shapes.
         while at != component || shape != wanted && !self.program[shape].traits.references {
-            if let Some(run) = self.program.contents(shape, at) {
-                let size = self.program[run.shape].size.max(1);
-                (shape, at) =
-                    (run.shape, run.start + (component.0 - run.start.0) as usize / size * size);
-                continue;
-            }
-            let holds = |field: &&Field| {
-                let start = at + field.offset;
-                (start..start + self.program[field.shape].size).contains(&component)
-                    && field.is_active(at)
+            let Some(inner) = self.program.part_around(shape, at, component, true) else {
+                return false;
             };
-            let Some(field) = self.program[shape].fields().iter().find(holds) else { return false };
-            (shape, at) = (field.shape, at + field.offset);
+            (shape, at) = inner;
         }
         true
     }

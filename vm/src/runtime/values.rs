@@ -43,6 +43,29 @@ impl Run {
 }
 
 impl Program {
+    /// The element or field of a value that holds an address, and where that begins.
+    pub(crate) fn part_around(
+        &self,
+        shape: ShapeId,
+        at: Address,
+        address: Address,
+        only_active: bool,
+    ) -> Option<(ShapeId, Address)> {
+        if let Some(run) = self.contents(shape, at) {
+            let size = self[run.shape].size.max(1);
+            return Some((
+                run.shape,
+                run.start + address.0.checked_sub(run.start.0)? as usize / size * size,
+            ));
+        }
+        let holds = |field: &&Field| {
+            let start = at + field.offset;
+            (start..start + self[field.shape].size).contains(&address)
+                && (!only_active || field.is_active(at))
+        };
+        self[shape].fields().iter().find(holds).map(|field| (field.shape, at + field.offset))
+    }
+
     /// The elements of an array, or the value in a MatchValue pattern.
     pub(crate) fn contents(&self, shape: ShapeId, at: Address) -> Option<Run> {
         match self[shape].kind {

@@ -241,7 +241,7 @@ impl<'m, 'p> Loader<'m, 'p> {
     fn dangling(&mut self) -> Result<Pointer, Mismatch> {
         let object =
             self.machine.new_object(ShapeId::LEASE, Address::NULL, true).map_err(no_memory)?;
-        self.machine.end_object(object);
+        self.machine.heap.dispose(object);
         Ok(object)
     }
 

@@ -39,8 +39,9 @@ impl Machine<'_> {
         let mut copying = Copying::default();
         let instance = self.processes[original].owner.address;
         if shape != ShapeId::INTEGER && instance != owner {
-            self.require_unambiguous(original, instance, shape)?;
-            copying.moves.add(instance, instance + (self.program[shape].size - 1), owner);
+            let skipped = usize::from(!self.start_follows(original, instance, shape)?);
+            let last = instance + (self.program[shape].size - 1);
+            copying.moves.add(instance + skipped, last, owner + skipped);
         }
         if let Some((first, last, to)) = self.relatives_move(original) {
             copying.moves.add(first, last, to);
@@ -67,7 +68,7 @@ impl Machine<'_> {
         }
         copying.moves.sort();
         copying.processes.sort_unstable();
-        self.require_no_inner_pins(copying)
+        if self.processes.any_attached() { self.require_no_inner_pins(copying) } else { Ok(()) }
     }
 
     /// The copy would go on referring into a process that ends with the original, or with its instance.
@@ -83,38 +84,6 @@ impl Machine<'_> {
             return self.fail(
             "a process cannot be cloned while it refers into a process that the copy could outlive",
         );
-        }
-        Ok(())
-    }
-
-    /// A variable that begins with the instance has the same address, and must not follow the copy.
-    fn require_unambiguous(
-        &mut self,
-        original: ProcessId,
-        instance: Address,
-        shape: ShapeId,
-    ) -> Outcome<()> {
-        let program = self.program;
-        let is_whole = match self.heap.object_around(instance) {
-            Some(object) => object.shape() == shape,
-            None => program.globals.variables.iter().any(|&(offset, variable)| {
-                (self.globals.start.offset(offset), variable) == (instance, shape)
-            }),
-        };
-        let may_hold_more = |frame: Frame| {
-            let mut origins = program[frame.routine()].origins.iter();
-            self.address_slots(frame).any(|slot| slot.word() == instance.0)
-                && origins.any(|origin| {
-                    program.enclosers.contains(&(program[origin.site].routine, shape))
-                })
-        };
-        let mut frames = self.family(original).into_iter().flat_map(|id| self.frames_of(id));
-        if !is_whole && !program.enclosers.is_empty() && frames.any(may_hold_more) {
-            drop(frames);
-            return self.fail(
-                "a process cannot be cloned into another instance \
-             while it refers to a variable that begins with the old one",
-            );
         }
         Ok(())
     }

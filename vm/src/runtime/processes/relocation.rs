@@ -3,7 +3,7 @@
 //! The registers' classes and each routine's list of address slots say which words are addresses.
 
 use super::ProcessId;
-use crate::bytecode::{Class, Reg};
+use crate::bytecode::{Class, Reg, Role, ShapeId};
 use crate::runtime::frames::Frame;
 use crate::runtime::memory::Address;
 use crate::runtime::scopes::Scope;
@@ -56,19 +56,71 @@ impl Moves {
 }
 
 impl Machine<'_> {
-    /// Where a frame keeps addresses.
-    pub(super) fn address_slots(&self, frame: Frame) -> impl Iterator<Item = Address> {
+    #[inline]
+    pub(super) fn relocate_frame(&self, frame: Frame, moves: &Moves) {
         let routine = &self.program[frame.routine()];
-        let registers = (0..).map(Reg).zip(&routine.registers).skip(1);
-        let registers = registers.filter(|(_, class)| **class == Class::Address);
-        let memory = routine.address_slots.iter();
-        // The register with the address of the frame's memory comes first, and may change.
-        (registers.map(move |(reg, _)| frame.register(reg)))
-            .chain(memory.map(move |&offset| frame.memory().offset(offset)))
+        let relocate = |slot: Address| slot.write(moves.moved(slot.read()));
+        for (reg, &class) in (0..).map(Reg).zip(&routine.registers).skip(1) {
+            if class == Class::Address {
+                relocate(frame.register(reg));
+            }
+        }
+        // The address of the frame's memory is among the registers, and may have changed by now.
+        routine.address_slots.iter().for_each(|&offset| relocate(frame.memory().offset(offset)));
     }
 
-    pub(super) fn relocate_frame(&self, frame: Frame, moves: &Moves) {
-        self.address_slots(frame).for_each(|slot| slot.write(moves.moved(slot.read())));
+    /// Whether the first address of a process's instance is to follow a clone into another.
+    /// A larger variable that begins with the instance has that address too, and stays where it is.
+    pub(super) fn start_follows(
+        &mut self,
+        process: ProcessId,
+        instance: Address,
+        shape: ShapeId,
+    ) -> Outcome<bool> {
+        let program = self.program;
+        let may_enclose = |frame: Frame| program.enclosers.contains(&(frame.routine(), shape));
+        let is_in_doubt = !program.enclosers.is_empty()
+            && self.begins_larger_variable(instance, shape)
+            && self.family(process).into_iter().any(|id| self.frames_of(id).any(may_enclose));
+        if !is_in_doubt {
+            return Ok(true);
+        }
+        // Unless a parameter holds it, the process came by that address as any routine could.
+        let base = self.processes[process].base;
+        let Role::Coroutine { references, .. } = &program[base.routine()].role else {
+            return Ok(false);
+        };
+        if self.is_lasting(instance)
+            && references.iter().all(|&at| (base.memory() + at).word() != instance.0)
+        {
+            return Ok(false);
+        }
+        self.fail(
+            "a process cannot be cloned into another instance \
+         while it refers to a variable that begins with the old one",
+        )
+    }
+
+    /// Of local variables, only a capsule that is declared beside them can see more than its instance.
+    fn begins_larger_variable(&self, instance: Address, shape: ShapeId) -> bool {
+        let program = self.program;
+        let mut globals = program
+            .globals
+            .variables
+            .iter()
+            .map(|&(offset, shape)| (shape, self.globals.start.offset(offset)));
+        let whole = match self.heap.object_around(instance) {
+            Some(object) => Some((object.shape(), object.body())),
+            None => globals.find(|&(shape, at)| (at..at + program[shape].size).contains(&instance)),
+        };
+        let wholes = std::iter::successors(whole, |&(shape, at)| {
+            program.part_around(shape, at, instance, false)
+        });
+        let begins_here =
+            |(whole, at)| program.contents(whole, at).map_or(at, |run| run.start) == instance;
+        whole.map_or(program[shape].local, |_| {
+            wholes.take_while(|&part| part != (shape, instance)).any(begins_here)
+        })
     }
 
     /// The frames of a process's calls and of its teams.
