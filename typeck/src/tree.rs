@@ -64,6 +64,8 @@ pub struct Features {
     pub filed_records: Option<FxHashSet<DeclarationId>>,
     pub data_base: bool,
     pub indexing_parts: bool,
+    /// Whether it has the means to change a standard pattern.
+    pub examined_patterns: bool,
     pub clones: bool,
     pub handler_routines: bool,
 }

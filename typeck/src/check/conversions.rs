@@ -13,6 +13,7 @@ impl<'a> Checker<'a> {
 
     pub fn ordinal(&mut self, expr: &'a ast::Expr) -> Checked<Expr> {
         let value = self.expr(expr).and_then(|value| self.called(value))?;
+        let value = self.decided_as(value, Types::is_ordinal);
         if !self.types().is_ordinal(value.ty) {
             return self.expected("an ordinal value", &value);
         }

@@ -67,6 +67,13 @@ impl<'a> Checker<'a> {
         match self.meaning(name)? {
             Meaning::Other(Entity::Event(event)) => Ok(event),
             Meaning::Other(other) => self.is_not(name.span, &other, "an event"),
+            // In a demon of FindEach, the name is also that of a parameter.
+            Meaning::Value(Expr { kind: ExprKind::Variable(id), .. })
+                if self.program[id].span == Span::NOWHERE
+                    && *self.program[id].name == *self.program[EventId::MATCHED].name =>
+            {
+                Ok((EventId::MATCHED, TypeList::default()))
+            }
             _ => self.fail(
                 Code::WrongKindOfName,
                 name.span,

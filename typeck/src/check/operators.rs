@@ -38,7 +38,7 @@ impl<'a> Checker<'a> {
 
     pub fn signed(&mut self, sign: Operator, operand: &'a ast::Expr, span: Span) -> Checked<Expr> {
         let operand = self.expr(operand)?;
-        let operand = self.called(operand)?;
+        let operand = self.called(self.decided_as(operand, Types::is_number))?;
         let ty = self.types().host(operand.ty);
         if sign == Operator::Add {
             return match self.types().is_number(ty) {

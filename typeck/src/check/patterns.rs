@@ -193,11 +193,12 @@ impl<'a> Checker<'a> {
 
     /// The parameter record that a name stands for, if a pattern for `matched` can point to one.
     pub fn pattern_record(
-        &self,
+        &mut self,
         entity: Entity,
         matched: Type,
         span: Span,
     ) -> Checked<Option<Type>> {
+        self.program.features.examined_patterns |= matches!(entity, Entity::Standard(_));
         let types = self.types();
         let (pattern, is_possible) = match entity {
             Entity::Standard(Standard::MatchAny) => (StandardPattern::Any, true),

@@ -231,6 +231,7 @@ impl<'a> Checker<'a> {
             },
             _ => (self.operand(subject)?, &[][..]),
         };
+        let record = self.called(record)?;
         if self.types().reference_kind(record.ty) == Some(ReferenceKind::Process) {
             self.only_target(&record)?;
             return Ok((record, vec![]));

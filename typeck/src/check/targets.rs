@@ -94,7 +94,17 @@ impl<'a> Checker<'a> {
         }
         let kind = match forward.kind {
             Some(kind) => Kind::Reference(kind, targets),
-            None => Kind::Pattern(targets[0]),
+            None => {
+                let mut matched =
+                    std::iter::successors(Some(targets[0]), |&ty| self.types().matched(ty));
+                if matched.any(|ty| {
+                    self.types().declaration_id(ty) == self.types().declaration_id(forward.ty)
+                }) {
+                    let span = path_span(&forward.targets[0]);
+                    return self.fail(Code::BadType, span, "a pattern cannot match its own type");
+                }
+                Kind::Pattern(targets[0])
+            }
         };
         self.program.types.define(forward.ty, kind);
         Ok(())

@@ -203,10 +203,21 @@ impl<'a> Checker<'a> {
             let error = self.error(Code::BadEntryEvent, span, message);
             return error.help(format!("write `some_type${}`", self.text(span))).fail();
         }
+        if subject.is_some_and(|ty| self.types().is_parameter(ty)) && !routine.needs_subject() {
+            let error =
+                self.error(Code::BadEntryEvent, span, "a type parameter has no events of its own");
+            return error.help("declare the event without a type").fail();
+        }
         let result = result.filter(|_| moment == Moment::Exit).map(|shown| ("ExitResult", shown));
         let parameter = |(name, shown): (&str, Shown)| {
             let (mode, ty, passing) = self.shown_as(shown, routine, subject)?;
             let implicit = Implicit { hides: routine.hides_with(name), passing, is_used: false };
+            // Assigning to it would have no effect. Those that hide names have always allowed that.
+            let mode = if matches!(shown, Shown::Fixed(_)) && !implicit.hides {
+                Mode::ReadOnly
+            } else {
+                mode
+            };
             Some((self.implicit_parameter(name, mode, ty), implicit))
         };
         Ok(given.iter().copied().chain(result).filter_map(parameter).collect())
@@ -272,6 +283,7 @@ impl<'a> Checker<'a> {
             None if types.reference_kind(ty) == Some(ReferenceKind::Pointer) => {
                 types.targets_of(ty)
             }
+            None if let Some(matched) = types.matched(ty) => vec![matched],
             None if types.array(ty).is_some() && !types.is_characters(ty) => types.components(ty),
             None => {
                 found.borrow_mut().extend(Some(ty).filter(|&ty| !types.holds_structure(ty)));

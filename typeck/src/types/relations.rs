@@ -148,6 +148,8 @@ impl Types {
         use Standard::*;
         match routine {
             New | Dispose | DisposeStructure | CopyStructure | Fetch => ty,
+            // A pattern for a subrange, or for one size of an array, takes no other.
+            Match => self.canonical(ty),
             _ => self.plain(self.family(ty)),
         }
     }

@@ -57,6 +57,11 @@ impl Lowerer<'_> {
                         Place::value(parameter.ty, this.boxed(argument))
                     }
                     Passing::Copy(_) => Place::value(parameter.ty, this.constant(0)),
+                    // A subrange may take less room than the host that the handler reads.
+                    _ if this.types.is_ordinal(argument.ty) => Place::value(
+                        this.types.substitute(parameter.ty, event.1),
+                        this.load(argument),
+                    ),
                     _ => argument.clone(),
                 });
             }

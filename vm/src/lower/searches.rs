@@ -89,6 +89,16 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The loop's body may change a pattern, and what an index has been asked for must stay true of it.
+    fn freeze(&mut self, plan: &mut Plan) {
+        match plan {
+            Plan::Built(pattern) => *pattern = self.serve(Service::FreezePattern, &[*pattern]),
+            Plan::Record(fields) => fields.iter_mut().for_each(|(_, part)| self.freeze(part)),
+            Plan::Target(_, part) => self.freeze(part),
+            Plan::Any | Plan::Value(_) | Plan::Routine(..) => {}
+        }
+    }
+
     fn may_offer(&self, plan: &Plan) -> bool {
         match plan {
             Plan::Any | Plan::Value(_) => false,
@@ -224,8 +234,11 @@ impl Lowerer<'_> {
                 self.generator_loop(watched, &child[0], clause, body, open, next_context);
             }
             (_, Some(ty)) => {
-                let ((plan, first), found) =
+                let ((mut plan, first), found) =
                     (self.watched_pattern(routine, first), receivers(self));
+                if self.tree.features.examined_patterns {
+                    self.freeze(&mut plan);
+                }
                 let watched = Watched { routine, subject: Some(ty), first };
                 if routine == Standard::FindEach {
                     let open = |this: &mut Self| this.open_cursor(&plan, ty);

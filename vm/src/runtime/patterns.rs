@@ -9,7 +9,9 @@ use super::memory::Address;
 use super::structures::Source;
 use super::values::Run;
 use super::{Machine, Outcome, keys};
-use crate::bytecode::{Pattern, Role, RoutineId, ShapeId, ShapeKind};
+use crate::bytecode::{Pattern, Role, RoutineId, Shape, ShapeId, ShapeKind};
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
 use telos_typeck::types::StandardPattern;
 
@@ -118,6 +120,29 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// A copy of the standard parts of a pattern. The records of matchroutines are shared with it.
+    pub fn freeze_pattern(&mut self, pattern: Pointer) -> Outcome<Pointer> {
+        self.collect_if_due();
+        let (mut copies, mut frozen) = (FxHashMap::default(), pattern);
+        let mut pending = vec![Address::of(&raw mut frozen)];
+        while let Some(slot) = pending.pop() {
+            let original: Pointer = slot.read();
+            let shape = original.is_live().then(|| &self.program[original.shape()]);
+            let Some(&Shape { kind: ShapeKind::Pattern(kind), size, .. }) = shape else { continue };
+            let copy = match copies.entry(original) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(entry) => {
+                    let (copy, _) = self.copy_object(self.source_of(original), false)?;
+                    let parts = if matches!(kind, Pattern::Value(_)) { 0 } else { size / 8 };
+                    pending.extend((0..parts).map(|part| copy.body() + 8 * part));
+                    *entry.insert(copy)
+                }
+            };
+            slot.write(copy);
+        }
+        Ok(frozen)
+    }
+
     pub fn match_value(
         &mut self,
         pattern: Pointer,
@@ -164,7 +189,7 @@ impl<'a> Machine<'a> {
         // The block of the event's arguments, after the word for a static link.
         let mut block = vec![0];
         block.extend(value.map(|copy| Address::of(copy).0));
-        block.extend(result.map(u64::from));
+        block.extend(result.as_ref().map(|matched| Address::of(matched).0));
         block.push(self.current_context().0);
         self.signal_sealed(event, Address::of(block.as_ptr()))
     }

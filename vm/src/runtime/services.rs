@@ -85,7 +85,7 @@ services! {
 
     OpenCursor => open_cursor, Narrow => narrow, NarrowByPattern => narrow_by_pattern,
     NarrowByOffers => narrow_by_offers, Offer => offer, CountOffers => count_offers, KeyOf => key_of_value, NextCandidate => next_candidate,
-    HoldsOffers => holds_offers, TypeOfPattern => type_of_pattern,
+    FreezePattern => freeze_pattern, HoldsOffers => holds_offers, TypeOfPattern => type_of_pattern,
     Match => match_value, OpenPatternGet => open_pattern_get, NextPatternGet => next_pattern_get,
     PatternGetObject => pattern_get_object,
 }

@@ -14,10 +14,18 @@ impl<'a> Checker<'a> {
     /// The form of a standard coroutine whose parameters have these types.
     fn standard_form(&mut self, routine: Standard, types: &[Type]) -> Type {
         let canonical: Vec<Type> = types.iter().map(|&ty| self.types().canonical(ty)).collect();
-        let key = (routine, self.types().list(&canonical), self.here().parameters);
+        let (around, list) = (self.here().parameters, self.types().list(&canonical));
+        let blanks = self.types().list(&vec![Type::ERROR; self.types().items(around).len()]);
+        let is_generic = self.types().substitute_list(list, blanks) != list;
+        let key = (routine, list, if is_generic { around } else { TypeList::default() });
         if let Some(&form) = self.standard_forms.get(&key) {
             return form;
         }
+        let name =
+            match self.types().matched(canonical[0]).filter(|_| routine != Standard::PatternGet) {
+                Some(matched) => format!("{}${}", self.types().show(matched), routine.name()),
+                None => routine.name().into(),
+            };
         let names = routine.event_heading().map_or(&[][..], |(parameters, _)| parameters);
         let first = if routine == Standard::PatternGet { Mode::ReadOnly } else { Mode::Value };
         let modes = std::iter::once(first).chain(std::iter::repeat(Mode::Var));
@@ -27,7 +35,7 @@ impl<'a> Checker<'a> {
         let signature =
             Signature { kind: RoutineKind::Coroutine, parameters, result: Type::NOTHING };
         let types = &mut self.program.types;
-        let id = types.declare(routine.name().into(), Span::NOWHERE, None, false);
+        let id = types.declare(name, Span::NOWHERE, None, false);
         let form = types.instance(id, key.2);
         types.define(form, Kind::Form(signature));
         self.standard_forms.insert(key, form);
@@ -77,7 +85,7 @@ impl<'a> Checker<'a> {
         let signature = self.types().signature(form).ok_or(Reported)?;
         let name = Ident { name: self.names.intern(routine.name()), span };
         let id = self.new_routine(name, signature.clone(), Role::Coroutine);
-        let (mut variables, mut values) = (Vec::new(), Vec::new());
+        let (mut variables, mut values, mut steps) = (Vec::new(), Vec::new(), Vec::new());
         for (parameter, argument) in signature.parameters.iter().zip(&arguments) {
             if parameter.mode != Mode::Value && self.is_variable(argument) {
                 self.require_addressable(argument)?;
@@ -86,14 +94,29 @@ impl<'a> Checker<'a> {
             let variable =
                 self.new_variable(&parameter.spelling, Span::NOWHERE, parameter.ty, kind, Some(id));
             variables.push(variable);
-            values.push(Expr::new(ExprKind::Variable(variable), parameter.ty, span));
+            let named = |variable| Expr::new(ExprKind::Variable(variable), parameter.ty, span);
+            if parameter.mode != Mode::Var {
+                values.push(named(variable));
+                continue;
+            }
+            // A ForStep would hold on to the variable, and so miss a later Bind.
+            let given = self.new_variable(
+                &parameter.spelling,
+                Span::NOWHERE,
+                parameter.ty,
+                VariableKind::Plain,
+                Some(id),
+            );
+            values.push(named(given));
+            steps.push(Stmt::new(StmtKind::Assign(Box::new(named(variable)), named(given)), span));
         }
         let step = Raise {
             event: (EventId::STEP, TypeList::default()),
             arguments: vec![],
             in_overseer: false,
         };
-        let step = Box::new(Stmt::new(StmtKind::Raise(step), span));
+        steps.push(Stmt::new(StmtKind::Raise(step), span));
+        let step = Box::new(Stmt::new(StmtKind::Sequence(steps), span));
         let generator = Box::new(Generator::Standard(routine, values));
         let coroutine = &mut self.program[id];
         coroutine.body = Stmt::new(StmtKind::ForStep(generator, Clause::default(), step), span);

@@ -12,7 +12,7 @@ impl<'a> Checker<'a> {
         use Standard::*;
         Ok(match (routine, arguments) {
             (Store, [object]) => {
-                let object = self.expr(object)?;
+                let object = self.expr(object).and_then(|object| self.called(object))?;
                 let ty = self.stored_type(&object);
                 self.require_storable(ty, object.span)?;
                 self.program.features.data_base = true;

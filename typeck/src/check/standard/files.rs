@@ -105,17 +105,25 @@ impl<'a> Checker<'a> {
 
     pub(super) fn written_item(&mut self, item: &'a ast::Expr) -> Checked<Expr> {
         let ast::ExprKind::Formatted(value, width, digits) = &item.kind else {
-            return self.expr(item).and_then(|value| self.writable_value(value));
+            let value = self.expr(item).and_then(|value| self.writable_value(value))?;
+            return if self.is_varying(&value) {
+                self.varying_text(&value, None, None)
+            } else {
+                Ok(value)
+            };
         };
         let value = self.expr(value).and_then(|value| self.writable_value(value))?;
         let width = Box::new(self.expr_as(width, Type::INTEGER)?);
         let digits = match digits {
-            Some(digits) if !self.types().is_real(value.ty) => {
+            Some(digits) if !self.types().is_real(value.ty) && !self.is_varying(&value) => {
                 return self.fail(Code::NotText, digits.span, "only a Real has fraction digits");
             }
             Some(digits) => Some(Box::new(self.expr_as(digits, Type::INTEGER)?)),
             None => None,
         };
+        if self.is_varying(&value) {
+            return self.varying_text(&value, Some(width), digits);
+        }
         let ty = value.ty;
         Ok(Expr::new(ExprKind::Formatted(Box::new(value), width, digits), ty, item.span))
     }
@@ -132,8 +140,7 @@ impl<'a> Checker<'a> {
 
     fn writable_value(&mut self, value: Expr) -> Checked<Expr> {
         let value = self.called(value)?;
-        let value = self.varying_text(&value)?.unwrap_or(value);
-        if !self.is_writable(value.ty) {
+        if !self.is_writable(value.ty) && !self.is_varying(&value) {
             return self.fail(
                 Code::NotText,
                 value.span,

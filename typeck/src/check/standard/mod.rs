@@ -67,6 +67,7 @@ impl<'a> Checker<'a> {
         let (values, result) = match (routine, arguments) {
             (Abs | Sqr, [number]) => {
                 let number = self.expr(number).and_then(|number| self.called(number))?;
+                let number = self.decided_as(number, Types::is_number);
                 let ty = self.types().host(number.ty);
                 if !self.types().is_number(ty) {
                     return self.expected("a number", &number);
