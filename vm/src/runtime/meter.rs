@@ -31,6 +31,11 @@ impl Charge {
     }
 
     #[inline]
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    #[inline]
     pub fn set(&mut self, bytes: usize) {
         self.meter.0.set(self.meter.used() - self.bytes + bytes);
         self.bytes = bytes;

@@ -14,6 +14,7 @@ mod writing;
 use super::collector::Marker;
 use super::heap::Pointer;
 use super::memory::Address;
+use super::meter::{Charge, Meter};
 use super::strings::bytes_of;
 use super::unwinding::Cause;
 use super::values::Run;
@@ -24,7 +25,7 @@ use claims::{Access, PlainFile};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
-use stream::{Reader, Writer};
+use stream::{BLOCK, Reader, Writer};
 pub use waiting::Watched;
 pub use writing::NO_WIDTH;
 
@@ -40,6 +41,7 @@ struct File<'a> {
     /// What messages call it.
     name: String,
     path: Option<PathBuf>,
+    _path_charge: Option<Charge>,
     /// The shape of its elements, unless it is a text file.
     element: Option<ShapeId>,
     mode: Mode<'a>,
@@ -61,6 +63,8 @@ pub struct Files<'a> {
     /// A failure to write a file that the collector closed.
     lost: Option<String>,
     opened: usize,
+    /// Counts the buffers and the paths.
+    meter: Meter,
 }
 
 impl<'a> Files<'a> {
@@ -72,28 +76,29 @@ impl<'a> Files<'a> {
         alarm: &Arc<Alarm>,
     ) -> Files<'a> {
         let input = Box::new(Watched::new(input, alarm));
+        let meter = Meter::default();
         let modes = [
-            Mode::Reading(Reader::of_text(input, input_origin.map(|file| Arc::new(file) as _))),
-            Mode::Writing(Writer::to(Some(Box::new(Watched::new(output, alarm))))),
-            Mode::Writing(Writer::to(Some(Box::new(Watched::new(error, alarm))))),
-            Mode::Writing(Writer::to(None)),
+            Mode::Reading(Reader::of_text(
+                input,
+                input_origin.map(|file| Arc::new(file) as _),
+                &meter,
+            )),
+            Mode::Writing(Writer::to(Some(Box::new(Watched::new(output, alarm))), &meter)),
+            Mode::Writing(Writer::to(Some(Box::new(Watched::new(error, alarm))), &meter)),
+            Mode::Writing(Writer::to(None, &meter)),
         ];
         Files {
             table: modes.into_iter().map(|mode| File { mode, ..File::default() }).collect(),
             free: vec![],
             lost: None,
             opened: 0,
+            meter,
         }
     }
 
     /// The bytes that the files hold in memory.
     pub fn memory(&self) -> usize {
-        let held = |file: &File| match &file.mode {
-            Mode::Reading(reader) => reader.contents().len(),
-            Mode::Writing(writer) => writer.pending.len(),
-            Mode::Closed => 0,
-        };
-        self.table.iter().map(held).sum()
+        self.meter.used() + (self.table.len() - self.free.len()) * size_of::<File>()
     }
 
     /// A file in memory may hold pointers.
@@ -169,6 +174,8 @@ impl<'a> Machine<'a> {
         shape: ShapeId,
         standard: Option<usize>,
     ) -> Outcome<usize> {
+        self.collect_sooner(size_of::<File>());
+        self.require_memory(size_of::<File>())?;
         let object = self.allocate(shape)?;
         self.initialize(shape, object.body());
         let files = &mut self.files;
@@ -253,8 +260,11 @@ impl<'a> Machine<'a> {
     pub fn name_file(&mut self, variable: Address, shape: ShapeId, name: Pointer) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
         self.close(variable)?;
-        self.files.table[number].path = Some(path_of(bytes_of(name)));
-        Ok(())
+        let (name, file) = (bytes_of(name), &mut self.files.table[number]);
+        (file.path, file._path_charge) =
+            (Some(path_of(name)), Some(self.files.meter.charge(name.len())));
+        self.collect_sooner(name.len());
+        self.require_memory(0)
     }
 
     /// Opens a file that has a name.
@@ -274,7 +284,10 @@ impl<'a> Machine<'a> {
         self.files.opened += 1;
         // It also closes a forgotten connection, which would stand in the way of writing.
         let is_claimed = access == Access::Write && claims::require_unclaimed(&path).is_err();
-        if is_claimed || self.files.opened.is_multiple_of(OPENINGS_PER_COLLECTION) {
+        if is_claimed
+            || self.files.opened.is_multiple_of(OPENINGS_PER_COLLECTION)
+            || self.memory_left() < 2 * BLOCK
+        {
             self.collect();
         }
         // Another variable may have written this very file.
@@ -288,17 +301,17 @@ impl<'a> Machine<'a> {
     pub fn reset(&mut self, variable: Address, shape: ShapeId) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
         let opened = self.open_path(number, Access::Read)?;
-        let file = &mut self.files.table[number];
+        let (file, meter) = (&mut self.files.table[number], &self.files.meter);
         let reader = match (opened, &mut file.mode) {
             (Some(opened), _) if file.element.is_none() => {
                 let (source, origin) = opened.share();
-                Reader::of_text(Box::new(source), Some(origin))
+                Reader::of_text(Box::new(source), Some(origin), meter)
             }
-            (Some(opened), _) => Reader::from(Box::new(opened)),
+            (Some(opened), _) => Reader::from(Box::new(opened), meter),
             (None, _) if number == INPUT => return Ok(()),
             (None, _) if number <= ERROR => return self.misuse(number, "cannot be read"),
-            (None, Mode::Reading(reader)) => Reader::of(reader.take_contents()),
-            (None, Mode::Writing(writer)) => Reader::of(std::mem::take(&mut writer.pending)),
+            (None, Mode::Reading(reader)) => Reader::of(reader.take_contents(), meter),
+            (None, Mode::Writing(writer)) => Reader::of(std::mem::take(&mut writer.pending), meter),
             (None, Mode::Closed) if file.name.is_empty() => {
                 return self.misuse(number, "has never been written");
             }
@@ -316,10 +329,10 @@ impl<'a> Machine<'a> {
     pub fn rewrite(&mut self, variable: Address, shape: ShapeId) -> Outcome<()> {
         let number = self.attached(variable, shape)?;
         let writer = match self.open_path(number, Access::Write)? {
-            Some(created) => Writer::to(Some(Box::new(created))),
+            Some(created) => Writer::to(Some(Box::new(created)), &self.files.meter),
             None if number == INPUT => return self.misuse(number, "cannot be written"),
             None if number <= ERROR => return Ok(()),
-            None => Writer::to(None),
+            None => Writer::to(None, &self.files.meter),
         };
         let file = &mut self.files.table[number];
         (file.mode, file.loaded) = (Mode::Writing(writer), false);

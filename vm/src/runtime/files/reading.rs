@@ -30,7 +30,8 @@ impl<'a> Machine<'a> {
         self.prepare_to_wait(number)?;
         match &mut self.files.table[number].mode {
             Mode::Reading(reader) => {
-                reader.fill(count).or_else(|error| self.file_failure(number, &error))
+                reader.fill(count).or_else(|error| self.file_failure(number, &error))?;
+                self.require_memory(0)
             }
             _ => self.misuse(number, "is not open for reading: Reset it first"),
         }

@@ -3,7 +3,9 @@
 use super::decoding::Decoding;
 use super::line_ends::{self, LoneReturn};
 use crate::Alarm;
+use crate::runtime::meter::{Charge, Meter};
 use std::borrow::Borrow;
+use std::collections::TryReserveError;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
@@ -23,31 +25,34 @@ pub struct Reader<'a> {
     decoding: Decoding,
     lone_return: LoneReturn,
     bytes: Vec<u8>,
+    charge: Charge,
     position: usize,
     /// Whether text has been read since the last line end. The last line then gets one.
     pub in_line: bool,
 }
 
 impl<'a> Reader<'a> {
-    pub fn from(source: Box<dyn Read + 'a>) -> Reader<'a> {
-        Reader { source: Some(source), ..Reader::of(Vec::new()) }
+    pub fn from(source: Box<dyn Read + 'a>, meter: &Meter) -> Reader<'a> {
+        Reader { source: Some(source), ..Reader::of(Vec::new(), meter) }
     }
 
     pub fn of_text(
         source: Box<dyn Read + 'a>,
         origin: Option<Arc<dyn Borrow<File>>>,
+        meter: &Meter,
     ) -> Reader<'a> {
         let (decoding, lone_return) = (Decoding::new(), LoneReturn::Undecided);
-        Reader { origin, decoding, lone_return, ..Reader::from(source) }
+        Reader { origin, decoding, lone_return, ..Reader::from(source, meter) }
     }
 
-    pub fn of(bytes: Vec<u8>) -> Reader<'a> {
+    pub fn of(bytes: Vec<u8>, meter: &Meter) -> Reader<'a> {
         Reader {
             source: None,
             origin: None,
             taken: 0,
             decoding: Decoding::Plain,
             lone_return: LoneReturn::Character,
+            charge: meter.charge(bytes.len()),
             bytes,
             position: 0,
             in_line: false,
@@ -94,6 +99,7 @@ impl<'a> Reader<'a> {
         self.bytes.shrink_to(2 * known + 4 * BLOCK);
         self.bytes.try_reserve(BLOCK)?;
         self.bytes.resize(known + BLOCK, 0);
+        self.charge.set(self.bytes.len());
         let read = source.read(&mut self.bytes[known..]);
         self.bytes.truncate(known + *read.as_ref().unwrap_or(&0));
         let count = read?;
@@ -141,38 +147,58 @@ pub struct Writer<'a> {
     pub pending: Vec<u8>,
     /// The last byte that went to the sink.
     last: u8,
-    /// The length at which to flush, or else to see whether a file in memory may grow on.
-    full: usize,
+    /// The length up to which `pending` is counted. Capacity beyond that has never been touched.
+    room: Charge,
 }
 
 impl<'a> Writer<'a> {
-    pub fn to(sink: Option<Box<dyn Write + 'a>>) -> Writer<'a> {
-        Writer { sink, pending: Vec::new(), last: b'\n', full: BLOCK }
+    pub fn to(sink: Option<Box<dyn Write + 'a>>, meter: &Meter) -> Writer<'a> {
+        Writer { sink, pending: Vec::new(), last: b'\n', room: meter.charge(0) }
     }
 
     pub fn in_line(&self) -> bool {
         *self.pending.last().unwrap_or(&self.last) != b'\n'
     }
 
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        self.pending.len() >= self.full
+    pub fn is_in_memory(&self) -> bool {
+        self.sink.is_none()
     }
 
-    /// How much a file in memory has grown since it was last full.
     #[inline]
-    pub fn growth(&self) -> usize {
-        if self.sink.is_some() { 0 } else { (self.pending.len() + BLOCK).saturating_sub(self.full) }
+    pub fn has_room(&self, size: usize) -> bool {
+        self.pending.len() + size <= self.room.bytes()
+    }
+
+    /// Makes room for so many bytes and some more, and says how much that has added.
+    pub fn grow(&mut self, size: usize) -> Result<usize, TryReserveError> {
+        let (needed, before) = (self.pending.len() + size, self.room.bytes());
+        let room = (2 * needed).next_power_of_two().min(needed.next_multiple_of(BLOCK));
+        self.pending.try_reserve(room - self.pending.len())?;
+        self.room.set(room);
+        Ok(room - before)
+    }
+
+    /// Adds a text at the right end of a field of `size` bytes.
+    #[inline]
+    pub fn append(&mut self, text: &[u8], size: usize) {
+        self.pending.resize(self.pending.len() + size - text.len(), b' ');
+        self.pending.extend_from_slice(text);
+    }
+
+    /// Drops what is pending, and the room that one long text may have needed.
+    pub fn clear(&mut self) {
+        self.pending.clear();
+        self.pending.shrink_to(4 * BLOCK);
+        self.room.set(self.room.bytes().min(BLOCK));
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
         let (Some(sink), Some(&last)) = (&mut self.sink, self.pending.last()) else {
-            self.full = self.pending.len() + BLOCK;
             return Ok(());
         };
         let written = sink.write_all(&self.pending).and_then(|()| sink.flush());
         self.last = last;
-        self.pending.clear();
+        self.clear();
         written
     }
 }

@@ -62,6 +62,10 @@ impl Watched<PlainFile> {
 
 impl<T: Read> Read for Watched<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // A source that never makes us wait may have no end.
+        if self.alarm.is_ringing() {
+            return Err(ErrorKind::TimedOut.into());
+        }
         self.patiently(1, |inner| inner.read(buffer))
     }
 }

@@ -1,5 +1,6 @@
 //! Writing: elements, and values as text in the formats of ISO 7185.
 
+use super::stream::{BLOCK, Writer};
 use super::{Address, ERROR, Machine, Mode, OUTPUT, Outcome, Pointer, SCRATCH, bytes_of};
 use crate::bytecode::ShapeId;
 
@@ -9,34 +10,52 @@ pub const NO_WIDTH: i64 = -1;
 /// Blanks or digits beyond this many are surely a mistake.
 const WIDEST: i64 = 1 << 24;
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
     /// Writes `text` at the right end of a field.
     #[inline]
     fn write_field(&mut self, variable: Address, text: &[u8], width: i64) -> Outcome<()> {
         let number = self.number(variable)?;
         self.require_narrow(width)?;
-        let Mode::Writing(writer) = &mut self.files.table[number].mode else {
+        let size = text.len().max(width.max(0) as usize);
+        let file = &mut self.files.table[number];
+        match &mut file.mode {
+            Mode::Writing(writer) if writer.has_room(size) && number != ERROR => {
+                writer.append(text, size);
+                file.loaded = false;
+                Ok(())
+            }
+            _ => self.write_with_care(number, text, size),
+        }
+    }
+
+    /// A write that may have to grow the buffer, or to flush it.
+    #[cold]
+    fn write_with_care(&mut self, number: usize, text: &[u8], size: usize) -> Outcome<()> {
+        let Mode::Writing(writer) = &self.files.table[number].mode else {
             return self.misuse(number, "is not open for writing: Rewrite it first");
         };
-        let blanks = (width.max(0) as usize).saturating_sub(text.len());
-        if writer.pending.try_reserve(blanks + text.len()).is_err() {
-            return self.misuse(number, "does not fit in memory");
+        let is_kept = writer.is_in_memory() && number != SCRATCH;
+        // Finally parts go on writing while the run stops.
+        self.before_work(size)?;
+        if is_kept {
+            self.require_memory(0)?;
         }
-        writer.pending.resize(writer.pending.len() + blanks, b' ');
-        writer.pending.extend_from_slice(text);
-        let (full, growth) = (writer.is_full(), writer.growth());
-        self.files.table[number].loaded = false;
-        match number {
-            ERROR => self.flush(OUTPUT).and_then(|()| self.flush(ERROR)),
-            _ if full => {
-                self.flush(number)?;
-                if growth > 0 && number != SCRATCH {
-                    self.collect_sooner(growth);
-                }
-                self.require_memory(0)
-            }
-            _ => Ok(()),
+        let file = &mut self.files.table[number];
+        let Mode::Writing(writer) = &mut file.mode else { unreachable!("it was just now") };
+        let grown = if writer.has_room(size) { Ok(0) } else { writer.grow(size) };
+        let Ok(growth) = grown else { return self.misuse(number, "does not fit in memory") };
+        writer.append(text, size);
+        file.loaded = false;
+        if number == ERROR {
+            self.flush(OUTPUT).and_then(|()| self.flush(ERROR))?;
+        } else if writer.pending.len() >= BLOCK {
+            self.flush(number)?;
         }
+        if is_kept {
+            self.collect_sooner(growth);
+        }
+        // The last words of a run that is stopping must come out whole.
+        if self.alarm.is_ringing() { Ok(()) } else { self.require_memory(0) }
     }
 
     #[inline]
@@ -146,16 +165,18 @@ impl Machine<'_> {
 
     /// What has been written for Str.
     pub fn take_written(&mut self) -> Outcome<Pointer> {
-        let Mode::Writing(writer) = &mut self.files.table[SCRATCH].mode else {
-            unreachable!("it is never closed")
-        };
-        let mut text = std::mem::take(&mut writer.pending);
+        let text = std::mem::take(&mut self.scratch().pending);
         let string = self.new_string(&text);
-        text.clear();
-        if let Mode::Writing(writer) = &mut self.files.table[SCRATCH].mode {
-            writer.pending = text;
-        }
+        self.scratch().pending = text;
+        self.scratch().clear();
         string
+    }
+
+    fn scratch(&mut self) -> &mut Writer<'a> {
+        match &mut self.files.table[SCRATCH].mode {
+            Mode::Writing(writer) => writer,
+            _ => unreachable!("it is never closed"),
+        }
     }
 }
 
