@@ -19,7 +19,9 @@
 
 use std::sync::Arc;
 use telos_vm::host::Body;
-pub use telos_vm::host::{Call, Fault, Heading, Kind, Mismatch, Mode, Routine, Type, Value};
+pub use telos_vm::host::{
+    Budget, Call, Fault, Heading, Kind, Mismatch, Mode, Routine, Stopping, Type, Value,
+};
 
 /// A Rust type that stands for some types of the program. Implement it for types of your own.
 pub trait Convert: Sized {

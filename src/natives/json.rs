@@ -1,55 +1,62 @@
 //! The natives of `json`.
 
 use super::cells::{self, optional, outer_name};
-use super::nesting::{self, DEEPEST};
+use super::json_text::{self, DEEPEST, MEMBER};
 use super::{Trouble, bytes, path, replace_file};
-use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
+use crate::host::{Budget, Call, Kind, Mismatch, Stopping, Type, Value, argument};
 use serde_json::Value as Json;
 use std::io::Read;
 
-/// About how many times the size of a text its parsed form takes.
-const SWELLING: usize = 20;
-
 /// `(ReadOnly x : item; pretty : Boolean) : String`
 pub fn format(call: &mut Call) -> Result<Value, Trouble> {
-    let json = written(call, 0)?;
-    Ok(Value::text(if argument(call, 1)? { format!("{json:#}") } else { json.to_string() }))
+    written(call, 0, argument(call, 1)?).map(Value::Text)
 }
 
 /// `(path; ReadOnly x : item; Var trouble)`
 pub fn save(call: &mut Call) -> Result<Value, Trouble> {
-    let text = format!("{:#}\n", written(call, 1)?);
+    let mut text = written(call, 1, true)?;
+    text.push(b'\n');
     replace_file(&path(call, 0)?, |new| Ok(std::fs::write(new, text)?)).map(|()| Value::Nil)
 }
 
-fn written(call: &Call, parameter: usize) -> Result<Json, Trouble> {
-    to_json(call.type_of(parameter)?, call.get_exactly(parameter)?, 0)
-        .map_err(|own| Trouble::misuse(format!("this cannot be JSON: {own}")))
+fn written(call: &Call, parameter: usize, pretty: bool) -> Result<Vec<u8>, Trouble> {
+    let budget = call.budget();
+    let json = to_json(call.type_of(parameter)?, call.get_exactly(parameter)?, 0, &budget)
+        .map_err(|why| Trouble::misuse(format!("this cannot be JSON: {why}")))?;
+    Ok(json_text::format(&json, pretty, &budget)?)
 }
 
 /// `(text; Var x : item; Var trouble)`
 pub fn parse(call: &mut Call) -> Result<Value, Trouble> {
     let text = bytes(call, 0)?;
-    call.require_memory(text.len() * SWELLING)?;
     assign(call, text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&text))
 }
 
 /// `(path; Var x : item; Var trouble)`
 pub fn load(call: &mut Call) -> Result<Value, Trouble> {
-    let (file, mut bytes) = (call.open_file(&path(call, 0)?)?, Vec::new());
-    file.take((call.memory_left() / SWELLING + 1) as u64).read_to_end(&mut bytes)?;
-    call.require_memory(bytes.len() * SWELLING)?;
-    let text = crate::encoding::decode(&bytes);
+    let text = crate::encoding::decode(&contents(call)?);
     assign(call, text.ok_or(Trouble::Whole("it is not text".into()))?.as_bytes())
 }
 
+fn contents(call: &Call) -> Result<Vec<u8>, Trouble> {
+    let (file, mut bytes) = (call.open_file(&path(call, 0)?)?, Vec::new());
+    // Decoding makes a copy.
+    file.take((call.memory_left() / 2 + 1) as u64).read_to_end(&mut bytes)?;
+    call.budget().spend(2 * bytes.len())?;
+    Ok(bytes)
+}
+
 fn assign(call: &mut Call, text: &[u8]) -> Result<Value, Trouble> {
-    let json = nesting::parse(text).map_err(|error| Trouble::Whole(error.to_string()))?;
-    let value = from_json(call.type_of(1)?, &json);
+    let (for_text, for_value) = (call.budget(), call.budget());
+    for_text.spend(text.len())?;
+    let json =
+        json_text::parse(text, &for_text).map_err(|error| Trouble::Whole(error.to_string()))?;
+    let value = from_json(call.type_of(1)?, &json, &for_value);
+    drop((json, for_text));
     value
-        .and_then(|own| call.set(1, &own))
+        .and_then(|value| call.set(1, &value))
         .map(|()| Value::Nil)
-        .map_err(|own| Trouble::at_path(0, own))
+        .map_err(|why| Trouble::at_path(0, why))
 }
 
 /// The items of the standard library's `vector`, which lie behind its `slots` from the second on.
@@ -73,21 +80,27 @@ fn require_distinct(record: Type) -> Result<(), Mismatch> {
     Ok(())
 }
 
+fn spend(budget: &Budget, bytes: usize) -> Result<(), Mismatch> {
+    budget.spend(bytes).map_err(Stopping::mismatch)
+}
+
 /// `depth` counts the lists and objects around the value.
-fn to_json(ty: Type, value: Value, depth: usize) -> Result<Json, Mismatch> {
+fn to_json(ty: Type, value: Value, depth: usize, budget: &Budget) -> Result<Json, Mismatch> {
+    budget.poll().map_err(Stopping::mismatch)?;
     if depth == DEEPEST && matches!(value, Value::List(_) | Value::Record(_)) {
         return Err(Mismatch::new(format!("at most {DEEPEST} levels of nesting"), "more"));
     }
     let list = |element, items: Vec<Value>| -> Result<Vec<Json>, Mismatch> {
-        items
-            .into_iter()
-            .enumerate()
-            .map(|(at, item)| to_json(element, item, depth + 1).map_err(|why| why.in_item(at)))
-            .collect()
+        spend(budget, items.len() * size_of::<Json>())?;
+        let mut list = Vec::with_capacity(items.len());
+        for (at, item) in items.into_iter().enumerate() {
+            list.push(to_json(element, item, depth + 1, budget).map_err(|why| why.in_item(at))?);
+        }
+        Ok(list)
     };
     Ok(match (ty.kind(), value) {
         (Kind::Pointer(_), Value::Nil) => Json::Null,
-        (_, value) if let Some(target) = optional(ty) => to_json(target, value, depth)?,
+        (_, value) if let Some(target) = optional(ty) => to_json(target, value, depth, budget)?,
         (_, Value::Record(fields)) if let Some(item) = vector_item(ty) => {
             match <[_; 3]>::try_from(fields) {
                 Ok([(_, Value::Integer(count)), (_, Value::List(slots)), _]) => Json::Array(list(
@@ -99,15 +112,17 @@ fn to_json(ty: Type, value: Value, depth: usize) -> Result<Json, Mismatch> {
         }
         (Kind::Record, Value::Record(fields)) if !ty.is_capsule() => {
             require_distinct(ty)?;
+            spend(budget, fields.len().max(3) * (MEMBER + size_of::<Json>()))?;
             let member = |(name, value): (std::sync::Arc<str>, Value)| {
                 let (_, field_type) =
                     ty.fields().find(|(own, _)| **own == name).expect("it is a field of the type");
                 Ok((
                     outer_name(&name).into(),
-                    to_json(field_type, value, depth + 1).map_err(|why| why.in_field(&name))?,
+                    to_json(field_type, value, depth + 1, budget)
+                        .map_err(|why| why.in_field(&name))?,
                 ))
             };
-            Json::Object(fields.into_iter().map(member).collect::<Result<_, _>>()?)
+            Json::Object(fields.into_iter().map(member).collect::<Result<_, Mismatch>>()?)
         }
         (Kind::Array { element, .. }, Value::List(items)) => Json::Array(list(element, items)?),
         (Kind::Set(base), Value::List(members)) => Json::Array(list(base, members)?),
@@ -116,6 +131,7 @@ fn to_json(ty: Type, value: Value, depth: usize) -> Result<Json, Mismatch> {
         (_, Value::Real(number)) if number.is_finite() => number.into(),
         (_, number @ Value::Real(_)) => return Err(Mismatch::new("a finite number", number)),
         (_, Value::Text(text)) => {
+            spend(budget, text.len())?;
             cells::to_utf8(ty, text).map_err(|own| Mismatch::new("UTF-8", Value::Text(own)))?.into()
         }
         _ => return Err(Mismatch::new("plain data", format!("`{}`", ty.name()))),
@@ -128,33 +144,35 @@ fn final_target(ty: Type) -> Option<Type> {
     targets.take(DEEPEST).find(|&target| optional(target).is_none())
 }
 
-fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
+fn from_json(ty: Type, json: &Json, budget: &Budget) -> Result<Value, Mismatch> {
+    budget.poll().map_err(Stopping::mismatch)?;
     let list = |element, items: &[Json]| -> Result<Vec<Value>, Mismatch> {
-        items
-            .iter()
-            .enumerate()
-            .map(|(at, item)| from_json(element, item).map_err(|own| own.in_item(at)))
-            .collect()
+        spend(budget, items.len() * size_of::<Value>())?;
+        let mut list = Vec::with_capacity(items.len());
+        for (at, item) in items.iter().enumerate() {
+            list.push(from_json(element, item, budget).map_err(|why| why.in_item(at))?);
+        }
+        Ok(list)
     };
     let value = match (ty.kind(), json) {
         (Kind::Pointer(_), Json::Null) => Some(Value::Nil),
-        _ if let Some(target) = final_target(ty) => Some(from_json(target, json)?),
+        _ if let Some(target) = final_target(ty) => Some(from_json(target, json, budget)?),
         // Without slots, it is no deeper in pointers than the vector that was written.
         (_, Json::Array(items)) if items.is_empty() && vector_item(ty).is_some() => {
             Some(Value::Record(vec![]))
         }
         (_, Json::Array(items)) if let Some(item) = vector_item(ty) => {
-            let (count, slots) = (
-                Value::Integer(items.len() as i64),
-                [vec![Value::Nil], list(item, items)?].concat(),
-            );
+            let (count, mut slots) = (Value::Integer(items.len() as i64), list(item, items)?);
+            slots.insert(0, Value::Nil);
             Some(Value::record([
                 ("count", count.clone()),
                 ("slots", Value::List(slots)),
                 ("capacity", count),
             ]))
         }
-        (Kind::Record, Json::Object(members)) if !ty.is_capsule() => Some(record(ty, members)?),
+        (Kind::Record, Json::Object(members)) if !ty.is_capsule() => {
+            Some(record(ty, members, budget)?)
+        }
         (Kind::Array { element, .. } | Kind::Set(element), Json::Array(items)) => {
             Some(Value::List(list(element, items)?))
         }
@@ -168,11 +186,13 @@ fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
             number.as_i64().or(whole).filter(|own| (low..=high).contains(own)).map(Value::Integer)
         }
         (Kind::Real, Json::Number(number)) => number.as_f64().map(Value::Real),
-        (kind, Json::String(text)) if cells::is_text(ty) => Some(cells::from_utf8(ty, text))
-            .filter(|value| match kind {
+        (kind, Json::String(text)) if cells::is_text(ty) => {
+            spend(budget, text.len())?;
+            Some(cells::from_utf8(ty, text)).filter(|value| match kind {
                 Kind::Enumeration(names) => names.iter().any(|name| Value::text(&**name) == *value),
                 _ => true,
-            }),
+            })
+        }
         _ => None,
     };
     value.ok_or_else(|| {
@@ -192,12 +212,17 @@ fn from_json(ty: Type, json: &Json) -> Result<Value, Mismatch> {
 }
 
 /// A pointer and a variant's field may be missing. Members that no field names are passed over.
-fn record(ty: Type, members: &serde_json::Map<String, Json>) -> Result<Value, Mismatch> {
+fn record(
+    ty: Type,
+    members: &serde_json::Map<String, Json>,
+    budget: &Budget,
+) -> Result<Value, Mismatch> {
     require_distinct(ty)?;
     let mut fields = Vec::new();
     for (at, (name, field_type)) in ty.fields().enumerate() {
+        spend(budget, size_of::<(std::sync::Arc<str>, Value)>())?;
         let value = match member(ty, members, name) {
-            Ok(Some(json)) => from_json(field_type, json),
+            Ok(Some(json)) => from_json(field_type, json, budget),
             Ok(None) if optional(field_type).is_some() || ty.is_variant(at) => continue,
             Ok(None) => Err(Mismatch::new(field_type, "no such member")),
             Err(tie) => Err(tie),

@@ -5,12 +5,12 @@
 mod cells;
 mod draft;
 mod json;
-mod nesting;
+mod json_text;
 mod saving;
 mod sqlite;
 mod tables;
 
-use crate::host::{Call, Fault, HostRoutine, IntoRoutine, Mismatch, Value};
+use crate::host::{Call, Fault, HostRoutine, IntoRoutine, Mismatch, Stopping, Value};
 use draft::Draft;
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -72,6 +72,12 @@ enum Trouble {
 impl From<Fault> for Trouble {
     fn from(fault: Fault) -> Trouble {
         Trouble::Misuse(fault)
+    }
+}
+
+impl From<Stopping> for Trouble {
+    fn from(stopping: Stopping) -> Trouble {
+        Trouble::Misuse(stopping.into())
     }
 }
 

@@ -1,11 +1,13 @@
 //! An object as a row: a column for each field, with JSON in it where the field has a structure.
 
-use crate::host::{Fault, Kind, Type, Value};
+use crate::host::{Budget, Fault, Kind, Stopping, Type, Value};
 use crate::natives::Trouble;
-use crate::natives::nesting::{self, DEEPEST};
+use crate::natives::json_text::{self, DEEPEST};
+use crate::natives::sqlite::cell;
 use rusqlite::Row;
 use rusqlite::types::{Value as Sql, ValueRef};
-use serde_json::{Value as Json, json};
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::Value as Json;
 use std::sync::Arc;
 use telos_vm::host::SavedObject;
 
@@ -37,7 +39,13 @@ pub fn affinity(ty: Type) -> &'static str {
     }
 }
 
-pub fn row(id: i64, ty: Type, value: Value, parts: Vec<Value>) -> Result<Vec<Sql>, Fault> {
+pub fn row(
+    id: i64,
+    ty: Type,
+    value: Value,
+    parts: Vec<Value>,
+    budget: &Budget,
+) -> Result<Vec<Sql>, Fault> {
     let fields = match value {
         Value::Record(given) if is_record(ty) => {
             let mut given = given.into_iter().peekable();
@@ -50,20 +58,13 @@ pub fn row(id: i64, ty: Type, value: Value, parts: Vec<Value>) -> Result<Vec<Sql
         whole => vec![whole],
     };
     let parts = if parts.is_empty() { Value::Nil } else { Value::List(parts) };
-    [Value::Integer(id)]
-        .into_iter()
-        .chain(fields)
-        .chain([parts])
-        .map(to_sql)
-        .collect::<Option<_>>()
-        .ok_or_else(|| {
-            format!("an object of type `{}` nests more than {DEEPEST} deep", ty.name()).into()
-        })
+    let cells = [Value::Integer(id)].into_iter().chain(fields).chain([parts]);
+    cells.map(|value| to_sql(ty, value, budget)).collect()
 }
 
-/// None if it is too deep to be read back.
-fn to_sql(value: Value) -> Option<Sql> {
-    Some(match value {
+/// `ty` is that of the whole object.
+fn to_sql(ty: Type, value: Value, budget: &Budget) -> Result<Sql, Fault> {
+    Ok(match value {
         Value::Nil => Sql::Null,
         Value::Boolean(truth) => Sql::Integer(truth.into()),
         Value::Integer(number) => Sql::Integer(number),
@@ -74,48 +75,64 @@ fn to_sql(value: Value) -> Option<Sql> {
             String::from_utf8(text).map_or_else(|own| Sql::Blob(own.into_bytes()), Sql::Text)
         }
         structure => {
-            let text = to_json(structure).to_string();
-            if text.len() > DEEPEST && nesting::is_too_deep(text.as_bytes()) {
-                return None;
+            let text = json_text::format(&AsJson(&structure), false, budget)?;
+            if text.len() > DEEPEST && json_text::is_too_deep(&text) {
+                let name = ty.name();
+                return Err(
+                    format!("an object of type `{name}` nests more than {DEEPEST} deep").into()
+                );
             }
-            Sql::Text(text)
+            Sql::Text(String::from_utf8(text)?)
         }
     })
 }
 
-fn to_json(value: Value) -> Json {
-    match value {
-        Value::Boolean(truth) => truth.into(),
-        Value::Integer(number) => number.into(),
-        Value::Real(number) if number.is_finite() => number.into(),
-        Value::Real(number) => json!({ "$real": number.to_string() }),
-        Value::Text(text) => String::from_utf8(text)
-            .map_or_else(|own| json!({ "$bytes": own.into_bytes() }), Json::String),
-        Value::List(items) => items.into_iter().map(to_json).collect(),
-        Value::Record(fields) => {
-            fields.into_iter().map(|(name, own)| (name.to_string(), to_json(own))).collect()
+struct AsJson<'v>(&'v Value);
+
+impl Serialize for AsJson<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            &Value::Boolean(truth) => out.serialize_bool(truth),
+            &Value::Integer(number) => out.serialize_i64(number),
+            &Value::Real(number) if number.is_finite() => out.serialize_f64(number),
+            Value::Real(number) => out.collect_map([("$real", number.to_string())]),
+            Value::Text(text) if let Ok(text) = str::from_utf8(text) => out.serialize_str(text),
+            Value::Text(bytes) => out.collect_map([("$bytes", bytes)]),
+            Value::List(items) => out.collect_seq(items.iter().map(AsJson)),
+            Value::Record(fields) => {
+                out.collect_map(fields.iter().map(|(name, value)| (&**name, AsJson(value))))
+            }
+            _ => out.serialize_unit(),
         }
-        _ => Json::Null,
     }
 }
 
-fn from_json(json: Json) -> Value {
-    match json {
+/// The value is smaller than the tree, and takes its place in the budget.
+fn from_json(json: Json, budget: &Budget) -> Result<Value, Stopping> {
+    budget.poll()?;
+    Ok(match json {
         Json::Null => Value::Nil,
         Json::Bool(truth) => Value::Boolean(truth),
         Json::Number(number) => {
             number.as_i64().map_or(Value::Real(number.as_f64().unwrap_or_default()), Value::Integer)
         }
         Json::String(text) => Value::text(text),
-        Json::Array(items) => Value::List(items.into_iter().map(from_json).collect()),
+        Json::Array(items) => {
+            let items = items.into_iter().map(|item| from_json(item, budget));
+            Value::List(items.collect::<Result<_, _>>()?)
+        }
         _ if let Some(Ok(number)) = json["$real"].as_str().map(str::parse) => Value::Real(number),
-        _ if let Some(Ok(bytes)) = json.get("$bytes").cloned().map(serde_json::from_value) => {
+        _ if let Some(Ok(bytes)) = json.get("$bytes").map(Deserialize::deserialize) => {
             Value::Text(bytes)
         }
-        Json::Object(members) => Value::Record(
-            members.into_iter().map(|(name, own)| (name.into(), from_json(own))).collect(),
-        ),
-    }
+        Json::Object(members) => {
+            let mut fields = Vec::with_capacity(members.len());
+            for (name, member) in members {
+                fields.push((name.into(), from_json(member, budget)?));
+            }
+            Value::Record(fields)
+        }
+    })
 }
 
 /// Reads the rows of one table.
@@ -147,15 +164,17 @@ impl<'p> Reader<'p> {
         })
     }
 
-    pub fn object(&self, row: &Row) -> Result<SavedObject<'p>, Fault> {
+    /// The object takes the place of the last in `budget`.
+    pub fn object(&self, row: &Row, budget: &Budget) -> Result<SavedObject<'p>, Fault> {
+        budget.hold(0)?;
         let (id, mut fields) = (row.get(0)?, Vec::with_capacity(self.columns.len()));
-        let parse = |text: &[u8]| {
-            nesting::parse(text)
-                .map(from_json)
-                .map_err(|error| format!("object {id} has damaged JSON: {error}"))
+        let parse = |text: &[u8]| -> Result<Value, Fault> {
+            let json = json_text::parse(text, budget)
+                .map_err(|error| format!("object {id} has damaged JSON: {error}"))?;
+            Ok(from_json(json, budget)?)
         };
         for (at, (name, ty)) in (1..).zip(&self.columns) {
-            let value = match (row.get_ref(at)?, ty.kind()) {
+            let value = match (cell(row, at)?, ty.kind()) {
                 (ValueRef::Null, _) => Value::Nil,
                 (ValueRef::Integer(number), _) => Value::Integer(number),
                 (ValueRef::Real(number), _) => Value::Real(number),
@@ -170,15 +189,11 @@ impl<'p> Reader<'p> {
             };
             fields.push((name.clone(), value));
         }
-        let parts = match row
-            .get_ref(self.columns.len() + 1)?
-            .as_bytes_or_null()?
-            .map(parse)
-            .transpose()?
-        {
-            Some(Value::List(parts)) => parts,
-            _ => vec![],
-        };
+        let parts =
+            match cell(row, self.columns.len() + 1)?.as_bytes_or_null()?.map(parse).transpose()? {
+                Some(Value::List(parts)) => parts,
+                _ => vec![],
+            };
         let value = if is_record(self.ty) {
             Value::Record(fields)
         } else {

@@ -52,7 +52,7 @@ fn whole(fault: Fault) -> Trouble {
 }
 
 fn write_objects(call: &mut Call, connection: &Connection) -> Result<(), Trouble> {
-    let (mut tables, is_stopped) = (Vec::<(Type, Statement)>::new(), call.stop_request());
+    let (mut tables, budget) = (Vec::<(Type, Statement)>::new(), call.budget());
     let written = call.each_object(|SavedObject { id, ty, value, parts }| {
         let at = tables.iter().position(|(own, _)| *own == ty).unwrap_or(tables.len());
         if at == tables.len() {
@@ -61,8 +61,9 @@ fn write_objects(call: &mut Call, connection: &Connection) -> Result<(), Trouble
             }
             tables.push((ty, create_table(connection, ty)?));
         }
-        tables[at].1.execute(rusqlite::params_from_iter(columns::row(id, ty, value, parts)?))?;
-        if is_stopped() { Err("the run is stopping".into()) } else { Ok(()) }
+        let row = columns::row(id, ty, value, parts, &budget)?;
+        tables[at].1.execute(rusqlite::params_from_iter(row))?;
+        Ok(budget.hold(0)?)
     });
     written.map_err(whole)
 }
@@ -98,7 +99,8 @@ fn create_table<'c>(connection: &'c Connection, ty: Type) -> rusqlite::Result<St
 
 /// `(path; Var trouble)`
 pub fn load(call: &mut Call) -> Result<Value, Trouble> {
-    let connection = sqlite::open(call, &std::path::absolute(path(call, 0)?)?, IfMissing::Refuse)?;
+    let path = std::path::absolute(path(call, 0)?)?;
+    let connection = sqlite::open(call, &path, IfMissing::Refuse)?;
     // One transaction, so that the tables agree even if some tool is changing them.
     connection.execute_batch("BEGIN")?;
     if !is_saved(&connection)? {
@@ -117,10 +119,11 @@ pub fn load(call: &mut Call) -> Result<Value, Trouble> {
             connection.prepare(&format!("SELECT * FROM {} ORDER BY {ID}", quoted(&table)))?,
         ));
     }
+    let budget = &call.budget();
     let mut tables = Vec::new();
     for (ty, statement) in &mut statements {
         let reader = columns::Reader::new(*ty, &statement.column_names().collect::<Vec<_>>())?;
-        tables.push(statement.query_and_then((), move |row| reader.object(row))?);
+        tables.push(statement.query_and_then((), move |row| reader.object(row, budget))?);
     }
     call.load_objects(tables.into_iter().flatten()).map_err(whole)?;
     Ok(Value::Nil)

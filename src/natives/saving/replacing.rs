@@ -63,7 +63,7 @@ fn has_other_names(path: &Path) -> bool {
 }
 
 /// Opens a file that is empty or holds a saved data base, once no other connection is writing it.
-fn open_replaceable(call: &Call, path: &Path) -> Result<Connection, Trouble> {
+fn open_replaceable(call: &mut Call, path: &Path) -> Result<Connection, Trouble> {
     let old = sqlite::open(call, path, IfMissing::Create)?;
     let require_replaceable = || -> Result<(), Trouble> {
         if is_saved(&old)? || path.metadata()?.len() == 0 {

@@ -2,12 +2,14 @@
 
 #[cfg(unix)]
 mod descriptors;
+mod limits;
 mod opening;
 mod queries;
 
 use super::cells::{self, optional};
 use super::{Trouble, path};
 use crate::host::{Call, Kind, Type, Value, argument};
+pub use limits::cell;
 pub use opening::{IfMissing, open};
 pub use queries::{finish, next, query};
 use rusqlite::fallible_iterator::FallibleIterator;
@@ -32,7 +34,8 @@ impl From<rusqlite::Error> for Trouble {
 /// `(Var connection; path; create : Boolean; Var trouble)`
 pub fn connect(call: &mut Call) -> Result<Value, Trouble> {
     let if_missing = if argument(call, 2)? { IfMissing::Create } else { IfMissing::Refuse };
-    let connection = open(call, &path(call, 1)?, if_missing)?;
+    let path = path(call, 1)?;
+    let connection = open(call, &path, if_missing)?;
     // SQLite would not look at the file before the first statement.
     connection.pragma_query(None, "schema_version", |_| Ok(()))?;
     call.keep(0, Rc::new(connection))?;
@@ -48,8 +51,9 @@ fn connection(call: &mut Call) -> Result<Rc<Connection>, Trouble> {
 /// `(connection; sql; Var trouble)`
 pub fn script(call: &mut Call) -> Result<Value, Trouble> {
     let (connection, sql) = (connection(call)?, argument::<String>(call, 1)?);
-    let mut batch = rusqlite::Batch::new(&connection, &sql);
+    let (mut batch, budget) = (rusqlite::Batch::new(&connection, &sql), call.budget());
     while let Some(mut statement) = batch.next()? {
+        budget.poll()?;
         if statement.parameter_count() > 0 {
             return Err(Trouble::misuse("this statement has parameters, so it needs a `command`"));
         }

@@ -1,14 +1,11 @@
 //! Makes connections. It never opens their files itself, since closing one would drop SQLite's locks.
 
+use super::limits::{self, FILE_SYSTEM};
 use crate::host::Call;
 use crate::natives::Trouble;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use std::path::Path;
-use std::time::{Duration, Instant};
 use telos_vm::host::claims;
-
-/// How long a statement waits for another connection's lock.
-const PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum IfMissing {
@@ -20,8 +17,8 @@ pub enum IfMissing {
 ///
 /// It asks for the right to write even to read, since a reader may have a journal to roll back.
 /// SQLite does without that right where it is denied.
-pub fn open(call: &Call, path: &Path, if_missing: IfMissing) -> Result<Connection, Trouble> {
-    const STEPS_BETWEEN_LOOKS: i32 = 10_000;
+pub fn open(call: &mut Call, path: &Path, if_missing: IfMissing) -> Result<Connection, Trouble> {
+    limits::enrol(call);
     #[cfg(unix)]
     super::descriptors::track();
     let mut flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
@@ -31,16 +28,17 @@ pub fn open(call: &Call, path: &Path, if_missing: IfMissing) -> Result<Connectio
     } else {
         in_file(path, flags)?
     };
-    connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(call.stop_request()))?;
-    connection.busy_handler(Some(waiting(call.stop_request())))?;
+    limits::watch(call, &mut connection)?;
     Ok(connection)
 }
 
 fn in_memory(room: usize, flags: OpenFlags) -> rusqlite::Result<Connection> {
     const PAGE: usize = 4096;
-    let connection = Connection::open_in_memory_with_flags(flags)?;
-    let pages = (room / PAGE).clamp(1, i32::MAX as usize) as i64;
-    connection.pragma_update(None, "max_page_count", pages)?;
+    let connection = Connection::open_in_memory_with_flags_and_vfs(flags, FILE_SYSTEM)?;
+    if !limits::is_counted() {
+        let pages = (room / PAGE).clamp(1, i32::MAX as usize) as i64;
+        connection.pragma_update(None, "max_page_count", pages)?;
+    }
     Ok(connection)
 }
 
@@ -52,7 +50,8 @@ fn in_file(path: &Path, flags: OpenFlags) -> Result<Connection, Trouble> {
     }
     // Side files go by the name, so connections through two hard links would each have their own.
     let name = claims::claimed_name(path).map_or_else(|| std::path::absolute(path), Ok)?;
-    Connection::open_with_flags(name, flags).map_err(|error| match error.sqlite_error_code() {
+    let opened = Connection::open_with_flags_and_vfs(name, flags, FILE_SYSTEM);
+    opened.map_err(|error| match error.sqlite_error_code() {
         Some(ErrorCode::CannotOpen) if let Err(cause) = require_readable(path) => cause.into(),
         _ => error.into(),
     })
@@ -69,16 +68,4 @@ fn require_readable(path: &Path) -> std::io::Result<()> {
         }
     }
     Ok(())
-}
-
-/// Says whether to try for a lock again. SQLite's own timeout would not notice that the run is to stop.
-fn waiting(is_stopped: impl Fn() -> bool) -> impl FnMut(i32) -> bool {
-    let mut since = Instant::now();
-    move |tries| {
-        if tries == 0 {
-            since = Instant::now();
-        }
-        std::thread::sleep(Duration::from_millis(tries.clamp(1, 20) as u64));
-        since.elapsed() < PATIENCE && !is_stopped()
-    }
 }

@@ -1,6 +1,6 @@
 //! Statements whose rows are read one at a time.
 
-use super::{bind, connection, run_to_end};
+use super::{bind, connection, limits, run_to_end};
 use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
 use crate::natives::Trouble;
 use crate::natives::cells::{self, DecimalMark, is_cell, optional};
@@ -107,13 +107,13 @@ pub fn next(call: &mut Call) -> Result<Value, Trouble> {
             *columns = find_columns(row.as_ref(), ty)?;
         }
         let cell = |ty, (at, name): &(usize, String)| {
-            from_sql(ty, row.get_ref(*at)?).map_err(|own| Trouble::at(line, name, own))
+            from_sql(ty, limits::cell(row, *at)?).map_err(|own| Trouble::at(line, name, own))
         };
         if is_cell(ty) {
             return cell(ty, &columns[0]).map(Some);
         }
         let fields = ty.fields().enumerate().zip(&*columns).filter(|&((at, _), column)| {
-            !ty.is_variant(at) || row.get_ref(column.0) != Ok(ValueRef::Null)
+            !ty.is_variant(at) || limits::cell(row, column.0) != Ok(ValueRef::Null)
         });
         let fields =
             fields.map(|((_, (name, own)), column)| Ok((name.clone(), cell(own, column)?)));

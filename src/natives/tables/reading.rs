@@ -4,7 +4,7 @@ use super::header::Header;
 use super::rows::{Rows, is_blank};
 use super::source::{Source, is_other_code_page, text};
 use super::{Field, Settings, is_number};
-use crate::host::{Call, Mismatch, Type, Value, argument};
+use crate::host::{Budget, Call, Mismatch, Type, Value, argument};
 use crate::natives::cells::{self, DecimalMark};
 use crate::natives::{Trouble, path};
 use std::io::BufRead;
@@ -17,6 +17,8 @@ struct Reader {
     width: usize,
     mark: DecimalMark,
     given: i64,
+    /// Counts the source and the header.
+    _budget: Budget,
 }
 
 /// `(settings; path; ReadOnly sample : row; Var reader; Var trouble)`
@@ -28,12 +30,15 @@ pub fn open(call: &mut Call) -> Result<Value, Trouble> {
     let mark = settings
         .decimal_mark
         .map_or_else(|| likely_mark(&source, &header, row), DecimalMark::Given);
-    let mut rows = source.rows(header.separator);
+    let budget = call.budget();
+    let names = header.names.iter().map(|name| size_of::<String>() + name.len());
+    budget.spend(source.memory() + names.sum::<usize>())?;
+    let mut rows = source.rows(header.separator, call.budget());
     (0..=header.position).try_for_each(|_| rows.advance().map(drop))?;
     let last_named = header.names.iter().rposition(|name| !name.trim().is_empty());
     let last = header.columns.iter().flatten().copied().chain(last_named).max();
     let width = last.map_or(0, |last| last + 1);
-    let reader = Reader { rows, settings, header, width, mark, given: 0 };
+    let reader = Reader { rows, settings, header, width, mark, given: 0, _budget: budget };
     call.keep(3, reader)?;
     Ok(Value::Nil)
 }

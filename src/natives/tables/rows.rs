@@ -2,6 +2,7 @@
 //!
 //! The csv crate would not tell which cells were quoted, and takes all that follows an open quote for a cell.
 
+use crate::host::Budget;
 use std::io::{self, BufRead};
 
 pub const LONGEST_ROW: usize = 16 << 20;
@@ -38,6 +39,10 @@ impl Row {
         self.ends.iter().filter(|(_, quoted)| *quoted).count()
     }
 
+    fn memory(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.ends[..])
+    }
+
     fn end_cell(&mut self, state: Quoting) {
         self.ends.push((self.bytes.len(), state == Quoting::AfterQuote));
     }
@@ -68,12 +73,22 @@ pub struct Rows<R> {
     /// Whether the last row ended with LF alone. A CR in a cell is then no line end.
     keeps_returns: bool,
     pub row: Row,
+    /// Counts the longest row so far. A sample needs none, being short.
+    pub budget: Option<Budget>,
 }
 
 impl<R: BufRead> Rows<R> {
     pub fn new(source: R, separator: u8) -> Rows<R> {
         let row = Row::default();
-        Rows { source, separator, line: 1, after_return: false, keeps_returns: false, row }
+        Rows {
+            source,
+            separator,
+            line: 1,
+            after_return: false,
+            keeps_returns: false,
+            row,
+            budget: None,
+        }
     }
 
     /// Says whether there was another row. An empty line is none.
@@ -85,6 +100,9 @@ impl<R: BufRead> Rows<R> {
         row.line = self.line;
         let (mut state, mut quote_line) = (BetweenCells, self.line);
         loop {
+            self.budget
+                .iter()
+                .try_for_each(|budget| budget.hold(budget.held().max(row.memory())))?;
             let block = self.source.fill_buf()?;
             match block {
                 [] if state == Inside => return Err(never_closed(quote_line)),

@@ -2,6 +2,7 @@
 
 use super::rows::{Row, Rows};
 use crate::encoding;
+use crate::host::Budget;
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::borrow::Cow;
@@ -27,6 +28,12 @@ impl Source {
         Ok(Source { sample, rest: Box::new(rest) })
     }
 
+    /// What it holds for as long as it is read.
+    pub fn memory(&self) -> usize {
+        const BUFFERS: usize = 16 << 10;
+        self.sample.len() + BUFFERS
+    }
+
     /// The rows of the sample, up to one that is faulty or that it may have cut short.
     pub fn first_rows(&self, separator: u8) -> impl Iterator<Item = Row> {
         let is_cut = self.sample.len() as u64 == SAMPLE;
@@ -36,9 +43,11 @@ impl Source {
         std::iter::from_fn(move || rows.advance().ok()?.then(|| rows.row.clone()))
     }
 
-    pub fn rows(self, separator: u8) -> Rows<Box<dyn BufRead>> {
+    pub fn rows(self, separator: u8, budget: Budget) -> Rows<Box<dyn BufRead>> {
         let whole = Cursor::new(self.sample).chain(self.rest);
-        Rows::new(Box::new(BufReader::new(whole)), separator)
+        let mut rows = Rows::new(Box::new(BufReader::new(whole)) as _, separator);
+        rows.budget = Some(budget);
+        rows
     }
 }
 

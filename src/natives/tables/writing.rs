@@ -8,6 +8,7 @@ use crate::host::{Call, Type, Value};
 use crate::natives::Trouble;
 use crate::natives::cells::{optional, to_utf8};
 use std::io::Cursor;
+use std::sync::Arc;
 
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
@@ -60,6 +61,14 @@ fn require_readable(settings: &Settings, line: &str) -> Result<(), Trouble> {
 pub fn line(call: &mut Call) -> Result<Value, Trouble> {
     let (row, record) = (call.type_of(1)?, call.get(1)?);
     let settings = Settings::of(call, row)?;
+    let length = |(name, _): (&Arc<str>, Type)| match record.field(name) {
+        Some(Value::Text(text)) => text.len(),
+        _ => 0,
+    };
+    // Each text is copied into its cell, and that into the line.
+    if call.memory_left() < usize::MAX {
+        call.budget().spend(2 * row.fields().map(length).sum::<usize>())?;
+    }
     let fields = settings.fields.iter().zip(row.fields());
     let cells = fields.map(|(field, (name, ty))| cell(&settings, field, ty, record.field(name)));
     joined(&settings, cells.collect::<Result<_, _>>()?).map(Value::text)

@@ -2,7 +2,7 @@
 
 use super::reading::{self, Reader};
 use super::writing::{self, Writer};
-use super::{Heading, Kind, Mismatch, Mode, Type, Value};
+use super::{Budget, Heading, Kind, Mismatch, Mode, Type, Value};
 use crate::bytecode::{Referents, RoutineId, ShapeId, ShapeKind, Signature};
 use crate::runtime::files::Watched;
 use crate::runtime::files::claims::Access;
@@ -46,13 +46,18 @@ pub struct Routine(u64);
 
 impl Machine<'_> {
     pub fn native(&mut self, number: usize, block: Address, result: Address) -> Outcome<()> {
-        self.collect_if_due();
+        // It may lie in resources that the program has forgotten.
+        let growth = std::mem::take(&mut self.host.growth);
+        self.collect_sooner(growth);
+        let (outer_ceiling, metered) = (self.measure_ceiling(), self.meter.used());
         let (heading, body) = (&self.program.natives[number], &self.host.bodies[number]);
         let mut call =
             Call { machine: self, signature: &heading.signature, block, unwinding: false };
         let outer = call.machine.alarm.attend(Some(number));
         let returned = catch_unwind(AssertUnwindSafe(|| body(&mut call)));
         call.machine.alarm.attend(outer);
+        call.machine.host.ceiling.restore(outer_ceiling);
+        call.machine.host.growth = call.machine.meter.used().saturating_sub(metered);
         let done = match (returned, heading.signature.result) {
             _ if call.unwinding => return Err(Unwind),
             (Ok(Ok(value)), Some(shape)) => (call.assign(Run::one(shape, result), &value, false))
@@ -288,13 +293,18 @@ impl<'p> Call<'_, 'p> {
         self.passing(allowed)
     }
 
+    /// An empty budget, for what the routine builds. One that lies in a kept resource counts as long as that.
+    pub fn budget(&self) -> Budget {
+        self.machine.budget()
+    }
+
     /// Tells whether the run is to stop. A routine that may take long should ask now and then, and return.
     pub fn stop_request(&self) -> impl Fn() -> bool + Send + Sync + 'static + use<> {
         let alarm = self.machine.alarm.clone();
         move || alarm.is_ringing()
     }
 
-    /// Opens a file to read. Waiting for it, as for a pipe, ends when the command stops the run.
+    /// Opens a file to read. Reading fails once the run is to stop, and the command also cuts a wait short.
     pub fn open_file(&self, path: &std::path::Path) -> std::io::Result<impl std::io::Read + use<>> {
         Watched::open(path, Access::Read, &self.machine.alarm)
     }

@@ -2,6 +2,7 @@
 //!
 //! Whatever comes in is checked against its shape, so the host cannot break the program's safety.
 
+mod budget;
 mod call;
 mod loading;
 mod reading;
@@ -13,6 +14,8 @@ mod writing;
 #[doc(hidden)]
 pub use crate::runtime::files::claims;
 use crate::runtime::heap::Pointer;
+use budget::Ceiling;
+pub use budget::{Budget, Stopping};
 pub use call::{Call, Fault, Routine};
 pub use saving::SavedObject;
 use std::any::Any;
@@ -30,10 +33,14 @@ pub(crate) struct Host<'a> {
     pub resources: rustc_hash::FxHashMap<Pointer, Box<dyn Any>>,
     /// At most one of each type, until the run ends.
     states: Vec<Box<dyn Any>>,
+    ceiling: Ceiling,
+    /// How much more the last routine left on the meter than it found.
+    growth: usize,
 }
 
 impl<'a> Host<'a> {
     pub fn new(bodies: &'a [Body]) -> Host<'a> {
-        Host { bodies, resources: Default::default(), states: Vec::new() }
+        let (resources, states, ceiling) = Default::default();
+        Host { bodies, resources, states, ceiling, growth: 0 }
     }
 }

@@ -1,6 +1,6 @@
 //! From the program's memory to a [`Value`].
 
-use super::{Mismatch, Type, Value};
+use super::{Budget, Mismatch, Stopping, Type, Value};
 use crate::bytecode::{Notation, Program, Referents, ShapeId, ShapeKind};
 use crate::runtime::Machine;
 use crate::runtime::heap::Pointer;
@@ -8,9 +8,16 @@ use crate::runtime::limits::Alarm;
 use crate::runtime::memory::{Address, stack_pointer};
 use crate::runtime::strings::bytes_of;
 use crate::runtime::values::Run;
+use std::sync::Arc;
 
 /// How many pointers may lead to a part of a value. A cycle ends here too.
 pub const DEEPEST: usize = 100;
+
+/// How many elements are copied between two polls.
+pub const BATCH: usize = 4096;
+
+/// The least that a block of the allocator takes.
+const GRAIN: usize = 16;
 
 /// The walk over a value. What its references become is left open.
 pub trait Reader<'p> {
@@ -22,28 +29,39 @@ pub trait Reader<'p> {
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch>;
 
     /// Is told how many more bytes the copy is about to take, and may refuse.
-    fn spend(&mut self, _: usize) -> Result<(), Mismatch> {
-        Ok(())
+    fn spend(&mut self, size: usize) -> Result<(), Mismatch>;
+
+    fn text(&mut self, bytes: &[u8]) -> Result<Value, Mismatch> {
+        self.spend(bytes.len().next_multiple_of(GRAIN)).map(|()| Value::text(bytes))
+    }
+
+    fn ordinal(&mut self, value: i64, notation: &Notation) -> Result<Value, Mismatch> {
+        match notation {
+            Notation::Number => Ok(Value::Integer(value)),
+            Notation::Character => self.text(&[value as u8]),
+            _ if notation.is_boolean() => Ok(Value::Boolean(value != 0)),
+            Notation::Names(names) => self.text(names[value as usize].as_bytes()),
+        }
     }
 
     fn read(&mut self, id: ShapeId, at: Address) -> Result<Value, Mismatch> {
         let shape = &self.program()[id];
         Ok(match &shape.kind {
-            ShapeKind::Ordinal { notation, .. } => ordinal(at.ordinal(shape.size), notation),
-            ShapeKind::Real => Value::Real(at.read()),
-            ShapeKind::String => {
-                self.spend(bytes_of(at.read()).len())?;
-                Value::text(bytes_of(at.read()))
+            ShapeKind::Ordinal { notation, .. } => {
+                self.ordinal(at.ordinal(shape.size), notation)?
             }
+            ShapeKind::Real => Value::Real(at.read()),
+            ShapeKind::String => self.text(bytes_of(at.read()))?,
             &ShapeKind::Set { low, high, base } => {
                 let notation = self.program()[base].notation();
                 let is_member =
                     |&bit: &i64| (at + bit as usize / 64 * 8).word() >> (bit % 64) & 1 == 1;
-                Value::List(
-                    (low..=high).filter(is_member).map(|own| ordinal(own, notation)).collect(),
-                )
+                let members = (low..=high).filter(is_member).map(|bit| self.ordinal(bit, notation));
+                let members = members.collect::<Result<Vec<_>, _>>()?;
+                self.spend(members.capacity() * size_of::<Value>())?;
+                Value::List(members)
             }
-            &ShapeKind::Array { characters: true, count, .. } => Value::text(at.bytes(count)),
+            &ShapeKind::Array { characters: true, count, .. } => self.text(at.bytes(count))?,
             &ShapeKind::Array { element, count, .. } => {
                 self.elements(Run { shape: element, start: at, count }, false)?
             }
@@ -51,7 +69,7 @@ pub trait Reader<'p> {
                 self.reference(id, at)?
             }
             ShapeKind::Record(record) => {
-                self.spend(record.fields.len() * 2 * size_of::<Value>())?;
+                self.spend(record.fields.len() * size_of::<(Arc<str>, Value)>())?;
                 let mut fields = Vec::with_capacity(record.fields.len());
                 for field in record.fields.iter().filter(|field| field.is_active(at)) {
                     let value = self.read(field.shape, at + field.offset);
@@ -68,22 +86,17 @@ pub trait Reader<'p> {
 
     fn elements(&mut self, run: Run, characters: bool) -> Result<Value, Mismatch> {
         if characters {
-            return Ok(Value::text(run.start.bytes(run.count)));
+            return self.text(run.start.bytes(run.count));
         }
         self.spend(run.count.saturating_mul(size_of::<Value>()))?;
-        let addresses = run.addresses(self.program()).enumerate();
-        let items = addresses
-            .map(|(before, at)| self.read(run.shape, at).map_err(|own| own.in_item(before)));
-        items.collect::<Result<_, _>>().map(Value::List)
-    }
-}
-
-fn ordinal(value: i64, notation: &Notation) -> Value {
-    match notation {
-        Notation::Number => Value::Integer(value),
-        Notation::Character => Value::text([value as u8]),
-        _ if notation.is_boolean() => Value::Boolean(value != 0),
-        Notation::Names(names) => Value::text(&*names[value as usize]),
+        let mut items = Vec::with_capacity(run.count.min(BATCH));
+        for (before, at) in run.addresses(self.program()).enumerate() {
+            if before % BATCH == BATCH - 1 {
+                self.spend(0)?;
+            }
+            items.push(self.read(run.shape, at).map_err(|why| why.in_item(before))?);
+        }
+        Ok(Value::List(items))
     }
 }
 
@@ -91,22 +104,19 @@ fn ordinal(value: i64, notation: &Notation) -> Value {
 pub struct Tree<'p> {
     program: &'p Program,
     depth: usize,
-    /// How many more bytes the copy may take. What is shared is copied each time, and may multiply.
-    room: usize,
-    alarm: std::sync::Arc<Alarm>,
+    /// What is shared is copied each time, and may multiply.
+    budget: Budget,
+    alarm: Arc<Alarm>,
     /// Whether to refuse a pointer to Nil, whose copy is that of Nil itself.
     pub exact: bool,
 }
 
 impl<'p> Tree<'p> {
     pub fn new(machine: &Machine<'p>) -> Tree<'p> {
-        /// The host is going to make something of the copy.
-        const SWELLING: usize = 3;
-        const MOST: usize = 4 << 30;
         Tree {
             program: machine.program,
             depth: 0,
-            room: (machine.memory_left() / SWELLING).min(MOST),
+            budget: machine.budget(),
             alarm: machine.alarm.clone(),
             exact: false,
         }
@@ -121,11 +131,14 @@ impl<'p> Reader<'p> for Tree<'p> {
     fn spend(&mut self, size: usize) -> Result<(), Mismatch> {
         /// How far a copy may go into the margin that is left on the stack for the runtime.
         const STACK: u64 = 4 << 20;
-        // A ringing alarm raises the limit too.
-        let may_go_on = stack_pointer().0 + STACK > self.alarm.stack_limit();
-        let room = self.room.checked_sub(size).filter(|_| may_go_on);
-        self.room = room
-            .ok_or_else(|| Mismatch::new("a value whose copy fits into memory", "a larger one"))?;
+        /// A copy is refused at this size even in a run without a limit.
+        const MOST: usize = 4 << 30;
+        // A ringing alarm raises the stack's limit, so the budget must be the last to speak.
+        let is_too_deep = stack_pointer().0 + STACK <= self.alarm.stack_limit();
+        self.budget.spend(size).map_err(Stopping::mismatch)?;
+        if is_too_deep || self.budget.held() > MOST {
+            return Err(Mismatch::new("a value whose copy fits into memory", "a larger one"));
+        }
         Ok(())
     }
 

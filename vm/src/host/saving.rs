@@ -11,7 +11,7 @@
 //! | binding           | a `copy`; a `part`, `own` part or `global` with a `path`; or `gone`     |
 
 use super::reading::Reader;
-use super::{Call, Fault, Mismatch, Type, Value};
+use super::{Budget, Call, Fault, Mismatch, Stopping, Type, Value};
 use crate::bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind};
 use crate::runtime::bindings::{Binding, INNER};
 use crate::runtime::data_base::{ContextRef, ObjectId, ObjectRef};
@@ -32,6 +32,11 @@ pub struct SavedObject<'p> {
     pub parts: Vec<Value>,
 }
 
+/// About what it takes to give an object its id.
+const LISTED: usize = 64;
+/// About what the record around a part's value takes.
+const WRAPPING: usize = 200;
+
 pub const ROOT: &[u8] = b"root";
 pub const GONE: &[u8] = b"gone";
 
@@ -45,6 +50,8 @@ impl<'p> Call<'_, 'p> {
         let context = self.machine.here();
         let context = self.passing(context)?;
         let objects = self.machine.data_base.all_defined(context);
+        let listing = self.budget();
+        listing.spend(objects.len() * LISTED)?;
         let top = |&object| self.machine.data_base.read(object, context);
         let tops: Vec<Pointer> = objects.iter().map(top).collect();
         let program = self.machine.program;
@@ -61,7 +68,9 @@ impl<'p> Call<'_, 'p> {
                 _ => [*top].into(),
             };
             let ty = Type { program, shape: top.shape() };
+            let budget = self.budget();
             let mut saver = Saver {
+                budget: &budget,
                 machine: self.machine,
                 ids: &ids,
                 parts: &parts,
@@ -152,6 +161,7 @@ impl Program {
 
 struct Saver<'s, 'p> {
     machine: &'s mut Machine<'p>,
+    budget: &'s Budget,
     /// The id and the top part of each object, by its number.
     ids: &'s FxHashMap<u32, (i64, Pointer)>,
     parts: &'s [Pointer],
@@ -164,7 +174,8 @@ impl Saver<'_, '_> {
     fn value_and_parts(&mut self) -> Result<(Value, Vec<Value>), Mismatch> {
         let (value, further) = (self.object(self.parts[0])?, &self.parts[1..]);
         let part = |&part: &Pointer| {
-            let name = Value::text(self.machine.program.saved_name(part.shape()));
+            self.spend(WRAPPING)?;
+            let name = self.text(self.machine.program.saved_name(part.shape()).as_bytes())?;
             Ok(Value::record([("type", name), ("value", self.object(part)?)]))
         };
         Ok((value, further.iter().map(part).collect::<Result<_, _>>()?))
@@ -280,17 +291,25 @@ impl<'p> Reader<'p> for Saver<'_, 'p> {
         self.machine.program
     }
 
+    fn spend(&mut self, size: usize) -> Result<(), Mismatch> {
+        self.budget.spend(size).map_err(Stopping::mismatch)
+    }
+
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
         let program = self.machine.program;
         if let Some((to_text, _)) = program[shape].text_form {
-            return self.machine.text_of_capsule(to_text, shape, at).map(Value::Text).map_err(
-                |unwind| {
-                    self.outcome = Err(unwind);
-                    Mismatch::new("a text", "an escape")
-                },
-            );
+            let text = self.machine.text_of_capsule(to_text, shape, at).map_err(|unwind| {
+                self.outcome = Err(unwind);
+                Mismatch::new("a text", "an escape")
+            })?;
+            return self.spend(text.len()).map(|()| Value::Text(text));
         }
         let word = at.word();
+        self.spend(match program[shape].referents {
+            Referents::Variable { .. } => WRAPPING,
+            Referents::Components(_) | Referents::Routines(_) => 2 * size_of::<Value>(),
+            _ => 0,
+        })?;
         Ok(match &program[shape].referents {
             &Referents::Variable { copy } => self.binding(Binding(at), copy).ok_or_else(|| {
                 Mismatch::new(

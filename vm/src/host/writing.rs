@@ -1,7 +1,7 @@
 //! From a [`Value`] to the program's memory. Nothing here lets the collector run.
 
-use super::reading::DEEPEST;
-use super::{Mismatch, Type, Value};
+use super::reading::{BATCH, DEEPEST};
+use super::{Mismatch, Stopping, Type, Value};
 use crate::bytecode::{Field, Notation, Referents, ShapeId, ShapeKind};
 use crate::runtime::Machine;
 use crate::runtime::heap::Pointer;
@@ -82,6 +82,9 @@ pub trait Writer<'p> {
             Value::List(items) if items.len() == run.count => {
                 let mut all = run.addresses(program).zip(items).enumerate();
                 all.try_for_each(|(before, (at, item))| {
+                    if before % BATCH == BATCH - 1 && self.machine().alarm.is_ringing() {
+                        return Err(Stopping.mismatch());
+                    }
                     self.write(run.shape, at, item).map_err(|own| own.in_item(before))
                 })
             }

@@ -14,7 +14,7 @@ pub mod limits;
 mod listing;
 mod lookahead;
 pub mod memory;
-mod meter;
+pub mod meter;
 mod numbers;
 mod patterns;
 mod processes;
@@ -133,7 +133,7 @@ pub struct Machine<'a> {
     pub data_base: data_base::DataBase,
     pub host: crate::host::Host<'a>,
     retrieval: retrieval::Retrieval,
-    meter: meter::Meter,
+    pub meter: meter::Meter,
     /// How many more scopes may open before the limit of memory is looked at.
     unchecked_scopes: u32,
     files: files::Files<'a>,

@@ -8,7 +8,7 @@ mod storing;
 
 use super::saving::{GONE, ROOT};
 use super::writing::{Writer, Written, no_memory};
-use super::{Call, Fault, Mismatch, SavedObject, Type, Value};
+use super::{Budget, Call, Fault, Mismatch, SavedObject, Stopping, Type, Value};
 use crate::bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind};
 use crate::runtime::Machine;
 use crate::runtime::bindings::Binding;
@@ -18,6 +18,9 @@ use crate::runtime::memory::Address;
 use crate::runtime::structures::Parts;
 use rustc_hash::FxHashMap;
 use storing::Unfinished;
+
+/// About what the loader notes of each part, and of each reference that it fills in later.
+const NOTE: usize = 64;
 
 impl<'p> Call<'_, 'p> {
     /// The types of this name that can be stored.
@@ -67,6 +70,7 @@ impl Program {
 
 struct Loader<'m, 'p> {
     machine: &'m mut Machine<'p>,
+    budget: Budget,
     objects: Vec<(i64, Parts)>,
     /// For the objects that have further parts, each by its saved number.
     numbered: FxHashMap<(i64, i64), Pointer>,
@@ -91,7 +95,8 @@ struct Object {
 impl<'m, 'p> Loader<'m, 'p> {
     fn new(machine: &'m mut Machine<'p>) -> Self {
         let (objects, numbered, unfinished, crossings, by_name, object) = Default::default();
-        Loader { machine, objects, numbered, unfinished, crossings, by_name, object }
+        let budget = machine.budget();
+        Loader { machine, budget, objects, numbered, unfinished, crossings, by_name, object }
     }
 
     fn object(&mut self, SavedObject { id, ty, value, parts }: SavedObject) -> Result<(), Fault> {
@@ -136,6 +141,7 @@ impl<'m, 'p> Loader<'m, 'p> {
             }
             _ => vec![],
         };
+        self.budget.spend(NOTE).map_err(Stopping::mismatch)?;
         let part = self.allocate(shape, &bounds, true)?;
         part.trailer().write(0_u64);
         self.object.parts.push(part);
@@ -252,6 +258,7 @@ impl<'m, 'p> Loader<'m, 'p> {
             return Err(format!("two objects have the id {}", pair[0].0).into());
         }
         for (shape, at, id, number) in std::mem::take(&mut self.crossings) {
+            self.budget.poll()?;
             let top = self
                 .objects
                 .binary_search_by_key(&id, |&(own, _)| own)
@@ -286,8 +293,12 @@ impl<'p> Writer<'p> for Loader<'_, 'p> {
 
     fn reference(&mut self, shape: ShapeId, at: Address, value: &Value) -> Written {
         let program = self.machine.program;
+        if !matches!(program[shape].referents, Referents::Objects(_)) {
+            self.budget.spend(NOTE).map_err(Stopping::mismatch)?;
+        }
         match (&program[shape].referents, value) {
             (_, Value::Text(text)) if let Some((_, from_text)) = program[shape].text_form => {
+                self.budget.spend(text.len()).map_err(Stopping::mismatch)?;
                 self.unfinished.capsules.push((from_text, shape, at, text.clone()))
             }
             (Referents::Objects(targets), _) => at.write(self.pointer(shape, targets, value)?),

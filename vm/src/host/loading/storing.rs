@@ -50,6 +50,8 @@ impl Machine<'_> {
         self.data_base.forget(gone);
         let mut stored = 0;
         let done = objects.into_iter().zip(&reserved).try_for_each(|((_, parts), &object)| {
+            self.require_running()?;
+            self.require_memory(0)?;
             let value = data_base::Value {
                 listing: self.listing(parts[0])?,
                 parts,
