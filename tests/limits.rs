@@ -46,7 +46,7 @@ const ENDLESS: &[Runaway] = &[
     ),
     (
         "Var s : String; i : Integer;
-         Procedure down (n : Integer); Begin If n > 0 Then down (n - 1); i := Pos ('y', s) End;",
+         Procedure down (n : Integer); Begin If n > 0 Then down (n - 1); n := Pos ('y', s) End;",
         "s := 'x'; For i := 1 To 24 Do s := s + s; down (1000000)",
     ),
     (SHARED_STRINGS, "fill; i := Hash (texts)"),
@@ -114,7 +114,8 @@ const HOARDING: &[Runaway] = &[
     (
         "Coroutine c; Procedure deep (n : Integer); Begin If n > 0 Then Incontext CurrentContext Do deep (n - 1) End;
          Begin deep (10000); Suspend Step End;
-         Overseer o; Var i : Integer; Begin For i := 1 To 1000 Do Continue NewProcess c Until Step : End End;",
+         Overseer o; Var i : Integer; p : ProcessRef c;
+         Begin For i := 1 To 1000 Do Begin p := NewProcess c; Continue p Until Step : End End End;",
         "o",
     ),
 ];
@@ -189,7 +190,7 @@ fn a_search_does_not_grow_with_its_steps() {
 #[test]
 fn clones_share_what_a_search_has_given_and_has_yet_to_give() {
     let declarations = "Type r = Record k : Integer End; Var i : Integer;
-        Coroutine walk (sum : Integer); Var d : DB-> r;
+        Coroutine walk (sum : Integer); Var d : DB-> r; i : Integer;
         Begin
           ForStep FindEach (r [? Any ?], d) Do Begin
             If sum = 0 Then For i := 1 To 5000 Do Store (r [! 1 !]);

@@ -23,6 +23,12 @@ impl<'a> Checker<'a> {
         }
         let name =
             match self.types().matched(canonical[0]).filter(|_| routine != Standard::PatternGet) {
+                Some(_)
+                    if routine == Standard::FindEach
+                        && self.types().targets_of(canonical[1]).len() != 1 =>
+                {
+                    format!("FindEach, with a {}", self.types().show(canonical[1]))
+                }
                 Some(matched) => format!("{}${}", self.types().show(matched), routine.name()),
                 None => routine.name().into(),
             };

@@ -61,7 +61,7 @@ impl<'a> Checker<'a> {
             })?),
             (Write | Writeln, _) => values.extend(self.each(rest, |this, item| {
                 match (first_item.take(), this.types().file_element(ty)) {
-                    (Some(value), _) => this.writable_value(value),
+                    (Some(value), _) => this.unformatted_item(value),
                     (None, Some(element)) if ty != Type::TEXT => {
                         this.copy_as(item, element, "written")
                     }
@@ -105,12 +105,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn written_item(&mut self, item: &'a ast::Expr) -> Checked<Expr> {
         let ast::ExprKind::Formatted(value, width, digits) = &item.kind else {
-            let value = self.expr(item).and_then(|value| self.writable_value(value))?;
-            return if self.is_varying(&value) {
-                self.varying_text(&value, None, None)
-            } else {
-                Ok(value)
-            };
+            return self.expr(item).and_then(|value| self.unformatted_item(value));
         };
         let value = self.expr(value).and_then(|value| self.writable_value(value))?;
         let width = Box::new(self.expr_as(width, Type::INTEGER)?);
@@ -136,6 +131,11 @@ impl<'a> Checker<'a> {
             Kind::Array(_) if self.pascal() => types.string_length(ty).is_some(),
             _ => self.is_text(ty),
         }
+    }
+
+    fn unformatted_item(&mut self, value: Expr) -> Checked<Expr> {
+        let value = self.writable_value(value)?;
+        if self.is_varying(&value) { self.varying_text(&value, None, None) } else { Ok(value) }
     }
 
     fn writable_value(&mut self, value: Expr) -> Checked<Expr> {
