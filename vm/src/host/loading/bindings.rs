@@ -37,7 +37,8 @@ impl Loader<'_, '_> {
                         .fields()
                         .iter()
                         .find(|own| own.name.as_bytes().eq_ignore_ascii_case(name))?;
-                    (field.shape, at + field.offset)
+                    // As for `Bind`: the variant could change under the reference.
+                    field.guards.is_empty().then_some((field.shape, at + field.offset))?
                 }
                 _ => return None,
             };
