@@ -68,6 +68,19 @@ impl Program {
     }
 }
 
+/// Keeps a damaged bound from taking gigabytes. A small array is checked when it is filled.
+fn require_enough_items(bounds: &[i64], array: &Value) -> Written {
+    const SMALL: usize = 1 << 16;
+    let length = |pair: &[i64]| (i128::from(pair[1]) - i128::from(pair[0]) + 1).max(0) as usize;
+    let count = bounds.chunks_exact(2).map(length).fold(1, usize::saturating_mul);
+    match array.field("items").unwrap_or(&Value::Nil) {
+        _ if count <= SMALL => Ok(()),
+        Value::List(items) if items.len() == count => Ok(()),
+        Value::Text(text) if text.len() >= count => Ok(()),
+        items => Err(Mismatch::new(format!("a list of {count}"), items)),
+    }
+}
+
 struct Loader<'m, 'p> {
     machine: &'m mut Machine<'p>,
     budget: Budget,
@@ -142,6 +155,7 @@ impl<'m, 'p> Loader<'m, 'p> {
             _ => vec![],
         };
         self.budget.spend(NOTE).map_err(Stopping::mismatch)?;
+        require_enough_items(&bounds, value)?;
         let part = self.allocate(shape, &bounds, true)?;
         part.trailer().write(0_u64);
         self.object.parts.push(part);
