@@ -30,7 +30,7 @@ impl Translator<'_, '_> {
                 (to, self.of_registers(Bitwise::Multiply, checked, a, b))
             }
             Bits { operation, to, a, b } => (to, self.of_registers(operation, false, a, b)),
-            AddConst { checked, to, a, k } => {
+            AddConst { checked, to, a, k, .. } => {
                 let a = self.word(a);
                 let sum = self.builder.ins().iadd_imm_s(a, k);
                 if checked {
@@ -44,7 +44,7 @@ impl Translator<'_, '_> {
                 }
                 (to, sum)
             }
-            MultiplyConst { checked, to, a, k } => {
+            MultiplyConst { checked, to, a, k, .. } => {
                 (to, self.with_constant(Bitwise::Multiply, checked, a, k))
             }
             BitsConst { operation, to, a, k } => (to, self.with_constant(operation, false, a, k)),

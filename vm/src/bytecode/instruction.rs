@@ -267,13 +267,14 @@ instructions! {
     /// to := a + b. `checked` is false where overflow has been ruled out.
     Add { checked: bool, to: Out, a: Reg, b: Reg }
     /// to := a + k
-    AddConst { checked: bool, to: Out, a: Reg, k: i64 }
+    /// `swapped` says that the source has the constant first, for the report of an overflow.
+    AddConst { checked: bool, swapped: bool, to: Out, a: Reg, k: i64 }
     /// to := a - b
     Subtract { checked: bool, to: Out, a: Reg, b: Reg }
     /// to := a * b
     Multiply { checked: bool, to: Out, a: Reg, b: Reg }
     /// to := a * k
-    MultiplyConst { checked: bool, to: Out, a: Reg, k: i64 }
+    MultiplyConst { checked: bool, swapped: bool, to: Out, a: Reg, k: i64 }
     /// to := a Div b
     Div { signs: Signs, to: Out, a: Reg, b: Reg }
     /// to := a Div k, for a positive k

@@ -211,6 +211,7 @@ impl Lowerer<'_> {
                 self.at(span);
                 let high = self.compute(Class::Word, |to| I::AddConst {
                     checked: true,
+                    swapped: false,
                     to,
                     a: low,
                     k: values.len() as i64 - 1,

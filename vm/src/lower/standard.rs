@@ -156,7 +156,13 @@ impl Lowerer<'_> {
                     _ => (-1, (low + 1, high), "{0} has no predecessor"),
                 };
                 self.check(a, range, text, ty);
-                self.compute(Class::Word, |to| I::AddConst { checked: false, to, a, k })
+                self.compute(Class::Word, |to| I::AddConst {
+                    checked: false,
+                    swapped: false,
+                    to,
+                    a,
+                    k,
+                })
             }
             (Standard::Chr, _) => {
                 self.check(a, (0, 255), "no character has the code {0}", Type::INTEGER);

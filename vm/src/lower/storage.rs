@@ -118,7 +118,13 @@ impl Lowerer<'_> {
         self.at(low.span.to(high.span));
         self.check(first, range, text, index);
         let (before, greatest) = (
-            self.compute(Class::Word, |to| I::AddConst { checked: true, to, a: first, k: -1 }),
+            self.compute(Class::Word, |to| I::AddConst {
+                checked: true,
+                swapped: false,
+                to,
+                a: first,
+                k: -1,
+            }),
             self.constant(range.1),
         );
         let fault = self.fault(text, index);

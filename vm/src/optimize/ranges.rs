@@ -252,19 +252,19 @@ impl Analysis<'_> {
             ),
             LoadByte { .. } => (Interval::new(0, 255), None),
             Add { a, b, .. } if let Some(k) = constant(b) => {
-                self.improved(AddConst { checked: true, to, a, k }, to)
+                self.improved(AddConst { checked: true, swapped: false, to, a, k }, to)
             }
             Subtract { a, b, .. } if let Some(k @ ..0) = constant(b).and_then(i64::checked_neg) => {
-                self.improved(AddConst { checked: true, to, a, k }, to)
+                self.improved(AddConst { checked: true, swapped: false, to, a, k }, to)
             }
             Multiply { a, b, .. } if let Some(k) = constant(b) => {
-                self.improved(MultiplyConst { checked: true, to, a, k }, to)
+                self.improved(MultiplyConst { checked: true, swapped: false, to, a, k }, to)
             }
             Add { a, b, .. } if let Some(k) = constant(a) => {
-                self.improved(AddConst { checked: true, to, a: b, k }, to)
+                self.improved(AddConst { checked: true, swapped: true, to, a: b, k }, to)
             }
             Multiply { a, b, .. } if let Some(k) = constant(a) => {
-                self.improved(MultiplyConst { checked: true, to, a: b, k }, to)
+                self.improved(MultiplyConst { checked: true, swapped: true, to, a: b, k }, to)
             }
             Add { checked, a, b, .. } => {
                 self.arithmetic(a, self.get(b), add, checked, |checked| Add { checked, to, a, b })
@@ -284,17 +284,19 @@ impl Analysis<'_> {
                     b,
                 })
             }
-            AddConst { checked, a, k, .. } => {
+            AddConst { checked, swapped, a, k, .. } => {
                 self.arithmetic(a, Interval::only(k), add, checked, |checked| AddConst {
                     checked,
+                    swapped,
                     to,
                     a,
                     k,
                 })
             }
-            MultiplyConst { checked, a, k, .. } => {
+            MultiplyConst { checked, swapped, a, k, .. } => {
                 self.arithmetic(a, Interval::only(k), multiply, checked, |checked| MultiplyConst {
                     checked,
+                    swapped,
                     to,
                     a,
                     k,

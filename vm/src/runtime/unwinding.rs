@@ -159,18 +159,24 @@ impl Machine<'_> {
     #[cold]
     pub fn instruction_failed(&mut self, routine: RoutineId, pc: usize, [a, b, c]: [u64; 3]) {
         let code = &self.program[routine];
-        let overflow = |symbol, b: i64| format!("integer overflow in {} {symbol} {b}", a as i64);
+        let overflow = |symbol, [a, b]: [i64; 2]| format!("integer overflow in {a} {symbol} {b}");
+        // The optimizer adds a negative constant in place of a subtraction, so both read as one.
+        let sum = |[a, b]: [i64; 2]| match b.checked_neg() {
+            Some(taken @ 1..) => overflow("-", [a, taken]),
+            _ => overflow("+", [a, b]),
+        };
+        let operands = [a as i64, b as i64];
+        let with = |k, swapped| if swapped { [k, a as i64] } else { [a as i64, k] };
         let message = match code.code[pc] {
             Instruction::Unwind {} => return,
             Instruction::Descend {} => self.too_deep().ok(),
             Instruction::Loop { .. } => self.stop().ok(),
-            Instruction::Add { .. } => Some(overflow("+", b as i64)),
-            Instruction::AddConst { k: k @ ..0, .. } if k != i64::MIN => Some(overflow("-", -k)),
-            Instruction::AddConst { k, .. } => Some(overflow("+", k)),
-            Instruction::Subtract { .. } => Some(overflow("-", b as i64)),
-            Instruction::Multiply { .. } => Some(overflow("*", b as i64)),
-            Instruction::MultiplyConst { k, .. } => Some(overflow("*", k)),
-            Instruction::Div { .. } if b != 0 => Some(overflow("Div", b as i64)),
+            Instruction::Add { .. } => Some(sum(operands)),
+            Instruction::AddConst { k, swapped, .. } => Some(sum(with(k, swapped))),
+            Instruction::Subtract { .. } => Some(overflow("-", operands)),
+            Instruction::Multiply { .. } => Some(overflow("*", operands)),
+            Instruction::MultiplyConst { k, swapped, .. } => Some(overflow("*", with(k, swapped))),
+            Instruction::Div { .. } if b != 0 => Some(overflow("Div", operands)),
             Instruction::Div { .. } => Some(format!("division by zero in {} Div 0", a as i64)),
             Instruction::Mod { .. } => {
                 Some(format!("{} Mod {} needs a divisor above zero", a as i64, b as i64))
