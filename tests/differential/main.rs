@@ -24,7 +24,7 @@ fn behaviour(program: &Program, run: Run) -> (String, Option<String>, u8) {
     assert_eq!(outcome.stopped, None, "the generator's programs end by themselves");
     (
         outcome.output.escape_ascii().to_string(),
-        outcome.failure.map(|own| own.to_string()),
+        outcome.failure.map(|failure| failure.to_string()),
         outcome.status,
     )
 }

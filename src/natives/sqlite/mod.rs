@@ -106,7 +106,7 @@ fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), Tro
     let given: Vec<(&str, Type, Value)> = match (ty.kind(), arguments) {
         (Kind::Record, record) => ty
             .fields()
-            .map(|(name, own)| (&**name, own, record.field(name).cloned().unwrap_or_default()))
+            .map(|(name, ty)| (&**name, ty, record.field(name).cloned().unwrap_or_default()))
             .collect(),
         (Kind::Array { element, .. }, Value::List(items)) => {
             items.into_iter().map(|item| ("", element, item)).collect()
@@ -119,8 +119,10 @@ fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), Tro
             .filter(|name| !name.starts_with('?') && ty.fields().len() > 0);
         let at = match name {
             Some(name) => {
-                match cells::positions(given.iter().map(|own| cells::outer_name(own.0)), &name[1..])
-                    [..]
+                match cells::positions(
+                    given.iter().map(|entry| cells::outer_name(entry.0)),
+                    &name[1..],
+                )[..]
                 {
                     [at] => at,
                     _ => {

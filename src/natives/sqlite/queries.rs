@@ -86,7 +86,7 @@ fn find_columns(statement: &Statement, row: Type) -> Result<Vec<(usize, String)>
 /// `(query; given : Integer; Var r : row; Var trouble) : Boolean`, where `given` counts the rows so far.
 pub fn next(call: &mut Call) -> Result<Value, Trouble> {
     let (ty, given) = (call.type_of(2)?, argument::<i64>(call, 1)?);
-    let query = call.kept::<Query>(0).filter(|own| own.given == given);
+    let query = call.kept::<Query>(0).filter(|query| query.given == given);
     let query = query.ok_or_else(|| {
         Trouble::misuse(
             "a clone of this process has read on in the query; read the rows before cloning",
@@ -107,7 +107,7 @@ pub fn next(call: &mut Call) -> Result<Value, Trouble> {
             *columns = find_columns(row.as_ref(), ty)?;
         }
         let cell = |ty, (at, name): &(usize, String)| {
-            from_sql(ty, limits::cell(row, *at)?).map_err(|own| Trouble::at(line, name, own))
+            from_sql(ty, limits::cell(row, *at)?).map_err(|fault| Trouble::at(line, name, fault))
         };
         if is_cell(ty) {
             return cell(ty, &columns[0]).map(Some);
@@ -115,12 +115,11 @@ pub fn next(call: &mut Call) -> Result<Value, Trouble> {
         let fields = ty.fields().enumerate().zip(&*columns).filter(|&((at, _), column)| {
             !ty.is_variant(at) || limits::cell(row, column.0) != Ok(ValueRef::Null)
         });
-        let fields =
-            fields.map(|((_, (name, own)), column)| Ok((name.clone(), cell(own, column)?)));
-        fields.collect::<Result<_, Trouble>>().map(|own| Some(Value::Record(own)))
+        let fields = fields.map(|((_, (name, ty)), column)| Ok((name.clone(), cell(ty, column)?)));
+        fields.collect::<Result<_, Trouble>>().map(|fields| Some(Value::Record(fields)))
     })?;
     let Some(record) = record else { return Ok(Value::Boolean(false)) };
-    let done = call.set(2, &record).map_err(|own| Trouble::at_path(line, own));
+    let done = call.set(2, &record).map_err(|fault| Trouble::at_path(line, fault));
     done.map(|()| Value::Boolean(true))
 }
 

@@ -120,7 +120,7 @@ impl<'a> Checker<'a> {
         let is_value = self.types().reference_kind(matched).is_some()
             && self.types().matched(value.ty).is_none()
             && self.types().target(value.ty, ReferenceKind::Pointer).is_none();
-        let (span, own) =
+        let (span, of_pattern) =
             (value.span, self.types().matched_through(value.ty).filter(|_| !is_value));
         // What is written in place has no type of its own yet. Anything else keeps the one that it has.
         let as_pattern = |this: &Self, kind, matched| match kind {
@@ -128,32 +128,36 @@ impl<'a> Checker<'a> {
             _ => Expr::new(kind, value.ty, span)
                 .wrap(ExprKind::Convert, this.types().pattern(matched)),
         };
-        match (value.kind, own) {
+        match (value.kind, of_pattern) {
             (ExprKind::Pattern(Pattern::Any), _) => Ok(self.match_any(matched, span)),
             (ExprKind::Pattern(Pattern::Value(value)), _) => self.value_pattern(*value, matched),
-            (kind, Some(own))
-                if self.same_type(own, matched) || self.range_within(matched, own) =>
+            (kind, Some(of_pattern))
+                if self.same_type(of_pattern, matched)
+                    || self.range_within(matched, of_pattern) =>
             {
                 Ok(as_pattern(self, kind, matched))
             }
             // Every size of an array has the same elements.
-            (kind @ ExprKind::Pattern(Pattern::Elements(_)), Some(own))
-                if self.types().family(matched) == own
-                    && self.types().array(own).is_some_and(|array| array.dimensions == 1) =>
+            (kind @ ExprKind::Pattern(Pattern::Elements(_)), Some(of_pattern))
+                if self.types().family(matched) == of_pattern
+                    && self
+                        .types()
+                        .array(of_pattern)
+                        .is_some_and(|array| array.dimensions == 1) =>
             {
                 Ok(as_pattern(self, kind, matched))
             }
-            (kind, Some(own)) if self.points_to(matched, own) => {
-                let target = as_pattern(self, kind, own);
+            (kind, Some(of_pattern)) if self.points_to(matched, of_pattern) => {
+                let target = as_pattern(self, kind, of_pattern);
                 Ok(self.pattern(Pattern::Target(Box::new(target)), matched, span))
             }
-            (_, Some(own)) if !self.same_type(value.ty, matched) => self.fail(
+            (_, Some(of_pattern)) if !self.same_type(value.ty, matched) => self.fail(
                 Code::TypeMismatch,
                 span,
                 format!(
                     "expected a pattern matching {}, found one matching {}",
                     self.show(matched),
-                    self.show(own)
+                    self.show(of_pattern)
                 ),
             ),
             (kind, _) => self.value_pattern(Expr { kind, ..value }, matched),

@@ -62,11 +62,11 @@ impl Types {
     fn in_name(&self, ty: Type) -> SmallVec<[Type; 4]> {
         match self.key(ty) {
             Key::Declared(_, list) | Key::Reference(_, list) => (*self.items(list)).into(),
-            Key::Open(own)
-            | Key::Set(own)
-            | Key::Pattern(own)
-            | Key::Parameters(own)
-            | Key::StandardPattern(_, own) => [own][..].into(),
+            Key::Open(inner)
+            | Key::Set(inner)
+            | Key::Pattern(inner)
+            | Key::Parameters(inner)
+            | Key::StandardPattern(_, inner) => [inner][..].into(),
             Key::Predeclared(_) | Key::Literal(_) => SmallVec::new(),
         }
     }

@@ -187,26 +187,31 @@ impl Lowerer<'_> {
         }
         let kind = if suspension.is_some() { EventKind::Suspend } else { EventKind::Escape };
         for item in &clause.items {
-            let Item::Inline { event: own, parameters, body } = item else { continue };
-            if self.tree[own.0].kind != kind {
+            let Item::Inline { event: handled, parameters, body } = item else { continue };
+            if self.tree[handled.0].kind != kind {
                 continue;
             }
-            let (own, span) = (self.instance(*own), self.span());
-            let id = self.event_id(own);
+            let (handled, span) = (self.instance(*handled), self.span());
+            let id = self.event_id(handled);
             self.when(event, Test::Equal, id as i64, |this| {
                 let block = At::new(arguments(this), 0);
                 let lends = parameters
                     .iter()
                     .any(|&id| matches!(this.tree[id].kind, tree::VariableKind::Lent(_)));
-                let lender = suspension
-                    .filter(|_| lends)
-                    .map(|own| [own.process, this.serve(Service::ProcessSteps, &[own.process])]);
-                this.receive(own, block, parameters, lender.as_ref().map_or(&[], |words| words));
-                let again = suspension.map(|own| (own.again, this.code.scopes.len()));
+                let lender = suspension.filter(|_| lends).map(|suspension| {
+                    [suspension.process, this.serve(Service::ProcessSteps, &[suspension.process])]
+                });
+                this.receive(
+                    handled,
+                    block,
+                    parameters,
+                    lender.as_ref().map_or(&[], |words| words),
+                );
+                let again = suspension.map(|suspension| (suspension.again, this.code.scopes.len()));
                 this.code.handlers.push(InlineHandler { event: id, clause: active.name, again });
                 this.scoped(|this| {
                     this.guard_variables(parameters);
-                    this.own_escaped_arrays(own.0, parameters);
+                    this.own_escaped_arrays(handled.0, parameters);
                     if id == event::RUN_ERROR {
                         this.enter(Service::KeepMessage, &[]);
                     }

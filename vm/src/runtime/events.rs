@@ -200,16 +200,16 @@ impl Machine<'_> {
     pub fn team_yield(&mut self, shape: ShapeId, value: Address) -> Outcome<()> {
         use ShapeKind::{Handle, Link, Ordinal, Pointer, Real, String};
         let ((target, wanted), program) = (self.clause(self.running_clause()).result, self.program);
-        let (own, number) = (&program[shape], || value.ordinal(program[shape].size));
-        match (&own.kind, &program[wanted].kind) {
+        let (given, number) = (&program[shape], || value.ordinal(program[shape].size));
+        match (&given.kind, &program[wanted].kind) {
             _ if target == Address::NULL => {
                 return self
                     .fail("this team is not attached to a function call, so it cannot Yield");
             }
             _ if shape == wanted => {
                 self.copy_values(shape, target, value, 1);
-                if own.traits.owns {
-                    self.move_processes(target, value, own.size)?;
+                if given.traits.owns {
+                    self.move_processes(target, value, given.size)?;
                 }
             }
             (Ordinal { .. }, &Ordinal { low, high, .. }) if (low..=high).contains(&number()) => {
@@ -218,7 +218,7 @@ impl Machine<'_> {
             (Ordinal { .. }, Ordinal { .. }) => {
                 return self.fail(format!(
                     "the value {} is outside `{}`",
-                    own.show(number()),
+                    given.show(number()),
                     program[wanted].name
                 ));
             }
@@ -228,7 +228,7 @@ impl Machine<'_> {
             _ => {
                 return self.fail(format!(
                     "this team yields `{}`, but the function gives `{}`",
-                    own.name, program[wanted].name
+                    given.name, program[wanted].name
                 ));
             }
         }

@@ -86,12 +86,12 @@ impl Program {
 impl<'a> Machine<'a> {
     /// Gives zeroed memory the lower bounds of its subranges.
     pub fn initialize(&self, shape: ShapeId, at: Address) {
-        let own = &self.program[shape];
-        match own.kind {
-            _ if !own.traits.initial => {}
-            ShapeKind::Ordinal { low, .. } => at.set_ordinal(own.size, low),
+        let layout = &self.program[shape];
+        match layout.kind {
+            _ if !layout.traits.initial => {}
+            ShapeKind::Ordinal { low, .. } => at.set_ordinal(layout.size, low),
             ShapeKind::Array { element, count, .. } => self.initialize_many(element, at, count),
-            _ => own
+            _ => layout
                 .fields()
                 .iter()
                 .for_each(|field| self.initialize(field.shape, at + field.offset)),
@@ -141,14 +141,14 @@ impl<'a> Machine<'a> {
         from: Address,
         count: usize,
     ) -> Outcome<()> {
-        let own: &'a _ = &self.program[shape];
-        if !own.traits.assigns {
+        let layout: &'a _ = &self.program[shape];
+        if !layout.traits.assigns {
             return self.copy_many(shape, to, from, count);
         }
-        for offset in (0..count).map(|index| index * own.size) {
+        for offset in (0..count).map(|index| index * layout.size) {
             self.require_running()?;
             let (to, from) = (to + offset, from + offset);
-            match (own.assign, &own.kind) {
+            match (layout.assign, &layout.kind) {
                 (Some(assign), _) => {
                     let from = self.operand(assign, shape, from)?;
                     self.call_back(assign.routine, &[to.0, from.0], false)?;
@@ -157,7 +157,7 @@ impl<'a> Machine<'a> {
                     self.assign_values(element, to, from, count)?
                 }
                 (None, _) => {
-                    for field in own.fields().iter().filter(|field| field.is_active(from)) {
+                    for field in layout.fields().iter().filter(|field| field.is_active(from)) {
                         self.assign_values(field.shape, to + field.offset, from + field.offset, 1)?;
                     }
                 }
@@ -183,15 +183,15 @@ impl<'a> Machine<'a> {
         b: Address,
         count: usize,
     ) -> Outcome<bool> {
-        let own: &'a _ = &self.program[shape];
-        if !own.traits.irregular {
-            self.before_work(own.size * count)?;
-            return Ok(a.bytes(own.size * count) == b.bytes(own.size * count));
+        let layout: &'a _ = &self.program[shape];
+        if !layout.traits.irregular {
+            self.before_work(layout.size * count)?;
+            return Ok(a.bytes(layout.size * count) == b.bytes(layout.size * count));
         }
-        for offset in (0..count).map(|index| index * own.size) {
+        for offset in (0..count).map(|index| index * layout.size) {
             self.require_running()?;
             let (a, b) = (a + offset, b + offset);
-            let equal = match (own.equal, &own.kind) {
+            let equal = match (layout.equal, &layout.kind) {
                 (Some(equal), _) => {
                     let operands =
                         [self.operand(equal, shape, a)?.0, self.operand(equal, shape, b)?.0];
@@ -202,7 +202,7 @@ impl<'a> Machine<'a> {
                 (None, &ShapeKind::Array { element, count, .. }) => {
                     self.equal_values(element, a, b, count)?
                 }
-                (None, _) => self.equal_fields(own.fields(), a, b)?,
+                (None, _) => self.equal_fields(layout.fields(), a, b)?,
             };
             if !equal {
                 return Ok(false);
@@ -223,31 +223,29 @@ impl<'a> Machine<'a> {
 
     /// Never negative, so that `Mod` is all that a table needs.
     pub fn hash_values(&mut self, shape: ShapeId, start: Address, count: usize) -> Outcome<u64> {
-        let own: &'a _ = &self.program[shape];
-        if !own.traits.irregular {
-            self.before_work(own.size * count)?;
-            return Ok(keys::hash_bytes(start.bytes(own.size * count)) >> 1);
+        let layout: &'a _ = &self.program[shape];
+        if !layout.traits.irregular {
+            self.before_work(layout.size * count)?;
+            return Ok(keys::hash_bytes(start.bytes(layout.size * count)) >> 1);
         }
         let mut hash = 0;
         for at in (Run { shape, start, count }).addresses(self.program) {
             self.require_running()?;
-            let part = match (own.hash, &own.kind) {
+            let part = match (layout.hash, &layout.kind) {
                 (Some(hash), _) => {
                     let operand = self.operand(hash, shape, at)?;
                     self.call_back(hash.routine, &[operand.0], false)?
                 }
-                (None, _) if own.equal.is_some() => 0,
+                (None, _) if layout.equal.is_some() => 0,
                 (None, ShapeKind::Real) => keys::of_real(at.read()),
                 (None, ShapeKind::String) => self.hash_string(at.read())?,
                 (None, &ShapeKind::Array { element, count, .. }) => {
                     self.hash_values(element, at, count)?
                 }
-                (None, _) => (own.fields().iter().filter(|field| field.is_active(at))).try_fold(
-                    0,
-                    |hash, field| {
+                (None, _) => (layout.fields().iter().filter(|field| field.is_active(at)))
+                    .try_fold(0, |hash, field| {
                         Ok(keys::mix(hash, self.hash_values(field.shape, at + field.offset, 1)?))
-                    },
-                )?,
+                    })?,
             };
             hash = keys::mix(hash, part);
         }

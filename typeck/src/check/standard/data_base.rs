@@ -66,8 +66,8 @@ impl<'a> Checker<'a> {
             }
             (Match, [pattern, object]) => {
                 let object = self.simple_value(object)?;
-                let own = self.matched_as(&object);
-                let pattern = self.search_operand(pattern, own, true)?;
+                let matched = self.matched_as(&object);
+                let pattern = self.search_operand(pattern, matched, true)?;
                 let (object, matched) =
                     self.fit_object(object, self.types().matched_through(pattern.ty).as_slice())?;
                 (vec![self.pattern_of(pattern, matched)?, object], Type::BOOLEAN)
