@@ -1,7 +1,6 @@
 //! Processes: making, continuing and stepping them.
 
 use super::clauses::Suspension;
-
 use super::*;
 use tree::{Call, Clause, Generator, Owned, Owner};
 

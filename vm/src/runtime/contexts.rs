@@ -3,7 +3,6 @@
 use super::data_base::{ContextId, ContextRef};
 use super::heap::Pointer;
 use super::memory::Address;
-
 use super::trace::Happening;
 use super::{Machine, Outcome};
 

@@ -99,7 +99,6 @@ fn disposed_words_in(chunk: Address) -> Address {
 #[derive(Clone, Copy)]
 pub struct Slab {
     pub free: Address,
-
     shape: ShapeId,
     stored: bool,
     slot_size: usize,

@@ -42,7 +42,6 @@ use limits::Alarm;
 use memory::{Address, Region};
 pub use numbers::truncated;
 pub use patterns::pattern_number;
-
 use std::io::{Read, Write};
 use std::sync::Arc;
 use std::time::Duration;

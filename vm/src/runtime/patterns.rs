@@ -12,7 +12,6 @@ use super::{Machine, Outcome, keys};
 use crate::bytecode::{Pattern, Role, RoutineId, Shape, ShapeId, ShapeKind};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
-
 use telos_typeck::types::StandardPattern;
 
 /// It is unlike that of any shape.

@@ -140,7 +140,6 @@ impl Machine<'_> {
                 self.processes[process].obstacles -= 1;
                 self.retrieval.matches -= usize::from(matching);
             }
-
             Scope::Host(_, frame) => self.disown_guests(frame, orphans),
             Scope::Cursor(cursor) => self.retrieval.recycle(cursor),
             Scope::Postponed(_)
