@@ -148,6 +148,32 @@ fn the_time_limit_stops_every_kind_of_loop() {
     assert_stops(ENDLESS, Stopped::TimeLimit, |run| run.time_limit(Duration::from_millis(100)));
 }
 
+/// Nearly all of this run is collecting, so the alarm rings in the middle of a collection.
+#[test]
+fn a_collection_that_is_given_up_leaves_the_heap_whole() {
+    let source = "Program p;
+        Type node = Record next : ->node; n : Integer End;
+        Var first, last : ->node;
+        Begin
+          first := ->node [! Nil, 7 !];
+          last := first;
+          BeginX
+            Write ('sum ');
+            Repeat New (last->.next); last := last->.next Until False
+          Finally
+            Write (first->.n + last->.n)
+          End
+        End.";
+    let program = Compiler::new().source("p.tel", source).compile().unwrap();
+    for jit in [Jit::Off, Jit::Always] {
+        let run = Run::new().jit(jit).stress_collector().time_limit(Duration::from_millis(300));
+        let outcome = program.run(run);
+        assert_eq!(outcome.stopped, Some(Stopped::TimeLimit));
+        // On a busy machine it may be stopped before it has begun.
+        assert!(matches!(&outcome.output[..], b"sum 7" | b""), "{:?}", outcome.output);
+    }
+}
+
 #[test]
 fn the_memory_limit_stops_every_kind_of_growth() {
     assert_stops(GREEDY, Stopped::MemoryLimit, |run| run.max_memory(20 << 20));

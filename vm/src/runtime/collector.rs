@@ -5,6 +5,7 @@
 //! lets compiled code hold pointers, and Var parameters, in machine registers.
 
 use super::heap::{CHUNK, Heap, Pointer, header, pin_of};
+use super::limits::Alarm;
 use super::memory::{Address, native_roots};
 use super::processes::{ProcessId, ProcessRef, Processes};
 use super::{Machine, Outcome};
@@ -21,6 +22,8 @@ pub struct Marker<'a> {
     /// The table of processes, if a reference may be all that leads to one.
     table: Option<&'a Processes>,
     heap: &'a Heap,
+    /// Once it rings, marking is given up.
+    alarm: &'a Alarm,
     objects: Vec<Address>,
     pub processes: Vec<ProcessId>,
     /// Stretches of memory whose capsule instances keep their processes alive.
@@ -91,12 +94,13 @@ impl Marker<'_> {
     }
 
     fn elements(&mut self, element: ShapeId, at: Address, count: usize) {
-        let size = self.program[element].size;
-        (0..count).for_each(|index| self.value(element, at + index * size));
+        let (size, alarm) = (self.program[element].size, self.alarm);
+        let indexes = (0..count).take_while(|_| !alarm.is_ringing());
+        indexes.for_each(|index| self.value(element, at + index * size));
     }
 
     fn drain(&mut self) {
-        while let Some(slot) = self.objects.pop() {
+        while let Some(slot) = self.objects.pop().filter(|_| !self.alarm.is_ringing()) {
             let object = Pointer(slot.0 << header::ADDRESS_SHIFT | slot.word() & header::STORED);
             let shape = &self.program[object.shape()];
             if shape.traits.owns {
@@ -129,11 +133,15 @@ impl Machine<'_> {
     }
 
     pub fn collect(&mut self) {
+        if self.alarm.is_ringing() {
+            return;
+        }
         self.processes.current_mut().top = self.top;
         let mut marker = Marker {
             program: self.program,
             table: self.processes.any_attached().then_some(&self.processes),
             heap: &self.heap,
+            alarm: &self.alarm,
             objects: vec![],
             processes: self.processes.running().collect(),
             owners: vec![(self.globals.start, self.globals.size())],
@@ -153,7 +161,11 @@ impl Machine<'_> {
             for (start, size) in std::mem::take(&mut marker.owners) {
                 marker.processes.extend(self.processes.owned_in(start, size));
             }
-            let Some(process) = marker.processes.pop() else { break };
+            let next = marker.processes.pop();
+            if self.alarm.is_ringing() {
+                return self.heap.unmark();
+            }
+            let Some(process) = next else { break };
             if !std::mem::replace(&mut reached[process.index()], true) {
                 self.trace_process(process, &mut marker);
             }
@@ -224,7 +236,15 @@ impl Machine<'_> {
         }
         self.require_running()?;
         self.require_memory(self.heap.growth(slab))?;
-        let pointer = self.heap.grow(slab).and_then(|()| self.heap.take(slab));
-        pointer.map_or_else(|| self.fail("there is not enough memory for this object"), Ok)
+        if self.heap.grow(slab).is_none() {
+            return self.fail("there is not enough memory for this object");
+        }
+        // The first touch of gigabytes takes seconds.
+        let (body, size) = self.heap.next_body(slab);
+        for start in (0..size).step_by(CHUNK) {
+            self.require_running()?;
+            (body + start).fill(0, CHUNK.min(size - start));
+        }
+        Ok(self.heap.take_cleared(slab))
     }
 }

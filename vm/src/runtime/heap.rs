@@ -113,6 +113,16 @@ impl Slab {
         let slot_size = header::SIZE + size.max(1).next_multiple_of(8) + if stored { 8 } else { 0 };
         Slab { free: Address::NULL, shape, stored, slot_size }
     }
+
+    /// Makes the first free slot an object.
+    #[inline]
+    fn pop(&mut self) -> Pointer {
+        let (slot, old) = (self.free, self.free.word());
+        self.free = Pointer(old).slot();
+        let pointer = Pointer(slot.0 << header::ADDRESS_SHIFT | old & header::INHERITED);
+        slot.write(pointer.0);
+        pointer
+    }
 }
 
 struct Chunk {
@@ -197,14 +207,21 @@ impl Heap {
     /// A new object of zeroes, if the slab has a free slot.
     #[inline]
     pub fn take(&mut self, slab: usize) -> Option<Pointer> {
-        let slab = self.slab(slab);
-        let slot = Some(slab.free).filter(|&slot| slot != Address::NULL)?;
-        let old = slot.word();
-        slab.free = Pointer(old).slot();
-        let pointer = Pointer(slot.0 << header::ADDRESS_SHIFT | old & header::INHERITED);
-        slot.write(pointer.0);
+        let slab = Some(self.slab(slab)).filter(|slab| slab.free != Address::NULL)?;
+        let pointer = slab.pop();
         pointer.body().fill(0, slab.slot_size - header::SIZE);
         Some(pointer)
+    }
+
+    /// Where the next object of a slab that has just grown will lie, and its size.
+    pub fn next_body(&mut self, slab: usize) -> (Address, usize) {
+        let slab = self.slab(slab);
+        (slab.free + header::SIZE, slab.slot_size - header::SIZE)
+    }
+
+    /// That object, once the caller has cleared it.
+    pub fn take_cleared(&mut self, slab: usize) -> Pointer {
+        self.slab(slab).pop()
     }
 
     /// How many bytes another chunk for a slab takes.
@@ -327,6 +344,15 @@ impl Heap {
     pub fn objects(&self) -> impl Iterator<Item = Pointer> {
         let all = self.chunks.keys().flat_map(|&start| slots(start, slot_size_in(start)));
         all.filter(|&slot| Pointer(slot.word()).slot() == slot).map(|slot| Pointer(slot.word()))
+    }
+
+    /// Undoes a marking that was given up.
+    pub fn unmark(&mut self) {
+        for &start in self.chunks.keys().filter(|&&start| pin_of(start).read::<u16>() != 0) {
+            pin_of(start).write(0_u16);
+            slots(start, slot_size_in(start))
+                .for_each(|slot| slot.write(slot.word() & !header::MARKED));
+        }
     }
 
     /// Frees every slot that is not marked, and gives the bytes that are left.

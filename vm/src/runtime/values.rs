@@ -99,10 +99,15 @@ impl<'a> Machine<'a> {
     }
 
     pub fn initialize_many(&self, shape: ShapeId, start: Address, count: usize) {
-        if self.program[shape].traits.initial {
-            Run { shape, start, count }
-                .addresses(self.program)
-                .for_each(|at| self.initialize(shape, at));
+        if self.program[shape].traits.initial && count > 0 {
+            // The first value is copied over the rest, in ever longer stretches.
+            let (size, mut done) = (self.program[shape].size, 1);
+            self.initialize(shape, start);
+            while done < count {
+                let more = done.min(count - done);
+                (start + done * size).copy_from(start, more * size);
+                done += more;
+            }
         }
     }
 
