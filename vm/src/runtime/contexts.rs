@@ -73,6 +73,18 @@ impl Machine<'_> {
             .is_some_and(|current| self.data_base.is_within(current, outer))
     }
 
+    /// Fails before anything is lost, if a relative variable in a subtree owns a process that cannot end.
+    fn require_releasable(&mut self, root: ContextId, kept: Option<ContextId>) -> Outcome<()> {
+        if self.program.relatives.is_some_and(|shape| self.program[shape].traits.owns) {
+            let subtree: Vec<_> = self.data_base.subtree(root).collect();
+            for context in subtree.into_iter().filter(|&context| Some(context) != kept) {
+                let relatives = *self.data_base.relatives(context);
+                self.idle_processes_in(relatives.body(), relatives.capacity())?;
+            }
+        }
+        Ok(())
+    }
+
     pub fn release(&mut self, reference: ContextRef) -> Outcome<()> {
         self.require_unlocked("Release")?;
         let context = self.context(reference)?;
@@ -80,6 +92,7 @@ impl Machine<'_> {
             return self
                 .fail("the current context, or one that it descends from, cannot be released");
         }
+        self.require_releasable(context, None)?;
         self.record(Happening::Release(reference));
         self.data_base.release(context);
         self.free_discarded()
@@ -94,6 +107,7 @@ impl Machine<'_> {
         if self.current_context() != outer_ref && self.current_is_within(outer) {
             return self.fail("this Finalize would remove the current context");
         }
+        self.require_releasable(outer, Some(outer))?;
         if let Some(shape) = self.program.relatives.filter(|_| outer != inner) {
             let (to, from) = (self.relatives(outer_ref)?, self.relatives(inner_ref)?);
             self.assign_values(shape, to, from, 1)?;

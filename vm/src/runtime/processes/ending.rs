@@ -68,10 +68,15 @@ impl Machine<'_> {
 
     /// Terminates the processes of the capsule instances in an object that is about to end.
     pub fn terminate_attached(&mut self, start: Address, size: usize) -> Outcome<()> {
+        self.idle_processes_in(start, size)?.into_iter().for_each(|id| self.discard(id));
+        Ok(())
+    }
+
+    /// The processes of the instances in an object. It fails if one of them cannot be terminated.
+    pub fn idle_processes_in(&mut self, start: Address, size: usize) -> Outcome<Vec<ProcessId>> {
         let attached: Vec<_> = self.processes.owned_in(start, size).collect();
         attached.iter().try_for_each(|&id| self.require_idle(id, "terminated"))?;
-        attached.into_iter().for_each(|id| self.discard(id));
-        Ok(())
+        Ok(attached)
     }
 
     /// Processes that run code of a capsule declared in a routine cannot outlive that routine's frame.
