@@ -28,6 +28,9 @@ impl EventId {
 /// A routine or an event, in one instance of the capsules around it.
 pub type Instance<Id> = (Id, TypeList);
 
+/// A standard routine, the type for which its event occurs if there is one, and when.
+pub type Demon = (Standard, Option<Type>, Moment);
+
 pub struct Program {
     pub types: Types,
     pub dialect: Dialect,
@@ -45,7 +48,9 @@ pub struct Program {
     /// The routines that each capsule exports, by their names in lower case.
     pub operations: FxHashMap<DeclarationId, FxHashMap<Rc<str>, RoutineId>>,
     /// The Entry and Exit events of standard routines; for the data base, by type.
-    pub demons: FxHashMap<(Standard, Option<Type>, Moment), EventId>,
+    pub demons: FxHashMap<Demon, EventId>,
+    /// The capsule of each such event whose type is made from that capsule's parameters, but not declared in it.
+    pub demon_capsules: FxHashMap<EventId, Type>,
     pub features: Features,
 }
 
@@ -78,18 +83,21 @@ impl Program {
         ty: Option<Type>,
         moment: Moment,
     ) -> Option<Instance<EventId>> {
-        let arguments =
-            ty.and_then(|ty| self.types.origin(ty)).map(|(_, list)| list).unwrap_or_default();
-        let generic = || {
-            let fits = |key: &(Standard, Option<Type>, Moment)| {
-                let declaration = |ty: Option<Type>| self.types.declaration_id(ty?);
-                (key.0, key.1.map(|own| self.types.substitute(own, arguments)), key.2)
-                    == (routine, ty, moment)
-                    && declaration(key.1) == declaration(ty)
-            };
-            self.demons.iter().find(|(key, _)| fits(key)).map(|(_, event)| event)
+        let arguments_of = |ty: Option<Type>| {
+            ty.and_then(|ty| self.types.origin(ty)).map(|(_, list)| list).unwrap_or_default()
         };
-        self.demons.get(&(routine, ty, moment)).or_else(generic).map(|&event| (event, arguments))
+        if let Some(&event) = self.demons.get(&(routine, ty, moment)) {
+            return Some((event, arguments_of(self.demon_capsules.get(&event).copied().or(ty))));
+        }
+        let arguments = arguments_of(ty);
+        let declaration = |ty: Option<Type>| self.types.declaration_id(ty?);
+        let fits = |(key, event): &(&Demon, &EventId)| {
+            let subject = key.1.map(|subject| self.types.substitute(subject, arguments));
+            (key.0, subject, key.2) == (routine, ty, moment)
+                && declaration(key.1) == declaration(ty)
+                && !self.demon_capsules.contains_key(event)
+        };
+        self.demons.iter().find(fits).map(|(_, &event)| (event, arguments))
     }
 
     /// The exported routine of a capsule type with this name in lower case.
@@ -203,6 +211,8 @@ pub struct Variable {
     pub captured: bool,
     /// Whether a reference to it is made.
     pub addressed: bool,
+    /// Whether it is a With's record inside a data base object, which a Change may move to a new value.
+    pub follows_changes: bool,
     /// How much it is used, counting uses in loops for more.
     pub weight: u64,
 }
@@ -459,6 +469,10 @@ pub enum ExprKind {
     /// A pointer to a new object with this value.
     Allocate(Box<Expr>),
     Routine(Instance<RoutineId>),
+    /// A reference to the routine that a type parameter must have.
+    RequiredRoutine(Type, Rc<str>),
+    /// What Write makes of an item. Unlike Str, it causes no event.
+    Text(Box<Expr>),
     Pattern(Pattern),
     NewProcess(Box<Call>, Box<Owner>),
     Clone(Box<Owned>, Box<Owner>),

@@ -292,6 +292,17 @@ impl Checker<'_> {
         Ok(())
     }
 
+    /// The Value of a type parameter's pattern is checked whenever it is read, which a reference would bypass.
+    pub fn require_not_generic_value(&self, expr: &Expr) -> Checked<()> {
+        if expr.whole().is_some_and(|whole| self.types().is_generic_value(whole.ty)) {
+            let message =
+                "the Value of a pattern for a type parameter cannot be bound or passed as Var";
+            let error = self.error(Code::VarArgument, expr.span, message);
+            return error.help("work on a copy, and assign that to it").fail();
+        }
+        Ok(())
+    }
+
     /// Bind's rule: what a lasting reference may refer to. A reference parameter is checked at run time.
     pub fn require_bindable(&self, expr: &Expr, holder: &str) -> Checked<()> {
         if matches!(self.lifetime(expr), Lifetime::Local(_) | Lifetime::Passing) {

@@ -139,6 +139,7 @@ impl<'a> Checker<'a> {
         {
             return self.fail(Code::VarArgument, value.span, "a tag field cannot be passed as Var");
         }
+        self.require_not_generic_value(&value)?;
         self.require_addressable(&value)?;
         Ok(value)
     }

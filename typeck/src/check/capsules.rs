@@ -108,11 +108,17 @@ impl<'a> Checker<'a> {
         let name = export.name;
         // The parts of an array are those of its elements, and those of an enumeration its values.
         let owner = self.types().levels(owner).last().map_or(owner, |array| array.element);
+        let is_enumeration = matches!(*self.types().kind(owner), Kind::Enumeration(_));
         if let Some(&(Entity::Constant(_, ty), _)) = self.here().entries.get(&name.name)
             && ty == owner
-            && matches!(*self.types().kind(ty), Kind::Enumeration(_))
+            && is_enumeration
         {
             return self.export(capsule, self.capsules[&capsule].ty, export);
+        }
+        if is_enumeration {
+            let message = format!("{} is no value of {}", self.quote(name.span), self.show(owner));
+            self.error(Code::BadExport, name.span, message);
+            return;
         }
         let (Some(id), Some(record)) =
             (self.types().declaration_id(owner), self.types().record(owner))

@@ -42,6 +42,10 @@ impl<'a> Checker<'a> {
             self.note_made(to);
             return Ok(value.wrap(ExprKind::Convert, to));
         }
+        if let Some(family) = self.family_to_fetch(&value, to) {
+            self.make_flexible(family);
+            return Ok(Expr { ty: self.types().pointer_to(family), ..value });
+        }
         if self.types().reference_kind(to) != Some(ReferenceKind::Routine)
             && self.is_parameterless_function(value.ty)
         {
@@ -49,6 +53,15 @@ impl<'a> Checker<'a> {
             return self.convert(called, to);
         }
         self.mismatch(&value, to).fail()
+    }
+
+    /// Fetch makes a new object, so for a sized array it can make one of the type that is wanted.
+    fn family_to_fetch(&self, value: &Expr, to: Type) -> Option<Type> {
+        let (types, ExprKind::Standard(Standard::Fetch, _)) = (self.types(), &value.kind) else {
+            return None;
+        };
+        let family = types.family(types.target(value.ty, ReferenceKind::Pointer)?);
+        types.refers_within(types.pointer_to(family), to).then_some(family)
     }
 
     fn mismatch(&self, value: &Expr, to: Type) -> Report<'_> {
@@ -132,7 +145,7 @@ impl<'a> Checker<'a> {
             _ if types.is_ordinal(to) => types.host(from) == types.host(to),
             (_, Kind::Real) => types.is_number(from),
             (_, Kind::String) => self.is_text(from),
-            (Kind::Set { .. }, Kind::Set { .. }) => self.sets_agree(from, to),
+            (Kind::Set { .. }, Kind::Set { .. }) => self.types().sets_agree(from, to),
             (Kind::Nil, Kind::Reference(..) | Kind::Context | Kind::Handle | Kind::Pattern(_)) => {
                 true
             }
@@ -186,17 +199,6 @@ impl<'a> Checker<'a> {
             || self.types().array(array.ty).is_some() && !self.pascal() && on_heap()
     }
 
-    pub fn sets_agree(&self, a: Type, b: Type) -> bool {
-        let types = self.types();
-        let (&Kind::Set { base: a, packed: p }, &Kind::Set { base: b, packed: q }) =
-            (&*types.kind(a), &*types.kind(b))
-        else {
-            return false;
-        };
-        (a == Type::NOTHING || b == Type::NOTHING || types.host(a) == types.host(b))
-            && p.zip(q).is_none_or(|(p, q)| p == q)
-    }
-
     /// Whether it converts to String.
     pub fn is_text(&self, ty: Type) -> bool {
         let types = self.types();
@@ -204,7 +206,7 @@ impl<'a> Checker<'a> {
             || types.is_characters(ty)
     }
 
-    fn is_parameterless_function(&self, ty: Type) -> bool {
+    pub fn is_parameterless_function(&self, ty: Type) -> bool {
         let form = self
             .types()
             .target(ty, ReferenceKind::Routine)

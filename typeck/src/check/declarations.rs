@@ -179,6 +179,7 @@ impl<'a> Checker<'a> {
             kind,
             captured: false,
             addressed: false,
+            follows_changes: false,
             weight: 0,
         };
         self.program.variables.push(variable);

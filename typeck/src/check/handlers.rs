@@ -365,12 +365,22 @@ impl<'a> Checker<'a> {
                     == Some(team) =>
             {
                 let value = self.expr(value)?;
-                let own = if self.is_text(value.ty) && value.ty != Type::CHAR {
+                let plain = if self.is_text(value.ty) && value.ty != Type::CHAR {
                     Type::STRING
                 } else {
                     self.types().host(value.ty)
                 };
-                let ty = *self.notes(team).yields.get_or_insert(own);
+                // A value takes the type of the team's first Yield, if it can. That of a set may be too narrow.
+                let first = self.notes(team).yields.first().copied();
+                let is_taken = |&ty: &Type| {
+                    self.converts(&value, ty) && self.types().set_base(ty).is_none()
+                        || self.types().matched(ty).is_some()
+                        || self.is_parameterless_function(value.ty)
+                };
+                let ty = first.filter(is_taken).unwrap_or(plain);
+                if !self.notes(team).yields.contains(&ty) {
+                    self.notes(team).yields.push(ty);
+                }
                 self.convert(value, ty).map(StmtKind::Yield)
             }
             _ => self.fail(

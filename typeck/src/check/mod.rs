@@ -152,6 +152,7 @@ impl<'a> Checker<'a> {
             heading_files: vec![],
             operations: FxHashMap::default(),
             demons: FxHashMap::default(),
+            demon_capsules: FxHashMap::default(),
             features: Features { filed_records: Some(Default::default()), ..Features::default() },
         };
         let mut checker = Checker {

@@ -168,14 +168,14 @@ impl<'a> Checker<'a> {
             Add | Subtract | Multiply if integers => as_they_are(Type::INTEGER),
             _ if comparison && a == b && types.is_ordinal(a) => as_they_are(Type::BOOLEAN),
             _ if numbers => both(Type::REAL, if comparison { Type::BOOLEAN } else { Type::REAL }),
-            Add | Subtract | Multiply if self.sets_agree(a, b) => {
+            Add | Subtract | Multiply if self.types().sets_agree(a, b) => {
                 let base = [a, b]
                     .into_iter()
                     .filter_map(|set| types.set_base(set))
                     .find(|&base| base != Type::NOTHING);
                 as_they_are(types.set_of(base.map_or(Type::NOTHING, |base| types.host(base))))
             }
-            Equal | NotEqual | LessEqual | GreaterEqual if self.sets_agree(a, b) => {
+            Equal | NotEqual | LessEqual | GreaterEqual if self.types().sets_agree(a, b) => {
                 as_they_are(Type::BOOLEAN)
             }
             Add if texts => both(Type::STRING, Type::STRING),

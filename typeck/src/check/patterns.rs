@@ -147,6 +147,15 @@ impl<'a> Checker<'a> {
             {
                 Ok(as_pattern(self, kind, matched))
             }
+            // A matchroutine takes an array of any size, with its bounds.
+            (kind, Some(of_pattern))
+                if self.types().family(matched) == of_pattern
+                    && (matches!(kind, ExprKind::Pattern(Pattern::Routine(_)))
+                        || self.points_to_matchroutines(value.ty)) =>
+            {
+                self.make_flexible(of_pattern);
+                Ok(as_pattern(self, kind, matched))
+            }
             (kind, Some(of_pattern)) if self.points_to(matched, of_pattern) => {
                 let target = as_pattern(self, kind, of_pattern);
                 Ok(self.pattern(Pattern::Target(Box::new(target)), matched, span))
@@ -206,13 +215,6 @@ impl<'a> Checker<'a> {
         let types = self.types();
         let (pattern, is_possible) = match entity {
             Entity::Standard(Standard::MatchAny) => (StandardPattern::Any, true),
-            Entity::Standard(Standard::MatchValue) if types.is_parameter(matched) => {
-                let message = "a MatchValue for a type parameter cannot be examined";
-                let error = self.error(Code::BadPattern, span, message);
-                return error
-                    .help("its value could lie outside the subrange that the parameter stands for")
-                    .fail();
-            }
             Entity::Standard(Standard::MatchValue) => {
                 (StandardPattern::Value, self.has_operation(matched, "eq"))
             }
@@ -232,10 +234,22 @@ impl<'a> Checker<'a> {
                 };
                 let record =
                     types.parameters_of(named.map_or_else(|| self.as_form(entity, span), Ok)?);
-                return Ok((types.matched_by_record(record) == Some(matched)).then_some(record));
+                let is_for = |ty| self.types().matched_by_record(record) == Some(ty);
+                let family = types.family(matched);
+                let (is_exact, is_for_family) = (is_for(matched), is_for(family));
+                if is_for_family && !is_exact {
+                    self.make_flexible(family);
+                }
+                return Ok((is_exact || is_for_family).then_some(record));
             }
         };
         Ok(is_possible.then(|| types.standard_pattern(pattern, matched)))
+    }
+
+    fn points_to_matchroutines(&self, pointer: Type) -> bool {
+        let targets = self.types().targets_of(pointer);
+        let is_declared = |&record: &Type| self.types().as_standard_pattern(record).is_none();
+        !targets.is_empty() && targets.iter().all(is_declared)
     }
 
     fn points_to(&self, pointer: Type, target: Type) -> bool {

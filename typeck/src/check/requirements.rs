@@ -8,6 +8,8 @@ pub struct Requirement {
     /// The routine's name in lower case; operators go by the names of their capsule routines.
     pub name: Rc<str>,
     pub signature: Signature,
+    /// The form, if it is required by name.
+    pub form: Option<Type>,
     pub span: Span,
 }
 
@@ -17,6 +19,7 @@ impl<'a> Checker<'a> {
             self.types().declaration(parameter).map_or(Span::NOWHERE, |declared| declared.span);
         let mut requirements = Vec::new();
         for requirement in written {
+            let mut named_form = None;
             let (name, signature, span) = match requirement {
                 ast::Requirement::Assignment => ("assign", None, span),
                 ast::Requirement::Operator(operator, span) => match operator_routine(*operator) {
@@ -35,13 +38,14 @@ impl<'a> Checker<'a> {
                 }
                 ast::Requirement::NamedForm(name, path) => {
                     let Ok(form) = self.form(path) else { continue };
+                    named_form = Some(form);
                     (self.text(name.span), self.types().signature(form), name.span)
                 }
             };
             let name: Rc<str> = name.to_ascii_lowercase().into();
             let usual = self.usual_signature(&name, parameter);
             if let Some(signature) = signature.or(usual) {
-                requirements.push(Requirement { name, signature, span });
+                requirements.push(Requirement { name, signature, form: named_form, span });
             }
         }
         self.requirements.insert(parameter, requirements);
@@ -77,6 +81,18 @@ impl<'a> Checker<'a> {
 
     pub fn requirement(&self, parameter: Type, name: &str) -> Option<&Requirement> {
         self.requirements.get(&parameter)?.iter().find(|requirement| &*requirement.name == name)
+    }
+
+    /// `Ref (t$f)`. Its form is the one that is required by name, or else whichever the routine has.
+    pub fn required_reference(&self, parameter: Type, name: Rc<str>, span: Span) -> Checked<Expr> {
+        if self.usual_signature(&name, parameter).is_some() {
+            let message = "a type may have this operation built in, and so no routine for it";
+            let error = self.error(Code::BadRef, span, message);
+            return error.help("refer to a routine of the capsule that calls it").fail();
+        }
+        let form = self.requirement(parameter, &name).ok_or(Reported)?.form;
+        let ty = self.types().reference(ReferenceKind::Routine, form.as_slice());
+        Ok(Expr::new(ExprKind::RequiredRoutine(parameter, name), ty, span))
     }
 
     pub fn required_names(&self, parameter: Type) -> Vec<crate::index::Candidate> {

@@ -18,9 +18,9 @@ pub struct Notes {
     pub private: bool,
     /// What it does that the warning about unhandled suspend events must know.
     pub effects: warnings::Effects,
-    /// For a team: where its handlers can end without Resume, and the type that they Yield.
+    /// For a team: where its handlers can end without Resume, and the types that they Yield.
     pub open_end: Option<Span>,
-    pub yields: Option<Type>,
+    pub yields: Vec<Type>,
 }
 
 pub fn plain_signature() -> Signature {

@@ -335,16 +335,18 @@ impl<'a> Checker<'a> {
         body: &'a ast::Stmt,
     ) -> Checked<StmtKind> {
         let is_process = self.types().reference_kind(record.ty) == Some(ReferenceKind::Process);
+        let is_object = self.object_pointer_in(&mut record.clone()).is_some();
         let kind = if is_process { VariableKind::Plain } else { VariableKind::Alias };
         let alias = self.new_variable("With", record.span, record.ty, kind, self.body.activation);
         if !is_process {
             self.take_address(&record);
+            self.program[alias].follows_changes = !is_object && self.lies_in_object(&origin);
             self.variable_notes(alias).origin = Some(Box::new(origin));
         }
         let subject = self.use_variable(alias, record.span)?;
         let fixed = self.body.fixed_tags.len();
         self.body.fixed_tags.extend(tags.iter().map(|&(tag, _)| (subject.clone(), tag)));
-        let is_object = self.object_pointer_in(&mut record.clone()).is_some();
+
         let subject = if is_object { record.clone() } else { subject };
         let body = self.in_child_scope(|this| {
             this.here_mut().with = Some(Box::new(subject));

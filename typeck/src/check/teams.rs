@@ -65,15 +65,23 @@ impl<'a> Checker<'a> {
 
     /// The events that a team handles, with those of the teams in it.
     pub fn team_events(&self, team: RoutineId) -> Vec<EventId> {
-        let Role::Team(members) = &self.program[team].role else { return vec![] };
-        let events = members.iter().flat_map(|member| match member {
-            Item::Team(Call { callee: Callee::Routine((inner, _)), .. }) if inner.0 < team.0 => {
-                self.team_events(*inner)
+        let (mut events, mut pending, mut seen) = (Vec::new(), vec![team], Seen::default());
+        while let Some(team) = pending.pop() {
+            let (Role::Team(members), None) = (&self.program[team].role, seen.note(team, ()))
+            else {
+                continue;
+            };
+            for member in members {
+                match member {
+                    Item::Team(Call { callee: Callee::Routine((inner, _)), .. }) => {
+                        pending.push(*inner)
+                    }
+                    Item::Routine { event, .. } => events.push(event.0),
+                    _ => {}
+                }
             }
-            Item::Routine { event, .. } => vec![event.0],
-            _ => vec![],
-        });
-        events.collect()
+        }
+        events
     }
 
     pub fn check_attached_teams(&self) {
@@ -86,7 +94,7 @@ impl<'a> Checker<'a> {
                 let _ = self.misplaced_suspend_handler::<()>(span);
             }
             let notes = &self.routines[team.0 as usize];
-            let yields = notes.yields.map(|ty| self.types().substitute(ty, arguments));
+            let mut yields = notes.yields.iter().map(|&ty| self.types().substitute(ty, arguments));
             match place {
                 ClausePlace::FunctionCall(result) => {
                     if let Some(handler) = notes.open_end {
@@ -97,7 +105,7 @@ impl<'a> Checker<'a> {
                         )
                         .label(handler, "this one");
                     } else if let Some(ty) =
-                        yields.filter(|&ty| !self.yields_as(ty, self.program[result].ty))
+                        yields.find(|&ty| !self.yields_as(ty, self.program[result].ty))
                     {
                         let wanted = self.show(self.program[result].ty);
                         self.error(
@@ -110,7 +118,7 @@ impl<'a> Checker<'a> {
                         );
                     }
                 }
-                _ if yields.is_some() => {
+                _ if !notes.yields.is_empty() => {
                     self.error(
                         Code::BadYield,
                         span,
@@ -122,12 +130,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// A team's value is converted at run time, where only simple conversions are known.
     fn yields_as(&self, yielded: Type, wanted: Type) -> bool {
-        let is_simple = yielded == Type::NIL || self.types().is_ordinal(yielded);
-        self.same_type(yielded, wanted)
-            || is_simple
-                && self.types().array(wanted).is_none()
-                && self.converts(&Expr::new(ExprKind::Error, yielded, Span::NOWHERE), wanted)
+        self.same_type(yielded, wanted) || self.types().yields_as(yielded, wanted)
     }
 }

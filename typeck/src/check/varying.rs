@@ -4,7 +4,7 @@
 //! a Typecase, from what the place expects, or because there can be only one. The run checks it.
 
 use super::{Checked, Checker};
-use crate::Standard;
+
 use crate::tree::{
     Expr, ExprKind, Implicit, Operator, Passing, Selection, Stmt, StmtKind, VariableId,
     VariableKind,
@@ -139,7 +139,7 @@ impl Checker<'_> {
                 let digits = digits.clone().filter(|_| this.types().is_real(ty));
                 item = item.wrap(|item| ExprKind::Formatted(item, width, digits), ty);
             }
-            Ok(Expr::new(ExprKind::Standard(Standard::Str, vec![item]), Type::STRING, value.span))
+            Ok(item.wrap(ExprKind::Text, Type::STRING))
         };
         self.by_type(value, possible, Type::STRING, text)
     }

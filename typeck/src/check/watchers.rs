@@ -103,6 +103,14 @@ impl<'a> Checker<'a> {
             if let Some(watched) = self.watched(&entity, &path[at..]) {
                 break watched;
             }
+            if let (Entity::Type(ty), [name, _]) = (&entity, &path[at..])
+                && !self.types().is_capsule(*ty)
+                && let Some(routine) = Standard::named(self.names.text(name.name))
+            {
+                let message = format!("the events of {} name no type", routine.name());
+                let error = self.error(Code::BadEntryEvent, span, message);
+                return error.help(format!("write `{}`", self.text(path_span(&path[at..])))).fail();
+            }
             if at + 1 == path.len() {
                 return self.fail(
                     Code::BadEntryEvent,
@@ -134,9 +142,24 @@ impl<'a> Checker<'a> {
             Watched::Routine((id, _), Moment::Exit) => self.program[id].exit = Some(event),
             Watched::Standard(routine, ty, moment) => {
                 self.program.demons.insert((routine, ty, moment), event);
+                if let Some(capsule) = ty.and_then(|ty| self.capsule_that_decides(ty)) {
+                    self.program.demon_capsules.insert(event, capsule);
+                }
             }
         }
         Ok(())
+    }
+
+    /// The capsule whose arguments decide what a type is, unless the type has those arguments itself.
+    fn capsule_that_decides(&self, ty: Type) -> Option<Type> {
+        let types = self.types();
+        let arguments =
+            |ty| types.items(types.origin(ty).map(|(_, list)| list).unwrap_or_default());
+        let around =
+            std::iter::successors(self.here().capsule, |&inner| types.declaration(inner)?.home);
+        let outermost = around.filter(|&capsule| !types.is_generic(ty, &arguments(capsule))).last();
+        outermost
+            .filter(|&capsule| types.is_generic(ty, &[]) && arguments(capsule) != arguments(ty))
     }
 
     /// A handler sees the routine's own parameters, not copies.

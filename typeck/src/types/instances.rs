@@ -45,6 +45,12 @@ impl Types {
         true
     }
 
+    /// Whether a type's name has a type parameter in it, other than those that are `known`.
+    pub fn is_generic(&self, ty: Type, known: &[Type]) -> bool {
+        let is_unknown = |ty| self.is_parameter(ty) && !known.contains(&ty);
+        self.search(ty, |ty| self.in_name(ty).into_vec(), is_unknown).is_some()
+    }
+
     /// For each type, the last of the type parameters that it mentions, with its position.
     fn innermost_parameters(&self) -> Vec<Option<(usize, Type)>> {
         let mut found: Vec<Option<(usize, Type)>> = Vec::new();

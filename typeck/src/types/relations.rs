@@ -210,6 +210,36 @@ impl Types {
         }
     }
 
+    /// Whether a function call takes a team's value of another type. That is converted at run time, by its shape.
+    pub fn yields_as(&self, given: Type, wanted: Type) -> bool {
+        use ReferenceKind::{Component, Object, Pointer};
+        match (&*self.kind(given), &*self.kind(wanted)) {
+            _ if self.is_ordinal(wanted) => self.host(given) == self.host(wanted),
+            (_, Kind::Real) => self.is_number(given),
+            (_, Kind::String) => self.host(given) == Type::CHAR,
+            (Kind::Set { .. }, Kind::Set { .. }) => self.sets_agree(given, wanted),
+            (Kind::Nil, Kind::Reference(..) | Kind::Context | Kind::Handle | Kind::Pattern(_)) => {
+                true
+            }
+            (Kind::Pattern(_), Kind::Reference(Pointer, targets)) => targets.is_empty(),
+            (_, &Kind::Pattern(matched)) => self.matched_through(given) == Some(matched),
+            (Kind::Reference(Object, narrow), Kind::Reference(Component, wide)) => {
+                Self::targets_within(narrow, wide)
+            }
+            _ => self.refers_within(given, wanted),
+        }
+    }
+
+    pub fn sets_agree(&self, a: Type, b: Type) -> bool {
+        let (&Kind::Set { base: a, packed: p }, &Kind::Set { base: b, packed: q }) =
+            (&*self.kind(a), &*self.kind(b))
+        else {
+            return false;
+        };
+        (a == Type::NOTHING || b == Type::NOTHING || self.host(a) == self.host(b))
+            && p.zip(q).is_none_or(|(p, q)| p == q)
+    }
+
     pub fn targets_within(narrow: &[Type], wide: &[Type]) -> bool {
         wide.is_empty() || !narrow.is_empty() && narrow.iter().all(|target| wide.contains(target))
     }

@@ -31,6 +31,8 @@ pub struct Program {
     pub escape_arguments: rustc_hash::FxHashMap<u64, ShapeId>,
     /// The Entry and Exit events of MatchAny, MatchValue and MatchObject, if any is declared.
     pub pattern_events: Option<[[Option<u64>; 2]; 3]>,
+    /// The shapes that a team may yield, each with another that a function call may take it as.
+    pub yield_conversions: rustc_hash::FxHashSet<(ShapeId, ShapeId)>,
     /// The events that have Var or ReadOnly parameters.
     pub lending_events: Vec<u64>,
     /// For each indirect call, the routines that it may reach.

@@ -23,6 +23,10 @@ pub struct Shape {
     pub is_capsule: bool,
     /// What it matches, if it is a pattern or the parameter record of a matchroutine.
     pub matches: Option<ShapeId>,
+    /// The host of a subrange, or the array type that this is a sized instance of.
+    pub base: Option<ShapeId>,
+    /// The bounds of such an instance, as a matchroutine for its base takes them.
+    pub bounds: Vec<[i64; 2]>,
     /// Known only in programs that take values from outside.
     pub referents: Referents,
 }

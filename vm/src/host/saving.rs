@@ -318,6 +318,14 @@ impl<'p> Reader<'p> for Saver<'_, 'p> {
                 )
             })?,
             _ if word == 0 => Value::Nil,
+            // Only a pattern's type tells the loader what it matches.
+            Referents::Objects(_)
+                if Pointer(word).is_live()
+                    && matches!(program[Pointer(word).shape()].kind, ShapeKind::Pattern(_)) =>
+            {
+                let expected = "a `Pattern Matching` type for a standard pattern";
+                return Err(Mismatch::new(expected, format!("`{}`", Type { program, shape })));
+            }
             Referents::Objects(_) | Referents::Matching(_) => self.part_number(Pointer(word)),
             Referents::Components(_) => self.component(Pointer(word)).unwrap_or(Value::Integer(0)),
             Referents::Stored(_) => {

@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         let (result, shape) = match clause.place {
             ClausePlace::FunctionCall(result) if self.tree[result].addressed => {
                 let result = self.variable(result, false);
-                (self.address_of(&result), self.yield_shape(result.ty))
+                (self.address_of(&result), self.yield_target(result.ty))
             }
             _ => (self.constant(0), self.constant(0)),
         };

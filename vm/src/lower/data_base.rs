@@ -78,7 +78,8 @@ impl Lowerer<'_> {
     }
 
     fn change(&mut self, component: &Expr, value: &Expr, span: Span) -> Place {
-        let (target, value) = (self.place(component, Intent::READ), self.operand(value, true));
+        let reach = if self.is_widened(component) { Self::widened } else { Self::place };
+        let (target, value) = (reach(self, component, Intent::READ), self.operand(value, true));
         self.at(span);
         if self.types.holds_structure(target.ty) {
             // The checker has seen only a type parameter here.

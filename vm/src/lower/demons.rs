@@ -1,29 +1,60 @@
 //! The Entry and Exit events of the standard routines.
 
+use super::limits::has_few_instances;
 use super::places::Place;
 use super::{Lowerer, places};
-use crate::bytecode::{Class, Instruction, Out, Reg, Service, Test};
+use crate::bytecode::{Class, Instruction, Label, Out, Reg, Service, Test};
 use telos_typeck::Standard;
-use telos_typeck::tree::{self, Expr, Moment, Passing};
+use telos_typeck::tree::{self, Demon, EventId, Expr, Instance, Moment, Passing};
 use telos_typeck::types::{ReferenceKind, Type, Types};
 
 const MOMENTS: [Moment; 2] = [Moment::Entry, Moment::Exit];
+
+/// Makes the demons that generic capsules declare for their parameters into those of their instances.
+pub fn of_instances(tree: &tree::Program) -> Vec<(Demon, Instance<EventId>)> {
+    let (types, mut found) = (&tree.types, Vec::new());
+    if tree.demon_capsules.is_empty() {
+        return found;
+    }
+    // Instances without end are reported when their routines are lowered.
+    has_few_instances(tree);
+    let concrete = types.concrete();
+    for (&(routine, subject, moment), &event) in &tree.demons {
+        let Some((subject, &capsule)) = subject.zip(tree.demon_capsules.get(&event)) else {
+            continue;
+        };
+        let instances = concrete.iter().filter_map(|&ty| types.origin(ty));
+        for (_, arguments) in instances.filter(|&(id, _)| Some(id) == types.declaration_id(capsule))
+        {
+            let ty = types.substitute(subject, arguments);
+            // The data base has no objects of a sized array type.
+            if types.event_subject(routine, ty) == ty {
+                found.push(((routine, Some(ty), moment), (event, arguments)));
+            }
+        }
+    }
+    found.sort_by_key(|&(_, (event, _))| event.0);
+    found
+}
 
 impl Lowerer<'_> {
     /// Whether an event of the routine is declared for exactly this subject, or for none.
     pub fn has_demons(&self, routine: Standard, subject: Option<Type>) -> bool {
         !self.tree.demons.is_empty()
-            && MOMENTS.into_iter().any(|moment| self.demon(routine, subject, moment).is_some())
+            && MOMENTS.into_iter().any(|moment| !self.demons(routine, subject, moment).is_empty())
     }
 
-    fn demon(
+    fn demons(
         &self,
         routine: Standard,
         subject: Option<Type>,
         moment: Moment,
-    ) -> Option<tree::Instance<tree::EventId>> {
+    ) -> Vec<Instance<EventId>> {
         let subject = subject.map(|ty| self.types.event_subject(routine, ty));
-        self.tree.demon(routine, subject, moment)
+        let of_instances =
+            self.instance_demons.iter().filter(|(demon, _)| *demon == (routine, subject, moment));
+        let declared = self.tree.demon(routine, subject, moment);
+        declared.into_iter().chain(of_instances.map(|&(_, event)| event)).collect()
     }
 
     /// Whether evaluating it surely runs none of the program's statements, not even a demon's.
@@ -32,7 +63,7 @@ impl Lowerer<'_> {
         self.tree.demons.keys().all(|&(routine, ..)| is_quiet(routine)) && expr.is_quiet(self.types)
     }
 
-    /// Signals the event that is declared for a subject, or for none, if there is one.
+    /// Signals the events that are declared for a subject, or for none.
     /// The arguments are those of `Standard::event_heading`, and then the result.
     pub fn signal_demon(
         &mut self,
@@ -41,7 +72,13 @@ impl Lowerer<'_> {
         moment: Moment,
         given: &[Place],
     ) {
-        let Some(event) = self.demon(routine, subject, moment) else { return };
+        for event in self.demons(routine, subject, moment) {
+            self.signal_event_of(routine, event, given);
+        }
+    }
+
+    fn signal_event_of(&mut self, routine: Standard, event: Instance<EventId>, given: &[Place]) {
+        let done = self.label();
         let (declared, names) =
             (&self.tree[event.0], routine.event_heading().unwrap_or_default().0);
         let parameters = &declared.signature.parameters;
@@ -52,6 +89,10 @@ impl Lowerer<'_> {
             {
                 let at = names.iter().position(|(name, _)| *name == &*parameter.spelling);
                 let argument = &given[at.unwrap_or(names.len())];
+                if this.types.is_parameter(parameter.ty) {
+                    let wanted = this.types.substitute(parameter.ty, event.1);
+                    this.jump_if_resized(argument, wanted, done);
+                }
                 arguments.push(match implicit.passing {
                     Passing::Copy(_) if implicit.is_used => {
                         Place::value(parameter.ty, this.boxed(argument))
@@ -68,6 +109,17 @@ impl Lowerer<'_> {
             arguments.push(Place::value(Type::CONTEXT, this.serve(Service::CurrentContext, &[])));
             this.signal_with(event, &arguments, true);
         });
+        self.mark(done);
+    }
+
+    /// An array with other bounds is no value of a type parameter.
+    fn jump_if_resized(&mut self, array: &Place, wanted: Type, target: Label) {
+        let dimensions = self.types.array(wanted).map_or(0, |array| array.dimensions);
+        let ranges = self.types.levels(wanted).filter_map(|level| self.types.range(level.index));
+        for ((low, high), range) in self.bounds(array, dimensions).into_iter().zip(ranges) {
+            self.branch(low, Test::NotEqual, range.0, target);
+            self.branch(high, Test::NotEqual, range.1, target);
+        }
     }
 
     /// A pointer to a copy that knows its type. A row of an array with run-time bounds has none, and gives Nil.
@@ -149,7 +201,7 @@ impl Lowerer<'_> {
         let role = self.code.source.map(|source| &self.tree[source].role);
         let handled = if let Some(tree::Role::Handler(event)) = role { Some(*event) } else { None };
         if handled.is_some()
-            && MOMENTS.into_iter().any(|moment| self.demon(routine, None, moment) == handled)
+            && MOMENTS.into_iter().any(|moment| self.tree.demon(routine, None, moment) == handled)
         {
             return run(self);
         }
@@ -170,8 +222,10 @@ impl Lowerer<'_> {
         if let [only] = targets[..] {
             return self.with_demons(routine, Some(only), given, run);
         }
-        let declared = self.tree.demons.keys().filter(|key| key.0 == routine);
+        let of_instances = self.instance_demons.iter().map(|(demon, _)| demon);
+        let declared = self.tree.demons.keys().chain(of_instances).filter(|key| key.0 == routine);
         let mut watched: Vec<Type> = declared.filter_map(|key| Some(self.ty(key.1?))).collect();
+        watched.retain(|&ty| !self.types.is_generic(ty, &[]));
         watched.extend(targets.iter().filter(|&&ty| self.has_demons(routine, Some(ty))));
         watched.retain(|&ty| Types::targets_within(&[ty], &targets));
         watched.sort();
@@ -205,7 +259,7 @@ impl Lowerer<'_> {
     pub fn declare_pattern_events(&mut self) {
         let routines = [Standard::MatchAny, Standard::MatchValue, Standard::MatchObject];
         let events = routines.map(|routine| {
-            MOMENTS.map(|moment| Some(self.event_id(self.demon(routine, None, moment)?)))
+            MOMENTS.map(|moment| Some(self.event_id(self.tree.demon(routine, None, moment)?)))
         });
         self.out.pattern_events = events.iter().flatten().any(Option::is_some).then_some(events);
     }

@@ -1,7 +1,6 @@
 //! Causing events, and taking their arguments in handlers.
 
 use super::*;
-use crate::runtime::answer;
 use tree::EventKind;
 
 impl Lowerer<'_> {
@@ -181,20 +180,5 @@ impl Lowerer<'_> {
             let a = this.constant(answer);
             this.emit(I::Return { a });
         });
-    }
-
-    pub fn team_yield(&mut self, value: &Expr) {
-        let is_shared = places::is_variable(value) && self.owns_processes(self.ty(value.ty));
-        let value = if is_shared { self.own_copy(value) } else { self.operand(value, false) };
-        let arguments = [self.yield_shape(value.ty), self.address_of(&value)];
-        self.watched_statement(Standard::Yield, &[], |this| {
-            this.serve(Service::Yield, &arguments);
-            this.return_answer(answer::YIELDED);
-        });
-    }
-
-    /// References with the same targets are one type, however they are written.
-    pub fn yield_shape(&mut self, ty: Type) -> Reg {
-        self.shape_constant(self.types.canonical(ty))
     }
 }

@@ -163,7 +163,7 @@ impl Lowerer<'_> {
     pub fn variable(&mut self, id: VariableId, held: bool) -> Place {
         let variable = &self.tree[id];
         let ty = self.ty(variable.ty);
-        let words = match self.homes[&self.key(id)].clone() {
+        let mut words = match self.homes[&self.key(id)].clone() {
             Home::Register(reg) => return Place::new(ty, Location::Register(reg)),
             Home::Memory(offset) => {
                 return Place::at(ty, self.frame_of(variable.owner).plus(offset as usize));
@@ -177,6 +177,9 @@ impl Lowerer<'_> {
                 self.load_reference(at, count)
             }
         };
+        if variable.follows_changes {
+            words[0] = self.serve_as(Class::Address, Service::Counterpart, &words[..1]);
+        }
         let (reference, rest) = words.split_at(1 + 2 * self.dynamic_dimensions(id));
         let mut place = Place::referred(ty, reference);
         match *rest {

@@ -21,7 +21,8 @@ pub fn may_refuse(tree: &tree::Program) -> bool {
     !has_few_instances(tree) || largest_value(tree).saturating_mul(most.max(2)) > LARGEST
 }
 
-fn has_few_instances(tree: &tree::Program) -> bool {
+/// It also works out the instances that other instances mention.
+pub fn has_few_instances(tree: &tree::Program) -> bool {
     let types = &tree.types;
     let mut routines: FxHashMap<Option<DeclarationId>, usize> = FxHashMap::default();
     for routine in &tree.routines {

@@ -30,6 +30,7 @@ mod shapes;
 mod standard;
 mod statements;
 mod storage;
+mod yields;
 
 use crate::bytecode::{
     self, At, Bitwise, Class, Instruction as I, Label, Out, Reg, RoutineId, Service, ShapeId, Test,
@@ -91,6 +92,9 @@ struct Lowerer<'a> {
     layouts: Vec<Option<Box<layout::Layout>>>,
     shapes: shapes::Shapes,
     referents: referents::Pending,
+    yields: yields::Yields,
+    /// The demons that generic capsules declare for the types of their instances.
+    instance_demons: Vec<(tree::Demon, Instance<tree::EventId>)>,
     homes: FxHashMap<Instance<VariableId>, homes::Home>,
     faults: FxHashMap<bytecode::Fault, bytecode::FaultId>,
     /// Constant bytes, and constant Strings, with their places among the globals.
@@ -141,6 +145,8 @@ impl<'a> Lowerer<'a> {
             layouts: Vec::new(),
             shapes: shapes::Shapes::default(),
             referents: referents::Pending::default(),
+            yields: yields::Yields::default(),
+            instance_demons: demons::of_instances(tree),
             homes: FxHashMap::default(),
             faults: FxHashMap::default(),
             constants: FxHashMap::default(),

@@ -14,8 +14,8 @@ pub enum Plan {
     Value(Place),
     Record(Vec<(usize, Plan)>),
     Target(Type, Box<Plan>),
-    /// A matchroutine, with the address of its parameter record.
-    Routine(Target, Reg),
+    /// A matchroutine, with the address of its parameter record and the type that it matches.
+    Routine(Target, Reg, Type),
     /// A pointer to a pattern on the heap.
     Built(Reg),
 }
@@ -175,7 +175,8 @@ impl<'a> Lowerer<'a> {
                 self.clear(&record);
                 self.guard_instances(&record);
                 self.fill_parameters(&record, &target, call, true);
-                Plan::Routine(target, self.address_of(&record))
+                let matched = self.types.matched_by_record(ty).expect("it is a matchroutine's");
+                Plan::Routine(target, self.address_of(&record), matched)
             }
             _ => Plan::Built(self.scalar(pattern)),
         }
@@ -227,8 +228,8 @@ impl<'a> Lowerer<'a> {
                 let target = self.object(pointer, *ty);
                 return self.test(part, &target, mismatch);
             }
-            Plan::Routine(target, record) => {
-                let [_, address, bounds] = self.source(object, object.ty);
+            Plan::Routine(target, record, matched) => {
+                let [_, address, bounds] = self.source(object, *matched);
                 let operand =
                     if self.repr(object.ty) == Repr::Memory { address } else { self.load(object) };
                 self.call_matchroutine(target, [*record, operand, bounds], false)

@@ -113,6 +113,15 @@ impl Lowerer<'_> {
                 self.at(expr.span);
                 self.variable(*id, intent.held)
             }
+            ExprKind::Field(..) if self.is_widened(expr) => {
+                let held = self.widened(expr, intent);
+                if intent.write {
+                    return held;
+                }
+                let value = Place::value(ty, self.convert_scalar(&held, ty));
+                // A reference to it may outlast the statement, as one to the pattern's field could.
+                if intent.held { self.heap_copy(&value, ty) } else { value }
+            }
             ExprKind::Field(whole, at) => {
                 let whole = self.reach(whole, intent);
                 self.at(expr.span);
@@ -158,6 +167,21 @@ impl Lowerer<'_> {
             self.note_encloser(ty);
         }
         place
+    }
+
+    /// Whether it is the Value of a generic pattern, whose type in this instance is a subrange.
+    pub fn is_widened(&self, expr: &Expr) -> bool {
+        let ty = self.ty(expr.ty);
+        expr.whole().is_some_and(|whole| self.types.is_generic_value(whole.ty))
+            && self.types.is_ordinal(ty)
+            && self.types.host(ty) != ty
+    }
+
+    /// Such a Value as it is held, in the host type.
+    pub fn widened(&mut self, expr: &Expr, intent: Intent) -> Place {
+        let record = self.reach(expr.whole().expect("it is a field"), intent);
+        self.at(expr.span);
+        self.field(&record, 0, intent.write)
     }
 
     pub fn require_variant(&mut self, whole: &Place, field: usize) {

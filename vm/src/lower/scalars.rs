@@ -49,10 +49,13 @@ impl Lowerer<'_> {
             }
             ExprKind::Routine(routine) => {
                 let reference = self.routine_reference(self.instance(*routine));
-                let given = [Place::value(ty, reference)];
-                self.at(expr.span);
-                self.watched(Standard::Ref, &given, ty, |_| reference)
+                self.watched_reference(reference, expr)
             }
+            ExprKind::RequiredRoutine(parameter, name) => {
+                let reference = self.required_reference(self.ty(*parameter), name, ty);
+                self.watched_reference(reference, expr)
+            }
+            ExprKind::Text(item) => self.written_text(item),
             ExprKind::Allocate(value) => self.allocated(value, ty),
             ExprKind::Pattern(pattern) => self.pattern_object(pattern, ty, expr.span),
             ExprKind::NewProcess(call, owner) => self.new_process(call, owner),
@@ -254,9 +257,40 @@ impl Lowerer<'_> {
         self.constant(reference)
     }
 
+    fn required_reference(&mut self, capsule: Type, name: &str, ty: Type) -> Reg {
+        let routine = self.tree.operation(capsule, name).expect("the checker has found it");
+        let declared = &self.tree[routine.0];
+        let actual = self.types.substitute(declared.form, routine.1);
+        let form = self.types.target(ty, ReferenceKind::Routine).unwrap_or(actual);
+        let obstacle = match declared.role {
+            _ if declared.parent.is_some() => "whose capsule is declared in a routine",
+            tree::Role::Coroutine if form != actual => "whose processes would have another form",
+            _ => {
+                let reference = self.reference_as(routine, form);
+                return self.constant(reference);
+            }
+        };
+        let nothing = self.constant(0);
+        self.fail(
+            nothing,
+            format!("Ref cannot take `{}`, {obstacle}", declared.name),
+            Type::INTEGER,
+        );
+        nothing
+    }
+
+    fn watched_reference(&mut self, reference: Reg, expr: &Expr) -> Reg {
+        let ty = self.ty(expr.ty);
+        self.at(expr.span);
+        self.watched(Standard::Ref, &[Place::value(ty, reference)], ty, |_| reference)
+    }
+
     pub fn reference_to(&mut self, routine: Instance<tree::RoutineId>) -> u64 {
-        let (id, form) =
-            (self.routine_id(routine), self.types.substitute(self.tree[routine.0].form, routine.1));
+        self.reference_as(routine, self.types.substitute(self.tree[routine.0].form, routine.1))
+    }
+
+    fn reference_as(&mut self, routine: Instance<tree::RoutineId>, form: Type) -> u64 {
+        let id = self.routine_id(routine);
         let reference = u64::from(self.shape(form).0) << 32 | u64::from(id.0);
         if self.out.references.insert(reference) {
             self.join_group(Group::Form(form), id);

@@ -63,7 +63,7 @@ impl Lowerer<'_> {
                 };
                 self.narrow(part, *target, inside);
             }
-            (Plan::Routine(target, record), _) if trusted && self.may_index(target) => {
+            (Plan::Routine(target, record, _), _) if trusted && self.may_index(target) => {
                 let (known, nothing) = (self.serve(Service::CountOffers, &[]), self.constant(0));
                 self.scoped(|this| {
                     this.enter(Service::Lock, &[]);
@@ -104,7 +104,7 @@ impl Lowerer<'_> {
             Plan::Any | Plan::Value(_) => false,
             Plan::Record(fields) => fields.iter().any(|(_, part)| self.may_offer(part)),
             Plan::Target(_, part) => self.may_offer(part),
-            Plan::Routine(target, _) => self.may_index(target),
+            Plan::Routine(target, ..) => self.may_index(target),
             Plan::Built(_) => self.tree.features.indexing_parts,
         }
     }

@@ -5,7 +5,7 @@ use crate::bytecode::{
     Field, Guard, Notation, Operation, Pattern, Record, Shape, ShapeKind, Traits,
 };
 use crate::runtime::keys;
-use telos_typeck::types::StandardPattern;
+use telos_typeck::types::{Array, StandardPattern};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ShapeKey {
@@ -214,6 +214,13 @@ impl Lowerer<'_> {
             }
             _ => (ShapeKind::Handle, reference),
         };
+        if let Kind::Subrange { host, .. } = *self.types.kind(ty) {
+            shape.base = Some(self.shape(host));
+        } else if let Some(Array { family: Some(family), dimensions, .. }) = self.types.array(ty) {
+            let ranges = self.types.levels(ty).filter_map(|level| self.types.range(level.index));
+            shape.bounds = ranges.take(dimensions).map(<[i64; 2]>::from).collect();
+            shape.base = Some(self.shape(family));
+        }
         if let Some(matched) = self.types.matched(ty).or(self.types.matched_by_record(ty)) {
             self.shapes.patterns.push((id, matched));
             shape.traits.patterns = true;

@@ -41,15 +41,17 @@ impl Lowerer<'_> {
         }
     }
 
+    pub fn written_text(&mut self, item: &Expr) -> Reg {
+        let scratch = self.constant(0);
+        self.write_item(scratch, item);
+        self.serve(Service::TakeWritten, &[])
+    }
+
     /// The routines that take their arguments one at a time, and so show none to their demons.
     fn varying_standard(&mut self, routine: Standard, arguments: &[Expr], span: Span) -> Reg {
         use Standard::*;
         match (routine, arguments) {
-            (Str, [item]) => {
-                let scratch = self.constant(0);
-                self.write_item(scratch, item);
-                self.serve(Service::TakeWritten, &[])
-            }
+            (Str, [item]) => self.written_text(item),
             (Pack | Unpack, [unpacked, start, packed]) => {
                 self.pack(unpacked, start, packed, routine == Pack)
             }

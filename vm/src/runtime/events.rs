@@ -11,7 +11,7 @@ use super::scopes::Scope;
 use super::trace::Happening;
 use super::unwinding::Cause;
 use super::{Machine, Outcome};
-use crate::bytecode::{RoutineId, ShapeId, ShapeKind, event};
+use crate::bytecode::{RoutineId, ShapeId, event};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -196,43 +196,9 @@ impl Machine<'_> {
         self.handling().link
     }
 
-    /// A team's Yield, whose function call is known only now.
-    pub fn team_yield(&mut self, shape: ShapeId, value: Address) -> Outcome<()> {
-        use ShapeKind::{Handle, Link, Ordinal, Pointer, Real, String};
-        let ((target, wanted), program) = (self.clause(self.running_clause()).result, self.program);
-        let (given, number) = (&program[shape], || value.ordinal(program[shape].size));
-        match (&given.kind, &program[wanted].kind) {
-            _ if target == Address::NULL => {
-                return self
-                    .fail("this team is not attached to a function call, so it cannot Yield");
-            }
-            _ if shape == wanted => {
-                self.copy_values(shape, target, value, 1);
-                if given.traits.owns {
-                    self.move_processes(target, value, given.size)?;
-                }
-            }
-            (Ordinal { .. }, &Ordinal { low, high, .. }) if (low..=high).contains(&number()) => {
-                target.set_ordinal(program[wanted].size, number())
-            }
-            (Ordinal { .. }, Ordinal { .. }) => {
-                return self.fail(format!(
-                    "the value {} is outside `{}`",
-                    given.show(number()),
-                    program[wanted].name
-                ));
-            }
-            (Ordinal { .. }, Real) => target.write(number() as f64),
-            (Ordinal { .. }, String) => target.write(self.character_string(number() as u64)?),
-            (Handle, Pointer | Link | Handle) if value.word() == 0 => target.write(0_u64),
-            _ => {
-                return self.fail(format!(
-                    "this team yields `{}`, but the function gives `{}`",
-                    given.name, program[wanted].name
-                ));
-            }
-        }
-        Ok(())
+    /// Where the running handler's Yield puts its value, and the shape that it must have.
+    pub fn yield_target(&mut self) -> (Address, ShapeId) {
+        self.clause(self.running_clause()).result
     }
 
     /// At a clause's landing: the escape event that it may catch, or that it has been ended.

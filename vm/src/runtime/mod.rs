@@ -29,6 +29,7 @@ pub mod structures;
 pub mod trace;
 mod unwinding;
 pub mod values;
+mod yields;
 
 use crate::bytecode::{Program, RoutineId};
 use crate::interp::Tiers;

@@ -38,7 +38,8 @@ enum Node {
 /// A pattern in a stored value.
 struct Held {
     node: Node,
-    matched: ShapeId,
+    /// None for a standard pattern behind a pointer to Any, which does not say.
+    matched: Option<ShapeId>,
     indexed: bool,
 }
 
@@ -66,22 +67,21 @@ impl<'a> Machine<'a> {
             pending.push((Run { start: at + shape.size, count: run.count - 1, ..run }, indexed));
             match (&shape.kind, shape.matches) {
                 (ShapeKind::Pointer, _) if at.word() == 0 => {}
-                (ShapeKind::Pointer, Some(matched)) => {
+                (ShapeKind::Pointer, matched @ Some(_)) => {
                     found.push(Held { node: self.node(at.read())?, matched, indexed })
                 }
                 (ShapeKind::Pointer, None) => {
                     let target = Some(at.read::<Pointer>()).filter(|target| target.is_live());
-                    let is_record = |target: &Pointer| {
-                        matches!(program[target.shape()].kind, ShapeKind::Record(_))
-                    };
-                    if let Some(target) = target.filter(is_record)
-                        && let Some(matched) = program[target.shape()].matches
+                    let Some(target) = target else { continue };
+                    let Shape { ref kind, matches: matched, .. } = program[target.shape()];
+                    if let (ShapeKind::Pattern(_), _) | (ShapeKind::Record(_), Some(_)) =
+                        (kind, matched)
                     {
-                        found.push(Held { node: Node::Routine(target.body()), matched, indexed });
+                        found.push(Held { node: self.node(target)?, matched, indexed });
                     }
                 }
                 // A stored parameter record is searched for the patterns in it, like any other record.
-                (_, Some(matched)) if at != top.body() || run.shape != top.shape() => {
+                (_, matched @ Some(_)) if at != top.body() || run.shape != top.shape() => {
                     found.extend((at.word() != 0).then_some(Held {
                         node: Node::Routine(at),
                         matched,
@@ -216,8 +216,12 @@ impl<'a> Machine<'a> {
                     | ShapeKind::Handle => value.word(),
                     _ => value.0,
                 };
+                let bounds = match &shape.bounds[..] {
+                    [first, ..] if object.bounds == Address::NULL => Address::of(first),
+                    _ => object.bounds,
+                };
                 let routine = self.matchroutine(record)?;
-                Ok(self.call_back(routine, &[record.0, operand, object.bounds.0, 0], true)? != 0)
+                Ok(self.call_back(routine, &[record.0, operand, bounds.0, 0], true)? != 0)
             }
             Node::System(Pattern::Any, _) => Ok(true),
             Node::System(Pattern::Value(own), held) => match (&program[own].kind, elements) {
@@ -301,7 +305,7 @@ impl<'a> Machine<'a> {
         let mut found = Ok(false);
         for (position, held) in patterns.into_iter().enumerate() {
             if matches!(found, Ok(false))
-                && held.matched == matched
+                && held.matched.map_or_else(|| self.applies(held.node, matched), |of| of == matched)
                 && untried.binary_search(&position).is_err()
             {
                 found = self.matches(held.node, object);
@@ -309,6 +313,37 @@ impl<'a> Machine<'a> {
         }
         self.held.truncate(known);
         found
+    }
+
+    /// Whether a pattern of unknown type can be tried on values of a shape.
+    fn applies(&self, mut node: Node, mut matched: ShapeId) -> bool {
+        let program = self.program;
+        loop {
+            let shape = &program[matched];
+            let is_host =
+                |host| matches!(shape.kind, ShapeKind::Ordinal { .. }) && shape.base == Some(host);
+            let inner: Pointer = match (node, &shape.kind) {
+                (Node::System(Pattern::Any, _), _) => return true,
+                (Node::System(Pattern::Value(of) | Pattern::Record(of), _), _) => {
+                    return of == matched || is_host(of);
+                }
+                (Node::System(Pattern::Target(_), _), kind) => {
+                    return matches!(kind, ShapeKind::Pointer);
+                }
+                (Node::System(Pattern::Elements, inner), &ShapeKind::Array { element, .. }) => {
+                    matched = element;
+                    inner.read()
+                }
+                _ => return false,
+            };
+            if !inner.is_live() {
+                return inner == Pointer::NIL;
+            }
+            let ShapeKind::Pattern(system) = program[inner.shape()].kind else {
+                return program[inner.shape()].matches == Some(matched);
+            };
+            node = Node::System(system, inner.body());
+        }
     }
 
     pub fn requirements_of(

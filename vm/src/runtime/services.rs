@@ -81,7 +81,7 @@ services! {
 
     Store => store, Change => change, Replace => replace, Delete => delete, Hide => hide, Defined => defined,
     Value => value, ValueIn => value_in, Fetch => fetch, ObjectAround => object_around, TypeOfObject => type_of_object,
-    Component => component, SignalSealed => signal_sealed,
+    Component => component, Counterpart => counterpart, SignalSealed => signal_sealed,
 
     OpenCursor => open_cursor, Narrow => narrow, NarrowByPattern => narrow_by_pattern,
     NarrowByOffers => narrow_by_offers, Offer => offer, CountOffers => count_offers, KeyOf => key_of_value, NextCandidate => next_candidate,

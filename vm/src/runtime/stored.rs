@@ -236,6 +236,20 @@ impl Machine<'_> {
         Ok(self.data_base.object_ref(self.data_base.object_of(version)))
     }
 
+    /// The component that a Change of this one would set. Where that would fail, it is this one.
+    pub fn counterpart(&mut self, component: Address) -> Address {
+        let mut find = || {
+            let part = self.heap.object_around(component).filter(|part| part.is_stored())?;
+            let Owner::Version(named, place) = owner_of(part)? else { return None };
+            let context = self.data_base.context(self.current_context())?;
+            let visible = self.data_base.defined(self.data_base.object_of(named), context)?;
+            let (named, visible) = (self.data_base.value(named), self.data_base.value(visible));
+            let offset = (component.0 - part.body().0) as usize;
+            (named.structure == visible.structure).then(|| visible.parts[place].body() + offset)
+        };
+        find().unwrap_or(component)
+    }
+
     /// Sets the component that corresponds to `component` in the current context's value.
     pub fn change(
         &mut self,

@@ -257,9 +257,20 @@ impl<'a> Checker<'a> {
         })
     }
 
+    fn has_context_prefix(&self, stored: &Expr) -> bool {
+        let is_prefix = |part: &Expr| matches!(&part.kind, ExprKind::InContext(_, inner) if !self.is_relative(inner));
+        self.stored_wholes(stored).flat_map(|whole| self.holders(whole)).any(is_prefix)
+    }
+
+    /// Whether it is named from a DBOP, as a part of that object's value in the current context.
+    pub fn lies_in_object(&self, variable: &Expr) -> bool {
+        let mut holders = self.stored_wholes(variable).flat_map(|whole| self.holders(whole));
+        holders.any(|part| self.object_pointer(part).is_some())
+            && !self.has_context_prefix(variable)
+    }
+
     fn require_current_context(&self, stored: &Expr) -> Checked<()> {
-        let has_prefix = |part: &Expr| matches!(&part.kind, ExprKind::InContext(_, inner) if !self.is_relative(inner));
-        if self.stored_wholes(stored).flat_map(|whole| self.holders(whole)).any(has_prefix) {
+        if self.has_context_prefix(stored) {
             let error = self.error(
                 Code::BadContextPrefix,
                 stored.span,

@@ -5,7 +5,7 @@ mod data_base;
 mod files;
 mod storage;
 
-use super::designators::Meaning;
+use super::designators::{Callable, Meaning};
 use super::*;
 use crate::Standard;
 
@@ -222,17 +222,19 @@ impl<'a> Checker<'a> {
     }
 
     fn routine_reference(&mut self, name: &'a ast::Expr, span: Span) -> Checked<Expr> {
-        let Meaning::Routine(designators::Callable {
-            callee: Callee::Routine(routine),
-            receiver: None,
-            ..
-        }) = self.meaning(name)?
-        else {
-            return self.fail(
-                Code::BadRef,
-                name.span,
-                "Ref takes the name of one of the program's routines",
-            );
+        let routine = match self.meaning(name)? {
+            Meaning::Routine(Callable {
+                callee: Callee::Routine(routine), receiver: None, ..
+            }) => routine,
+            Meaning::Routine(Callable {
+                callee: Callee::Required(parameter, required, _),
+                receiver: None,
+                ..
+            }) => return self.required_reference(parameter, required, span),
+            _ => {
+                let message = "Ref takes the name of one of the program's routines";
+                return self.fail(Code::BadRef, name.span, message);
+            }
         };
         let Routine { parent, span: declared, .. } = self.program[routine.0];
         if parent.is_some() || self.notes(routine.0).private {

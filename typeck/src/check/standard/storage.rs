@@ -249,6 +249,7 @@ impl<'a> Checker<'a> {
             return self.expected(&self.show(slot.ty), &variable);
         }
         self.require_not_narrowed(&variable)?;
+        self.require_not_generic_value(&variable)?;
         let together = match &slot.kind {
             ExprKind::Field(record, _) => {
                 let is_record = |whole: &&Expr| {

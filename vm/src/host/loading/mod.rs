@@ -331,7 +331,9 @@ impl<'p> Writer<'p> for Loader<'_, 'p> {
                     (forms.is_empty() || forms.contains(&ShapeId((own >> 32) as u32)))
                         && program[RoutineId(own as u32)].name.as_bytes().eq_ignore_ascii_case(name)
                 });
-                let only = named.next().filter(|_| named.next().is_none());
+                // A routine that a type parameter requires may have references of two forms.
+                let only =
+                    named.next().filter(|&&first| named.all(|&other| other as u32 == first as u32));
                 at.write(*only.ok_or_else(|| {
                     Mismatch::new(
                         format!("the name of one routine for a `{}`", Type { program, shape }),

@@ -57,7 +57,7 @@ impl Program {
                 ShapeKind::Ordinal { low: least, high: most, .. },
             ) => low <= least && most <= high,
             // An array of another type may have fewer elements than its type says.
-            (ShapeKind::Array { .. }, _) => own == matched,
+            (ShapeKind::Array { .. }, _) => own == matched || self[matched].base == Some(own),
             _ => own == matched || self.binds_to(own, matched),
         }
     }
