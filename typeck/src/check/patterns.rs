@@ -3,7 +3,16 @@
 use super::access::Lifetime;
 use super::designators::{Callable, Meaning};
 use super::*;
-use crate::types::StandardPattern;
+use crate::types::{Array, StandardPattern};
+
+/// Whether a pattern says nothing of an array but what its elements are, so many dimensions down.
+fn is_for_elements(pattern: &ExprKind, dimensions: usize) -> bool {
+    match pattern {
+        _ if dimensions == 0 => true,
+        ExprKind::Pattern(Pattern::Elements(part)) => is_for_elements(&part.kind, dimensions - 1),
+        _ => false,
+    }
+}
 
 impl<'a> Checker<'a> {
     fn pattern(&self, pattern: Pattern, matched: Type, span: Span) -> Expr {
@@ -57,7 +66,11 @@ impl<'a> Checker<'a> {
             (Kind::Array(array), [(label, value)])
                 if label.is_none_or(|label| self.names.text(label.name) == "component") =>
             {
-                Pattern::Elements(Box::new(self.part_pattern(value, array.element)?))
+                if array.element == Type::ERROR {
+                    return Err(Reported);
+                }
+                let value = self.pattern_operand(value, array.element)?;
+                self.elements_pattern(value, *array)?
             }
             (Kind::Array(_), _) => {
                 return self.fail(
@@ -106,6 +119,23 @@ impl<'a> Checker<'a> {
         Ok(self.pattern(pattern, ty, span))
     }
 
+    /// With several dimensions, what is not for a row is for every element.
+    fn elements_pattern(&mut self, value: Expr, array: Array) -> Checked<Pattern> {
+        let (row, span) = (array.element, value.span);
+        let described = self.types().matched_through(value.ty).unwrap_or(value.ty);
+        let is_for_row = described == Type::NOTHING
+            || self.types().family(described) == self.types().family(row)
+            || self.converts(&value, row);
+        let part = match self.types().array(row).filter(|_| array.dimensions > 1 && !is_for_row) {
+            Some(inner) => {
+                let elements = self.elements_pattern(value, inner)?;
+                self.pattern(elements, row, span)
+            }
+            None => self.pattern_of(value, row)?,
+        };
+        Ok(Pattern::Elements(Box::new(part)))
+    }
+
     fn part_pattern(&mut self, value: &'a ast::Expr, matched: Type) -> Checked<Expr> {
         if matched == Type::ERROR {
             return Err(Reported);
@@ -140,10 +170,8 @@ impl<'a> Checker<'a> {
             // Every size of an array has the same elements.
             (kind @ ExprKind::Pattern(Pattern::Elements(_)), Some(of_pattern))
                 if self.types().family(matched) == of_pattern
-                    && self
-                        .types()
-                        .array(of_pattern)
-                        .is_some_and(|array| array.dimensions == 1) =>
+                    && (self.types().array(of_pattern))
+                        .is_some_and(|array| is_for_elements(&kind, array.dimensions)) =>
             {
                 Ok(as_pattern(self, kind, matched))
             }
