@@ -346,7 +346,6 @@ impl<'a> Checker<'a> {
         let subject = self.use_variable(alias, record.span)?;
         let fixed = self.body.fixed_tags.len();
         self.body.fixed_tags.extend(tags.iter().map(|&(tag, _)| (subject.clone(), tag)));
-
         let subject = if is_object { record.clone() } else { subject };
         let body = self.in_child_scope(|this| {
             this.here_mut().with = Some(Box::new(subject));

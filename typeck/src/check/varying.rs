@@ -4,7 +4,6 @@
 //! a Typecase, from what the place expects, or because there can be only one. The run checks it.
 
 use super::{Checked, Checker};
-
 use crate::tree::{
     Expr, ExprKind, Implicit, Operator, Passing, Selection, Stmt, StmtKind, VariableId,
     VariableKind,

@@ -1,6 +1,6 @@
 //! The Entry and Exit events of the standard routines.
 
-use super::limits::has_few_instances;
+use super::limits::instantiate_all;
 use super::places::Place;
 use super::{Lowerer, places};
 use crate::bytecode::{Class, Instruction, Label, Out, Reg, Service, Test};
@@ -17,7 +17,7 @@ pub fn of_instances(tree: &tree::Program) -> Vec<(Demon, Instance<EventId>)> {
         return found;
     }
     // Instances without end are reported when their routines are lowered.
-    has_few_instances(tree);
+    instantiate_all(tree);
     let concrete = types.concrete();
     for (&(routine, subject, moment), &event) in &tree.demons {
         let Some((subject, &capsule)) = subject.zip(tree.demon_capsules.get(&event)) else {

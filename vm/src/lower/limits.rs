@@ -18,11 +18,11 @@ pub fn may_refuse(tree: &tree::Program) -> bool {
         own.parameters.len() + own.locals.len() + (own.body.span.end - own.body.span.start) as usize
     };
     let most = tree.globals.len() + tree.routines.iter().map(values).max().unwrap_or(0);
-    !has_few_instances(tree) || largest_value(tree).saturating_mul(most.max(2)) > LARGEST
+    !instantiate_all(tree) || largest_value(tree).saturating_mul(most.max(2)) > LARGEST
 }
 
-/// It also works out the instances that other instances mention.
-pub fn has_few_instances(tree: &tree::Program) -> bool {
+/// Works out the instances that other instances mention, and tells whether they stay within the limits.
+pub fn instantiate_all(tree: &tree::Program) -> bool {
     let types = &tree.types;
     let mut routines: FxHashMap<Option<DeclarationId>, usize> = FxHashMap::default();
     for routine in &tree.routines {
