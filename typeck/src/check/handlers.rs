@@ -67,8 +67,13 @@ impl<'a> Checker<'a> {
         handlers: &'a [ast::Handler],
         span: Span,
     ) -> Checked<Expr> {
+        let activation = self.body.activation;
+        // A handler is a statement, and a declaration has no routine for those.
+        if activation.is_none() {
+            return self.fail(Code::NotConstant, span, "a call with handlers is not a constant");
+        }
         let value = self.call(call)?;
-        let (ty, activation) = (value.ty, self.body.activation);
+        let ty = value.ty;
         if ty == Type::NOTHING {
             return Ok(value);
         }
