@@ -92,7 +92,9 @@ impl Checker<'_> {
     /// The names that can be used here, innermost first.
     pub fn visible_names(&self) -> Vec<Candidate> {
         let of_scope = |scope: &Scope| -> Vec<Candidate> {
-            let members = scope.with.iter().flat_map(|subject| self.members(subject));
+            // What may follow a context's `.` is itself chosen from these names, and With supplies none of it.
+            let opened = scope.with.iter().filter(|subject| subject.ty != Type::CONTEXT);
+            let members = opened.flat_map(|subject| self.members(subject));
             let entries = scope.entries.iter().take(CANDIDATES);
             let imports = scope.imports.iter().flat_map(|&(name, library)| {
                 let own =
