@@ -83,9 +83,8 @@ impl Program {
         ty: Option<Type>,
         moment: Moment,
     ) -> Option<Instance<EventId>> {
-        let arguments_of = |ty: Option<Type>| {
-            ty.and_then(|ty| self.types.origin(ty)).map(|(_, list)| list).unwrap_or_default()
-        };
+        let arguments_of =
+            |ty: Option<Type>| ty.map(|ty| self.types.arguments(ty)).unwrap_or_default();
         if let Some(&event) = self.demons.get(&(routine, ty, moment)) {
             return Some((event, arguments_of(self.demon_capsules.get(&event).copied().or(ty))));
         }

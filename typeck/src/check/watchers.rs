@@ -153,10 +153,8 @@ impl<'a> Checker<'a> {
     /// The capsule whose arguments decide what a type is, unless the type has those arguments itself.
     fn capsule_that_decides(&self, ty: Type) -> Option<Type> {
         let types = self.types();
-        let arguments =
-            |ty| types.items(types.origin(ty).map(|(_, list)| list).unwrap_or_default());
-        let around =
-            std::iter::successors(self.here().capsule, |&inner| types.declaration(inner)?.home);
+        let arguments = |ty| types.items(types.arguments(ty));
+        let around = self.capsules_around(self.here().capsule);
         let outermost = around.filter(|&capsule| !types.is_generic(ty, &arguments(capsule))).last();
         outermost
             .filter(|&capsule| types.is_generic(ty, &[]) && arguments(capsule) != arguments(ty))

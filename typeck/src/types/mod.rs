@@ -412,6 +412,11 @@ impl Types {
         }
     }
 
+    /// Those arguments alone. Any other type has none.
+    pub fn arguments(&self, ty: Type) -> TypeList {
+        self.origin(ty).map(|(_, arguments)| arguments).unwrap_or_default()
+    }
+
     pub fn declaration_id(&self, ty: Type) -> Option<DeclarationId> {
         self.origin(ty).map(|(id, _)| id)
     }

@@ -88,6 +88,11 @@ impl Types {
         std::iter::successors(self.array(ty), |array| self.array(array.element))
     }
 
+    /// The range of each level's index.
+    pub fn index_ranges(&self, array: Type) -> impl Iterator<Item = (i64, i64)> {
+        self.levels(array).filter_map(|level| self.range(level.index))
+    }
+
     pub fn record(&self, ty: Type) -> Option<RecordView> {
         let kind = self.kind(ty);
         matches!(*kind, Kind::Record(_)).then(|| RecordView(kind))

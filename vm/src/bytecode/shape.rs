@@ -62,8 +62,6 @@ pub enum Referents {
         matched: ShapeId,
         record: ShapeId,
     },
-    /// Of an ordinal: the type that it was cut from, which a pattern for it holds.
-    Host(ShapeId),
     Context,
     /// A Handle.
     Foreign,
@@ -252,6 +250,11 @@ impl Shape {
 
     pub fn show(&self, value: i64) -> String {
         self.notation().show(value)
+    }
+
+    /// The type that a subrange was cut from, which a MatchValue for it holds.
+    pub fn host(&self) -> Option<ShapeId> {
+        self.base.filter(|_| matches!(self.kind, ShapeKind::Ordinal { .. }))
     }
 
     pub fn fields(&self) -> &[Field] {

@@ -54,8 +54,7 @@ pub trait Reader<'p> {
             ShapeKind::String => self.text(bytes_of(at.read()))?,
             &ShapeKind::Set { low, high, base } => {
                 let notation = self.program()[base].notation();
-                let is_member =
-                    |&bit: &i64| (at + bit as usize / 64 * 8).word() >> (bit % 64) & 1 == 1;
+                let is_member = |&bit: &i64| at.has_member(bit as usize);
                 let members = (low..=high).filter(is_member).map(|bit| self.ordinal(bit, notation));
                 let members = members.collect::<Result<Vec<_>, _>>()?;
                 self.spend(members.capacity() * size_of::<Value>())?;

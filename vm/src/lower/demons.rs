@@ -115,7 +115,7 @@ impl Lowerer<'_> {
     /// An array with other bounds is no value of a type parameter.
     fn jump_if_resized(&mut self, array: &Place, wanted: Type, target: Label) {
         let dimensions = self.types.array(wanted).map_or(0, |array| array.dimensions);
-        let ranges = self.types.levels(wanted).filter_map(|level| self.types.range(level.index));
+        let ranges = self.types.index_ranges(wanted);
         for ((low, high), range) in self.bounds(array, dimensions).into_iter().zip(ranges) {
             self.branch(low, Test::NotEqual, range.0, target);
             self.branch(high, Test::NotEqual, range.1, target);

@@ -287,12 +287,7 @@ impl Lowerer<'_> {
     pub fn bounds(&mut self, array: &Place, dimensions: usize) -> Bounds {
         let ranges: Vec<_> = match *self.types.kind(array.ty) {
             Kind::Literal(length) => vec![(1, length as i64)],
-            _ => self
-                .types
-                .levels(array.ty)
-                .take(dimensions)
-                .filter_map(|level| self.types.range(level.index))
-                .collect(),
+            _ => self.types.index_ranges(array.ty).take(dimensions).collect(),
         };
         let known = |(at, (low, high))| {
             array

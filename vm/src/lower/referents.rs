@@ -47,9 +47,10 @@ impl Lowerer<'_> {
                     self.provide_patterns(id, ty);
                     self.referents_of(ty)
                 }
-                ShapeKey::Flexible(ty) | ShapeKey::Private(ty, true) => {
-                    Referents::Indexes { ranges: self.index_ranges(ty), fixed: self.shape(ty) }
-                }
+                ShapeKey::Flexible(ty) | ShapeKey::Private(ty, true) => Referents::Indexes {
+                    ranges: self.types.index_ranges(ty).collect(),
+                    fixed: self.shape(ty),
+                },
                 ShapeKey::Private(ty, false) => self.referents_of(ty),
                 ShapeKey::Binding(ty) => {
                     let copy = match *self.types.kind(ty) {
@@ -61,10 +62,6 @@ impl Lowerer<'_> {
                 _ => Referents::None,
             };
         }
-    }
-
-    fn index_ranges(&self, array: Type) -> Vec<(i64, i64)> {
-        self.types.levels(array).filter_map(|level| self.types.range(level.index)).collect()
     }
 
     fn referents_of(&mut self, ty: Type) -> Referents {
@@ -103,10 +100,10 @@ impl Lowerer<'_> {
                     _ => Referents::None,
                 }
             }
-            Kind::Array(_) => {
-                Referents::Indexes { ranges: self.index_ranges(ty), fixed: self.shape(ty) }
-            }
-            Kind::Subrange { host, .. } => Referents::Host(self.shape(*host)),
+            Kind::Array(_) => Referents::Indexes {
+                ranges: self.types.index_ranges(ty).collect(),
+                fixed: self.shape(ty),
+            },
             Kind::Context => Referents::Context,
             Kind::Handle => Referents::Foreign,
             _ => Referents::None,

@@ -217,7 +217,7 @@ impl Lowerer<'_> {
         if let Kind::Subrange { host, .. } = *self.types.kind(ty) {
             shape.base = Some(self.shape(host));
         } else if let Some(Array { family: Some(family), dimensions, .. }) = self.types.array(ty) {
-            let ranges = self.types.levels(ty).filter_map(|level| self.types.range(level.index));
+            let ranges = self.types.index_ranges(ty);
             shape.bounds = ranges.take(dimensions).map(<[i64; 2]>::from).collect();
             shape.base = Some(self.shape(family));
         }
@@ -230,12 +230,7 @@ impl Lowerer<'_> {
         {
             shape.unstorable = Some("its type is declared in a routine");
         }
-        let arguments = |own| {
-            self.types
-                .origin(own)
-                .map(|(_, list)| self.types.items(list).to_vec())
-                .unwrap_or_default()
-        };
+        let arguments = |ty| self.types.items(self.types.arguments(ty)).to_vec();
         let is_local = |own| self.types.declaration(own).is_some_and(|declared| declared.local);
         shape.local = self.types.search(ty, arguments, is_local).is_some();
         shape.traits.restricted |= shape.unstorable.is_some();

@@ -56,6 +56,11 @@ impl Address {
         if size == 1 { self.write(value as u8) } else { self.write(value) }
     }
 
+    /// Whether the set here has a member.
+    pub fn has_member(self, member: usize) -> bool {
+        (self + member / 64 * 8).word() >> (member % 64) & 1 == 1
+    }
+
     pub fn bytes<'a>(self, length: usize) -> &'a [u8] {
         if length == 0 {
             return &[];

@@ -320,12 +320,10 @@ impl<'a> Machine<'a> {
         let program = self.program;
         loop {
             let shape = &program[matched];
-            let is_host =
-                |host| matches!(shape.kind, ShapeKind::Ordinal { .. }) && shape.base == Some(host);
             let inner: Pointer = match (node, &shape.kind) {
                 (Node::System(Pattern::Any, _), _) => return true,
                 (Node::System(Pattern::Value(of) | Pattern::Record(of), _), _) => {
-                    return of == matched || is_host(of);
+                    return of == matched || shape.host() == Some(of);
                 }
                 (Node::System(Pattern::Target(_), _), kind) => {
                     return matches!(kind, ShapeKind::Pointer);

@@ -41,7 +41,7 @@ impl Machine<'_> {
             }
             (ShapeKind::Set { .. }, _) => list(
                 &mut (0..8 * shape.size)
-                    .filter(|bit| (at + bit / 64 * 8).word() >> (bit % 64) & 1 == 1)
+                    .filter(|&bit| at.has_member(bit))
                     .map(|bit| bit.to_string()),
             ),
             (_, Some(run)) if depth < DEEPEST => list(

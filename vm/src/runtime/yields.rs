@@ -47,8 +47,7 @@ impl Machine<'_> {
             (Ordinal { .. }, Real) => target.write(number() as f64),
             (Ordinal { .. }, String) => target.write(self.character_string(number() as u64)?),
             (Set { .. }, &Set { low, high, base }) => {
-                let words = value.words(given.size / 8);
-                let is_member = |&bit: &i64| words[bit as usize / 64] >> (bit % 64) & 1 == 1;
+                let is_member = |&bit: &i64| value.has_member(bit as usize);
                 let mut members = (0..8 * given.size as i64).filter(is_member);
                 if let Some(member) = members.find(|member| !(low..=high).contains(member)) {
                     let shown = program[base].show(member);

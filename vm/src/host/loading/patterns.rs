@@ -1,17 +1,17 @@
 //! Gives a saved pattern the shape that it needs where it is used.
 
 use super::*;
-use crate::bytecode::Shape;
 
 impl Loader<'_, '_> {
     pub fn pattern(&mut self, value: &Value, matched: ShapeId) -> Result<Pointer, Mismatch> {
         let (program, (number, name)) = (self.machine.program, self.saved_part(value)?);
         let fits = |&shape: &ShapeId| match (&program[shape].kind, &program[matched]) {
             (ShapeKind::Pattern(Pattern::Any), _) => true,
-            (
-                ShapeKind::Pattern(Pattern::Value(own)),
-                Shape { referents: Referents::Host(host), .. },
-            ) => own == host,
+            (&ShapeKind::Pattern(Pattern::Value(held)), subrange)
+                if let Some(host) = subrange.host() =>
+            {
+                held == host
+            }
             (ShapeKind::Pattern(Pattern::Value(own) | Pattern::Record(own)), _) => *own == matched,
             (ShapeKind::Pattern(Pattern::Elements), own) => {
                 matches!(own.kind, ShapeKind::Array { .. })

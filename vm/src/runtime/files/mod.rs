@@ -370,10 +370,8 @@ impl<'a> Machine<'a> {
                 (&ShapeKind::Ordinal { low, high, .. }, _) => {
                     (low..=high).contains(&at.ordinal(shape.size))
                 }
-                (&ShapeKind::Set { low, high, .. }, _) => (0..8 * shape.size).all(|bit| {
-                    (low..=high).contains(&(bit as i64))
-                        || (at + bit / 64 * 8).word() >> (bit % 64) & 1 == 0
-                }),
+                (&ShapeKind::Set { low, high, .. }, _) => (0..8 * shape.size)
+                    .all(|bit| (low..=high).contains(&(bit as i64)) || !at.has_member(bit)),
                 (_, Some(elements)) => self.validate(elements),
                 _ => shape
                     .fields()
