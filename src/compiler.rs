@@ -124,15 +124,15 @@ impl Compiler {
                 analysis::analyse(self, whole, None).map_err(CompileError::Unusable)?;
             let started = Instant::now();
             let needs_lowering = |tree: &&Tree| {
-                whole || linker::needs_host(tree, &sources) || telos_vm::may_refuse(tree)
+                whole || linker::needs_host(tree, &sources) || telos_lowering::may_refuse(tree)
             };
             let linked = tree.as_ref().filter(needs_lowering).map(|tree| {
                 linker::require_permission(tree, self.allow_external || !whole)?;
-                let mut bytecode = telos_vm::lower(tree, natives::LOADERS)?;
+                let mut bytecode = telos_lowering::lower(tree, natives::LOADERS)?;
                 let bodies = linker::link(&bytecode, self, &sources, whole)?;
                 match (whole, self.unoptimized) {
-                    (true, true) => telos_vm::assemble_unoptimized(&mut bytecode),
-                    (true, false) => telos_vm::optimize(&mut bytecode),
+                    (true, true) => telos_lowering::assemble_unoptimized(&mut bytecode),
+                    (true, false) => telos_lowering::optimize(&mut bytecode),
                     (false, _) => {}
                 }
                 Ok((bytecode, bodies))

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use std::sync::Arc;
 use telos_grammar::{Sources, Span};
-use telos_vm::{Failure, TraceLine};
+use telos_machine::{Failure, TraceLine};
 
 /// One error or warning. `Display` shows it as the command does.
 #[derive(Clone, Serialize)]

@@ -18,8 +18,8 @@
 //! [`Call`]: Var parameters, types, callbacks, and resources that the collector looks after.
 
 use std::sync::Arc;
-use telos_vm::host::Body;
-pub use telos_vm::host::{
+use telos_machine::host::Body;
+pub use telos_machine::host::{
     Budget, Call, Fault, Heading, Kind, Mismatch, Mode, Routine, Stopping, Type, Value,
 };
 

@@ -2,10 +2,10 @@
 
 use crate::host::Heading;
 use crate::{Compiler, external, loader, natives};
+use telos_bytecode as bytecode;
 use telos_grammar::{Code, Diagnostic, Sources};
+use telos_machine::host::Body;
 use telos_typeck::tree::{self, Role};
-use telos_vm::bytecode;
-use telos_vm::host::Body;
 
 /// Refuses a program that declares an External routine, unless that is allowed.
 pub fn require_permission(tree: &tree::Program, allowed: bool) -> Result<(), Vec<Diagnostic>> {

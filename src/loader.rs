@@ -221,5 +221,5 @@ pub fn read(path: &Path) -> Result<String, Unreadable> {
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Unreadable {
-    format!("cannot read {}: {}", path.display(), telos_vm::reason(error))
+    format!("cannot read {}: {}", path.display(), telos_machine::reason(error))
 }

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::sync::mpsc;
 use std::time::Duration;
 use telos_grammar::Sources;
-use telos_vm::{Alarm, Ending, Options, Reason, Statistics};
+use telos_machine::{Alarm, Ending, Options, Reason, Statistics};
 
 /// A program that can be run any number of times, also from several threads at once.
 pub struct Program {
-    pub(crate) bytecode: telos_vm::bytecode::Program,
-    pub(crate) bodies: Vec<telos_vm::host::Body>,
+    pub(crate) bytecode: telos_bytecode::Program,
+    pub(crate) bodies: Vec<telos_machine::host::Body>,
     pub(crate) sources: Arc<Sources>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -199,7 +199,7 @@ impl Program {
                 alarm: alarm.clone(),
                 stack,
             };
-            telos_vm::run(&self.bytecode, options)
+            telos_machine::run(&self.bytecode, options)
         });
         let stopped = if let Ending::Failed(own) = &ending { own.stopped } else { None };
         let stopped = stopped.map(|reason| match reason {

@@ -4,7 +4,7 @@ use crate::translator::Translator;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{BlockArg, InstBuilder, Value};
-use telos_vm::bytecode::{Bitwise, Instruction, Reg, Signs};
+use telos_bytecode::{Bitwise, Instruction, Reg, Signs};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Division {

@@ -5,8 +5,8 @@ use crate::translator::{Memory, Translator, register_offset};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{BlockArg, InstBuilder, Value};
-use telos_vm::bytecode::{Instruction, Reg};
-use telos_vm::native::{self, Layout, exit};
+use telos_bytecode::{Instruction, Reg};
+use telos_machine::native::{self, Layout, exit};
 
 impl Translator<'_, '_> {
     pub fn call_instruction(&mut self, instruction: &Instruction) {

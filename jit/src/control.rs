@@ -3,8 +3,8 @@
 use crate::translator::Translator;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use telos_vm::bytecode::{Instruction, Label, Out, Switch, Test};
-use telos_vm::native::exit;
+use telos_bytecode::{Instruction, Label, Out, Switch, Test};
+use telos_machine::native::exit;
 
 /// A range of case labels up to this long goes into the jump table.
 const TABLED_RANGE: u64 = 256;

@@ -16,8 +16,8 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
-use telos_vm::bytecode::{Program, RoutineId};
-use telos_vm::native::{Compiler, Framed, Layout, Plain, Trampoline};
+use telos_bytecode::{Program, RoutineId};
+use telos_machine::native::{Compiler, Framed, Layout, Plain, Trampoline};
 use translator::{Entry, Translator};
 
 /// Beyond this many instructions, the time to allocate registers grows as their square.

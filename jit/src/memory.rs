@@ -4,8 +4,9 @@ use crate::translator::{Memory, Translator};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{BlockArg, InstBuilder, MemFlagsData, Type, Value};
-use telos_vm::bytecode::{At, Instruction, Reg, ShapeId};
-use telos_vm::native::{self, header};
+use telos_bytecode::abi::header;
+use telos_bytecode::{At, Instruction, Reg, ShapeId};
+use telos_machine::native;
 
 /// Up to this many bytes are copied or cleared without a call.
 const INLINE_BYTES: u32 = 96;

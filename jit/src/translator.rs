@@ -10,8 +10,8 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, Switch, Variable};
 use rustc_hash::FxHashMap;
-use telos_vm::bytecode::{Class, Flow, Instruction, Label, Out, Program, Reg, Routine, RoutineId};
-use telos_vm::native::{self, Layout, exit};
+use telos_bytecode::{Class, Flow, Instruction, Label, Out, Program, Reg, Routine, RoutineId};
+use telos_machine::native::{self, Layout, exit};
 
 #[derive(Clone, Copy)]
 pub enum Entry {

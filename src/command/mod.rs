@@ -15,7 +15,7 @@ use std::fs::File;
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::time::Instant;
-use telos_vm::{Statistics, reason};
+use telos_machine::{Statistics, reason};
 
 pub fn main() -> ! {
     let command = &arguments::parse();

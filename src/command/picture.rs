@@ -4,7 +4,7 @@
 //! when they are opened, and which its own search looks into.
 
 use std::io::{self, Write};
-use telos_vm::trace::{Fate, MOST_NODES, MOST_STEPS, Node, Trace};
+use telos_machine::trace::{Fate, MOST_NODES, MOST_STEPS, Node, Trace};
 
 /// Longer lists are folded into groups, so that opening a node is always quick.
 const GROUP: usize = 100;

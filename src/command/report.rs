@@ -5,7 +5,7 @@ use crate::Diagnostic;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::time::Duration;
-use telos_vm::Statistics;
+use telos_machine::Statistics;
 
 pub const COMPILE_ERRORS: u8 = 1;
 const WRONG_USAGE: u8 = 2;
@@ -28,7 +28,7 @@ pub fn print(text: &str) -> u8 {
     let mut out = std::io::stdout();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            refuse(&format!("cannot write the output: {}", telos_vm::reason(&error)))
+            refuse(&format!("cannot write the output: {}", telos_machine::reason(&error)))
         }
         _ => 0,
     }

@@ -10,7 +10,7 @@ mod system {
     use std::sync::atomic::Ordering::SeqCst;
     use std::sync::atomic::{AtomicI32, AtomicU64};
     use std::time::Instant;
-    use telos_vm::Reason;
+    use telos_machine::Reason;
 
     #[derive(Clone, Copy)]
     pub struct Thread(usize);

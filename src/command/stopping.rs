@@ -8,7 +8,7 @@ use crate::{Diagnostic, Program, Run};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use telos_grammar::Sources;
-use telos_vm::{Alarm, Failure, Reason, TraceLine};
+use telos_machine::{Alarm, Failure, Reason, TraceLine};
 
 /// What a shell gives for a process that Ctrl-C has killed.
 pub const INTERRUPTED: u8 = 130;

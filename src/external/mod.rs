@@ -14,7 +14,7 @@ use libloading::Library;
 use std::ffi::c_void;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use telos_vm::host::Body;
+use telos_machine::host::Body;
 
 type Function = unsafe extern "C" fn();
 

@@ -38,8 +38,8 @@ impl Workspace {
     /// An analysis that has the errors too that only lowering finds.
     fn diagnose(&self, file: &Path) -> Answer<Analysis> {
         let mut analysis = self.analyse(file, None)?;
-        let tree = analysis.tree.as_ref().filter(|tree| telos_vm::may_refuse(tree));
-        let refusals = tree.and_then(|tree| telos_vm::lower(tree, &[]).err());
+        let tree = analysis.tree.as_ref().filter(|tree| telos_lowering::may_refuse(tree));
+        let refusals = tree.and_then(|tree| telos_lowering::lower(tree, &[]).err());
         analysis.diagnostics.extend(refusals.unwrap_or_default());
         Ok(analysis)
     }

@@ -108,7 +108,7 @@ impl Folders {
 fn hiding_place(error: &walkdir::Error) -> Option<String> {
     let (path, cause) = error.path().zip(error.io_error())?;
     let is_there = cause.kind() == ErrorKind::PermissionDenied || path.exists();
-    is_there.then(|| format!("cannot read {}: {}", path.display(), telos_vm::reason(cause)))
+    is_there.then(|| format!("cannot read {}: {}", path.display(), telos_machine::reason(cause)))
 }
 
 /// A `.tel` file, or a script whose `#!` line names `telos`.

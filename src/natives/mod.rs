@@ -16,7 +16,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
-use telos_vm::host::claims;
+use telos_machine::host::claims;
 
 /// The routines that may bring any type and any routine into the data base.
 pub const LOADERS: &[&str] = &["data_base_load"];
@@ -83,7 +83,7 @@ impl From<Stopping> for Trouble {
 
 impl From<std::io::Error> for Trouble {
     fn from(error: std::io::Error) -> Trouble {
-        Trouble::Whole(telos_vm::reason(&error))
+        Trouble::Whole(telos_machine::reason(&error))
     }
 }
 

@@ -9,7 +9,7 @@ use rusqlite::types::{Value as Sql, ValueRef};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value as Json;
 use std::sync::Arc;
-use telos_vm::host::SavedObject;
+use telos_machine::host::SavedObject;
 
 pub const ID: &str = "telos$id";
 pub const PARTS: &str = "telos$parts";

@@ -9,7 +9,7 @@ use super::{Trouble, path};
 use crate::host::{Call, Fault, Type, Value};
 use columns::{ID, PARTS};
 use rusqlite::{Connection, ErrorCode, Statement};
-use telos_vm::host::SavedObject;
+use telos_machine::host::SavedObject;
 
 /// `TELO`, in the header of every saved file.
 const APPLICATION: i32 = 0x5445_4C4F;

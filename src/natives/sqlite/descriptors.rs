@@ -10,7 +10,7 @@ use std::mem::{ManuallyDrop, transmute};
 use std::os::fd::FromRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Once;
-use telos_vm::host::claims;
+use telos_machine::host::claims;
 
 type Open = unsafe extern "C" fn(*const c_char, c_int, c_int) -> c_int;
 type Close = unsafe extern "C" fn(c_int) -> c_int;

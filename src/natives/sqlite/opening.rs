@@ -5,7 +5,7 @@ use crate::host::Call;
 use crate::natives::Trouble;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use std::path::Path;
-use telos_vm::host::claims;
+use telos_machine::host::claims;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum IfMissing {
