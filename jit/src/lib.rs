@@ -109,7 +109,8 @@ impl Jit {
     }
 }
 
-impl Compiler for Jit {
+// SAFETY: the translator follows the bytecode, and the module that holds the code is freed only with the `Jit`.
+unsafe impl Compiler for Jit {
     fn plain(&mut self, program: &Program, layout: &Layout, routine: RoutineId) -> Option<Plain> {
         let code = self.translate(program, layout, routine, Entry::Plain)?;
         self.compiled.insert(routine, code);

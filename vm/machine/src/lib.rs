@@ -1,15 +1,40 @@
-//! The virtual machine: from the typed tree to bytecode, and all that runs it.
+//! The machine that runs bytecode.
 //!
-//! `lower` alone sees the typed tree. `optimize` improves its bytecode once, for both tiers.
-//! `interp` runs bytecode, and hands what is hot to a [`native::Compiler`]. `runtime` holds the
-//! heap, events, processes, the data base and files, which both tiers reach through one table of
-//! services.
+//! Each module imports only from those in the rows below it:
+//!
+//! ```text
+//! run, native                 a whole run; what a JIT sees
+//! interpreter, host           plugged into the machine
+//! services                    what bytecode asks for, in one table for both tiers
+//! machine                     the parts side by side: collections, and calls of the program
+//! control                     calls, processes, handlers, unwinding
+//! data_base, io, tiers        objects and contexts; files; what is compiled
+//! values                      walks over values, by their shapes
+//! memory                      the heap, frames and limits
+//! error, trace
+//! ```
+//!
+//! It runs only verified bytecode, and no address leaves it but to compiled code. It knows neither
+//! the typed tree nor Cranelift.
 
+#![deny(unsafe_code)]
+
+mod control;
+mod data_base;
+mod error;
 pub mod host;
-mod interp;
+mod interpreter;
+mod io;
+mod machine;
+mod memory;
 pub mod native;
-mod runtime;
+mod run;
+mod services;
+mod tiers;
+pub mod trace;
+mod values;
 
-pub use runtime::files::reason;
-pub use runtime::limits::{Alarm, Reason};
-pub use runtime::{Ending, Failure, Options, Statistics, TraceLine, run, trace};
+pub use control::{Ending, Failure, TraceLine};
+pub use io::reason;
+pub use memory::{Alarm, Reason};
+pub use run::{Options, Statistics, run};

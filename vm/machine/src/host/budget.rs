@@ -1,29 +1,11 @@
 //! Keeps what the host builds and holds within the limits of the run.
 
 use super::Mismatch;
-use crate::runtime::Machine;
-use crate::runtime::limits::{Alarm, Reason};
-use crate::runtime::meter::Charge;
+use crate::machine::{Ceiling, Machine};
+use crate::memory::{Alarm, Charge, Reason};
 use std::cell::{Cell, RefCell};
 use std::fmt::{self, Display, Formatter};
-use std::rc::Rc;
 use std::sync::Arc;
-
-/// The most that the run's meter may show. It is out of reach except while a routine of the host runs.
-#[derive(Clone)]
-pub(super) struct Ceiling(Rc<Cell<usize>>);
-
-impl Default for Ceiling {
-    fn default() -> Ceiling {
-        Ceiling(Rc::new(Cell::new(usize::MAX)))
-    }
-}
-
-impl Ceiling {
-    pub fn restore(&self, earlier: usize) {
-        self.0.set(earlier);
-    }
-}
 
 /// Bytes of the host's that count towards the run's limit of memory, until it is dropped.
 ///
@@ -40,24 +22,14 @@ pub struct Budget {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopping;
 
-impl Machine<'_> {
-    /// Sets the ceiling by what the program uses now, and gives the earlier one.
-    pub(super) fn measure_ceiling(&self) -> usize {
-        self.host.ceiling.0.replace(self.meter.used().saturating_add(self.memory_left()))
-    }
-
-    pub(super) fn budget(&self) -> Budget {
-        self.measure_ceiling();
-        Budget {
-            held: Cell::new(0),
-            charge: (self.memory_left() < usize::MAX).then(|| self.meter.charge(0).into()),
-            ceiling: self.host.ceiling.clone(),
-            alarm: self.alarm.clone(),
-        }
-    }
-}
-
 impl Budget {
+    pub(super) fn new(machine: &Machine) -> Budget {
+        let (limits, ceiling) = (machine.limits(), machine.resources.ceiling().clone());
+        ceiling.measure(&machine.memory);
+        let charge = limits.max_memory().map(|_| limits.meter().charge(0).into());
+        Budget { held: Cell::new(0), charge, ceiling, alarm: limits.alarm().clone() }
+    }
+
     /// Fails if the run is to stop.
     #[inline]
     pub fn poll(&self) -> Result<(), Stopping> {
@@ -105,7 +77,7 @@ impl Budget {
     #[inline]
     pub fn excess(&self) -> usize {
         let used = self.charge.as_ref().map_or(0, |charge| charge.borrow().meter().used());
-        used.saturating_sub(self.ceiling.0.get())
+        used.saturating_sub(self.ceiling.get())
     }
 }
 

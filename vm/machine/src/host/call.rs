@@ -3,15 +3,15 @@
 use super::reading::{self, Reader};
 use super::writing::{self, Writer};
 use super::{Budget, Heading, Kind, Mismatch, Mode, Type, Value};
-use crate::runtime::files::Watched;
-use crate::runtime::files::claims::Access;
-use crate::runtime::heap::{Pointer, Slab};
-use crate::runtime::memory::Address;
-use crate::runtime::values::{Run, element_count};
-use crate::runtime::{Machine, Outcome, Unwind};
+use crate::error::{Error, Outcome};
+use crate::io::Interruptible;
+use crate::io::claims::Access;
+use crate::machine::Machine;
+use crate::memory::{Address, Pointer};
+use crate::values::objects::{initialize_all, new_object};
+use crate::values::parts::{Slice, element_count};
 use smallvec::SmallVec;
 use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use telos_bytecode::{Referents, RoutineId, ShapeId, ShapeKind, Signature};
 
 /// What a routine of the host can do while it is called. Parameters count from 0.
@@ -44,37 +44,19 @@ impl Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Routine(u64);
 
-impl Machine<'_> {
-    pub fn native(&mut self, number: usize, block: Address, result: Address) -> Outcome<()> {
-        // It may lie in resources that the program has forgotten.
-        let growth = std::mem::take(&mut self.host.growth);
-        self.collect_sooner(growth);
-        let (outer_ceiling, metered) = (self.measure_ceiling(), self.meter.used());
-        let (heading, body) = (&self.program.natives[number], &self.host.bodies[number]);
-        let mut call =
-            Call { machine: self, signature: &heading.signature, block, unwinding: false };
-        let outer = call.machine.alarm.attend(Some(number));
-        let returned = catch_unwind(AssertUnwindSafe(|| body(&mut call)));
-        call.machine.alarm.attend(outer);
-        call.machine.host.ceiling.restore(outer_ceiling);
-        call.machine.host.growth = call.machine.meter.used().saturating_sub(metered);
-        let done = match (returned, heading.signature.result) {
-            _ if call.unwinding => return Err(Unwind),
-            (Ok(Ok(value)), Some(shape)) => (call.assign(Run::one(shape, result), &value, false))
-                .map_err(|own| {
-                    Fault(format!("the result of `{}` does not fit: {own}", heading.name))
-                }),
-            (Ok(done), _) => done.map(drop),
-            (Err(_), _) => {
-                Err(Fault(format!("the host's routine `{}` has panicked", heading.name)))
-            }
-        };
-        self.require_running()?;
-        done.or_else(|Fault(message)| self.fail(message))
+impl<'c, 'p> Call<'c, 'p> {
+    pub(super) fn new(
+        machine: &'c mut Machine<'p>,
+        signature: &'p Signature,
+        block: Address,
+    ) -> Self {
+        Call { machine, signature, block, unwinding: false }
     }
-}
 
-impl<'p> Call<'_, 'p> {
+    pub(super) fn is_unwinding(&self) -> bool {
+        self.unwinding
+    }
+
     pub fn heading(&self) -> Heading<'p> {
         Heading { program: self.machine.program, signature: self.signature }
     }
@@ -85,7 +67,7 @@ impl<'p> Call<'_, 'p> {
     }
 
     /// The variable of a parameter, and whether its bounds came with it.
-    fn variable(&self, parameter: usize) -> Result<(Run, bool), Fault> {
+    fn variable(&self, parameter: usize) -> Result<(Slice, bool), Fault> {
         let (program, shape) = (self.machine.program, self.type_of(parameter)?.shape);
         let words = |&(_, shape): &(Mode, ShapeId)| match program[shape].kind {
             ShapeKind::Flexible { dimensions, .. } => 1 + 2 * dimensions,
@@ -95,14 +77,18 @@ impl<'p> Call<'_, 'p> {
             + 8 * self.signature.parameters[..parameter].iter().map(words).sum::<usize>();
         Ok(match program[shape].kind {
             ShapeKind::Flexible { element, dimensions, .. } => (
-                Run { shape: element, start: at.read(), count: element_count(at + 8, dimensions) },
+                Slice {
+                    shape: element,
+                    start: at.read(),
+                    count: element_count(at + 8, dimensions),
+                },
                 true,
             ),
-            _ => (Run::one(shape, at.read()), false),
+            _ => (Slice::one(shape, at.read()), false),
         })
     }
 
-    fn writable(&self, parameter: usize) -> Result<(Run, bool), Fault> {
+    fn writable(&self, parameter: usize) -> Result<(Slice, bool), Fault> {
         let variable = self.variable(parameter)?;
         match self.signature.parameters[parameter].0 {
             Mode::Var => Ok(variable),
@@ -128,81 +114,80 @@ impl<'p> Call<'_, 'p> {
         let mut reader = reading::Tree::new(self.machine);
         reader.exact = exact;
         Ok(match self.variable(parameter)? {
-            (run, true) => reader
-                .elements(run, matches!(self.type_of(parameter)?.kind(), Kind::Characters(_)))?,
-            (run, false) => reader.read(run.shape, run.start)?,
+            (slice, true) => reader
+                .elements(slice, matches!(self.type_of(parameter)?.kind(), Kind::Characters(_)))?,
+            (slice, false) => reader.read(slice.shape, slice.start)?,
         })
     }
 
     /// Assigns to a Var parameter, whole or not at all.
     pub fn set(&mut self, parameter: usize, value: &Value) -> Result<(), Mismatch> {
-        let (run, open) =
-            self.writable(parameter).map_err(|own| Mismatch::new("a variable", own.0))?;
-        self.assign(run, value, open)
+        let (slice, open) =
+            self.writable(parameter).map_err(|fault| Mismatch::new("a variable", fault.0))?;
+        self.assign(slice, value, open)
     }
 
-    fn assign(&mut self, run: Run, value: &Value, open: bool) -> Result<(), Mismatch> {
-        let shape = &self.machine.program[run.shape];
+    pub(super) fn assign(
+        &mut self,
+        slice: Slice,
+        value: &Value,
+        open: bool,
+    ) -> Result<(), Mismatch> {
+        let shape = &self.machine.program[slice.shape];
         if shape.traits.owns || shape.traits.bindings || shape.unstorable == Some("it is a file") {
             return Err(Mismatch::new("plain data", format!("`{}`", shape.name)));
         }
-        let size = shape.size * run.count;
+        let size = shape.size * slice.count;
         let mut scratch = SmallVec::<[u64; 16]>::from_elem(0, size.div_ceil(8));
-        let copy = Run { start: Address::of(scratch.as_mut_ptr()), ..run };
-        self.machine.initialize_many(run.shape, copy.start, run.count);
+        let copy = Slice { start: Address::of(scratch.as_mut_ptr()), ..slice };
+        initialize_all(self.machine.program, copy);
         let mut writer = writing::Tree { machine: self.machine, depth: 0 };
         let written = if open {
             writer.elements(copy, value)
         } else {
-            writer.write(run.shape, copy.start, value)
+            writer.write(slice.shape, copy.start, value)
         };
-        written
-            .map(|()| run.start.copy_from(copy.start, size))
-            .inspect_err(|_| self.machine.forget_run_error())
+        written.map(|()| slice.start.copy_from(copy.start, size))
     }
 
     /// Makes a Var parameter of type `-> Any` stand for something of the host's, such as an open file.
     /// That is dropped when the program has no such pointer left, or ends.
     pub fn keep<T: Any>(&mut self, parameter: usize, resource: T) -> Result<(), Fault> {
-        let (run, open) = self.writable(parameter)?;
-        if open || self.machine.program[run.shape].referents != Referents::Objects(vec![]) {
+        let (slice, open) = self.writable(parameter)?;
+        if open || self.machine.program[slice.shape].referents != Referents::Objects(vec![]) {
             return Err(
                 format!("parameter {} of the routine must be a `-> Any`", parameter + 1).into()
             );
         }
-        let owner = self.machine.allocate_quietly(Slab::of(ShapeId::LEASE, false));
-        let owner = self.passing(owner)?;
-        run.start.write(owner);
-        self.machine.host.resources.insert(owner, Box::new(resource));
+        let owner = new_object(&mut self.machine.memory, ShapeId::LEASE, Address::NULL, false);
+        let owner = self.pass_on(owner)?;
+        slice.start.write(owner);
+        self.machine.resources.keep(owner, Box::new(resource));
         Ok(())
     }
 
     fn owner(&self, parameter: usize) -> Option<Pointer> {
-        let (run, false) = self.variable(parameter).ok()? else { return None };
-        matches!(self.machine.program[run.shape].kind, ShapeKind::Pointer).then(|| run.start.read())
+        let (slice, false) = self.variable(parameter).ok()? else { return None };
+        matches!(self.machine.program[slice.shape].kind, ShapeKind::Pointer)
+            .then(|| slice.start.read())
     }
 
     /// What a parameter stands for, after [`Call::keep`].
     pub fn kept<T: Any>(&mut self, parameter: usize) -> Option<&mut T> {
         let owner = self.owner(parameter)?;
-        self.machine.host.resources.get_mut(&owner)?.downcast_mut()
+        self.machine.resources.kept(owner)
     }
 
     /// Drops what a parameter stands for, without waiting for the collector.
     pub fn discard(&mut self, parameter: usize) {
-        self.owner(parameter)
-            .into_iter()
-            .for_each(|owner| _ = self.machine.host.resources.remove(&owner));
+        if let Some(owner) = self.owner(parameter) {
+            self.machine.resources.discard(owner);
+        }
     }
 
     /// This run's one value of a type.
     pub fn state<T: Any + Default>(&mut self) -> &mut T {
-        let states = &mut self.machine.host.states;
-        let at = states.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
-            states.push(Box::<T>::default());
-            states.len() - 1
-        });
-        states[at].downcast_mut().expect("it was chosen by its type")
+        self.machine.resources.state()
     }
 
     /// The routine that a parameter refers to, unless it is Nil.
@@ -214,7 +199,7 @@ impl<'p> Call<'_, 'p> {
             )
             .into());
         };
-        Ok(Some(Routine(self.variable(parameter)?.0.start.word())).filter(|own| own.0 != 0))
+        Ok(Some(Routine(self.variable(parameter)?.0.start.word())).filter(|routine| routine.0 != 0))
     }
 
     pub fn heading_of(&self, routine: Routine) -> Option<Heading<'p>> {
@@ -230,7 +215,7 @@ impl<'p> Call<'_, 'p> {
     /// If an escape leaves it, every later call fails at once, and the escape goes on when the host returns.
     pub fn call_back(&mut self, routine: Routine, arguments: &mut [Value]) -> Result<Value, Fault> {
         const MOST: usize = 16;
-        self.passing(if self.unwinding { Err(Unwind) } else { Ok(()) })?;
+        self.pass_on(if self.unwinding { Err(Error::Unwinding) } else { Ok(()) })?;
         let (program, heading) = (
             self.machine.program,
             self.heading_of(routine).ok_or("this is no routine of the program")?,
@@ -255,16 +240,16 @@ impl<'p> Call<'_, 'p> {
         let first = Address::of(variables.as_mut_ptr());
         for (at, (&(mode, shape), argument)) in parameters.iter().zip(&*arguments).enumerate() {
             let variable = first + 8 * at;
-            self.assign(Run::one(shape, variable), argument, false)?;
+            self.assign(Slice::one(shape, variable), argument, false)?;
             words[at] = if mode == Mode::Value {
                 variable.ordinal(program[shape].size) as u64
             } else {
-                variable.0
+                variable.bits()
             };
         }
         let returned =
             self.machine.call_back(RoutineId(routine.0 as u32), &words[..arguments.len()], false);
-        let returned = self.passing(returned)?;
+        let returned = self.pass_on(returned)?;
         let mut reader = reading::Tree::new(self.machine);
         for (at, (&(mode, shape), argument)) in parameters.iter().zip(arguments).enumerate() {
             if mode == Mode::Var {
@@ -278,39 +263,44 @@ impl<'p> Call<'_, 'p> {
 
     /// Writes out what the program has written to Output and to its files, so that the host comes after it.
     pub fn flush(&mut self) -> Result<(), Fault> {
-        let flushed = self.machine.flush_outward();
-        self.passing(flushed)
+        let is_unwinding = self.machine.control.unwinder().is_unwinding();
+        let flushed = self.machine.files.flush_outward(is_unwinding);
+        self.pass_on(flushed)
     }
 
     /// How many more bytes the run may use.
     pub fn memory_left(&self) -> usize {
-        self.machine.memory_left()
+        self.machine.limits().memory_left()
     }
 
     /// Stops the run at its limit, unless it has room for so many bytes of the host's.
     pub fn require_memory(&mut self, size: usize) -> Result<(), Fault> {
-        let allowed = self.machine.require_memory(size);
-        self.passing(allowed)
+        let allowed = self.machine.limits().require_memory(size);
+        self.pass_on(allowed)
     }
 
     /// An empty budget, for what the routine builds. One that lies in a kept resource counts as long as that.
     pub fn budget(&self) -> Budget {
-        self.machine.budget()
+        Budget::new(self.machine)
     }
 
     /// Tells whether the run is to stop. A routine that may take long should ask now and then, and return.
     pub fn stop_request(&self) -> impl Fn() -> bool + Send + Sync + 'static + use<> {
-        let alarm = self.machine.alarm.clone();
+        let alarm = self.machine.limits().alarm().clone();
         move || alarm.is_ringing()
     }
 
     /// Opens a file to read. Reading fails once the run is to stop, and the command also cuts a wait short.
     pub fn open_file(&self, path: &std::path::Path) -> std::io::Result<impl std::io::Read + use<>> {
-        Watched::open(path, Access::Read, &self.machine.alarm)
+        Interruptible::open(path, Access::Read, self.machine.limits().alarm())
     }
 
-    pub(super) fn passing<T>(&mut self, outcome: Outcome<T>) -> Result<T, Fault> {
-        self.unwinding |= outcome.is_err();
-        outcome.map_err(|Unwind| "the program is being left".into())
+    /// An error of the machine begins to unwind, and goes on when the host returns.
+    pub(super) fn pass_on<T>(&mut self, outcome: Outcome<T>) -> Result<T, Fault> {
+        outcome.map_err(|error| {
+            self.machine.control.raise(error);
+            self.unwinding = true;
+            "the program is being left".into()
+        })
     }
 }

@@ -1,14 +1,10 @@
 //! From the program's memory to a [`Value`].
 
 use super::{Budget, Mismatch, Stopping, Type, Value};
-use crate::runtime::Machine;
-use crate::runtime::heap::Pointer;
-use crate::runtime::limits::Alarm;
-use crate::runtime::memory::{Address, stack_pointer};
-use crate::runtime::strings::bytes_of;
-use crate::runtime::values::Run;
-use crate::runtime::values::contents;
-use crate::runtime::values::is_active;
+use crate::machine::Machine;
+use crate::memory::{Address, Alarm, Pointer, stack_pointer};
+use crate::values::parts::{Slice, active_fields, contents};
+use crate::values::strings::bytes_of;
 use std::sync::Arc;
 use telos_bytecode::{Notation, Program, Referents, ShapeId, ShapeKind};
 
@@ -64,7 +60,7 @@ pub trait Reader<'p> {
             }
             &ShapeKind::Array { characters: true, count, .. } => self.text(at.bytes(count))?,
             &ShapeKind::Array { element, count, .. } => {
-                self.elements(Run { shape: element, start: at, count }, false)?
+                self.elements(Slice { shape: element, start: at, count }, false)?
             }
             ShapeKind::Record(_) if Self::TAKES_TEXT_FORMS && shape.text_form.is_some() => {
                 self.reference(id, at)?
@@ -72,11 +68,11 @@ pub trait Reader<'p> {
             ShapeKind::Record(record) => {
                 self.spend(record.fields.len() * size_of::<(Arc<str>, Value)>())?;
                 let mut fields = Vec::with_capacity(record.fields.len());
-                for field in record.fields.iter().filter(|field| is_active(field, at)) {
+                for field in active_fields(&record.fields, at) {
                     let value = self.read(field.shape, at + field.offset);
                     fields.push((
                         field.name.clone(),
-                        value.map_err(|own| own.in_field(&field.name))?,
+                        value.map_err(|mismatch| mismatch.in_field(&field.name))?,
                     ));
                 }
                 Value::Record(fields)
@@ -85,17 +81,17 @@ pub trait Reader<'p> {
         })
     }
 
-    fn elements(&mut self, run: Run, characters: bool) -> Result<Value, Mismatch> {
+    fn elements(&mut self, slice: Slice, characters: bool) -> Result<Value, Mismatch> {
         if characters {
-            return self.text(run.start.bytes(run.count));
+            return self.text(slice.start.bytes(slice.count));
         }
-        self.spend(run.count.saturating_mul(size_of::<Value>()))?;
-        let mut items = Vec::with_capacity(run.count.min(BATCH));
-        for (before, at) in run.addresses(self.program()).enumerate() {
+        self.spend(slice.count.saturating_mul(size_of::<Value>()))?;
+        let mut items = Vec::with_capacity(slice.count.min(BATCH));
+        for (before, at) in slice.addresses(self.program()).enumerate() {
             if before % BATCH == BATCH - 1 {
                 self.spend(0)?;
             }
-            items.push(self.read(run.shape, at).map_err(|why| why.in_item(before))?);
+            items.push(self.read(slice.shape, at).map_err(|mismatch| mismatch.in_item(before))?);
         }
         Ok(Value::List(items))
     }
@@ -117,8 +113,8 @@ impl<'p> Tree<'p> {
         Tree {
             program: machine.program,
             depth: 0,
-            budget: machine.budget(),
-            alarm: machine.alarm.clone(),
+            budget: Budget::new(machine),
+            alarm: machine.limits().alarm().clone(),
             exact: false,
         }
     }
@@ -130,12 +126,12 @@ impl<'p> Reader<'p> for Tree<'p> {
     }
 
     fn spend(&mut self, size: usize) -> Result<(), Mismatch> {
-        /// How far a copy may go into the margin that is left on the stack for the runtime.
+        /// How far a copy may go into the margin that is left on the stack for the machine.
         const STACK: u64 = 4 << 20;
         /// A copy is refused at this size even in a run without a limit.
         const MOST: usize = 4 << 30;
         // A ringing alarm raises the stack's limit, so the budget must be the last to speak.
-        let is_too_deep = stack_pointer().0 + STACK <= self.alarm.stack_limit();
+        let is_too_deep = stack_pointer().bits() + STACK <= self.alarm.stack_limit();
         self.budget.spend(size).map_err(Stopping::mismatch)?;
         if is_too_deep || self.budget.held() > MOST {
             return Err(Mismatch::new("a value whose copy fits into memory", "a larger one"));
@@ -144,16 +140,16 @@ impl<'p> Reader<'p> for Tree<'p> {
     }
 
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
-        let (own, pointer) = (&self.program[shape], at.read::<Pointer>());
+        let pointer = at.read::<Pointer>();
         let refuse = |found: &str| Err(Mismatch::new("plain data", found));
-        match (&own.kind, &own.referents) {
+        match (&self.program[shape].kind, &self.program[shape].referents) {
             (ShapeKind::Flexible { dimensions: 2.., .. }, _) => {
                 refuse("an array with bounds of its own in several dimensions")
             }
             (&ShapeKind::Flexible { characters, .. }, _)
-                if let Some(run) = contents(self.program, shape, at) =>
+                if let Some(slice) = contents(self.program, shape, at) =>
             {
-                self.elements(run, characters)
+                self.elements(slice, characters)
             }
             _ if pointer == Pointer::NIL => Ok(Value::Nil),
             (_, Referents::Foreign) => Ok(Value::Integer(at.read())),

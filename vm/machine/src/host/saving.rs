@@ -11,14 +11,17 @@
 //! | binding           | a `copy`; a `part`, `own` part or `global` with a `path`; or `gone`     |
 
 use super::reading::Reader;
+use super::saved_shapes::{binds_to, saved_name};
 use super::{Budget, Call, Fault, Mismatch, Stopping, Type, Value};
-use crate::runtime::bindings::{Binding, INNER};
-use crate::runtime::data_base::{ContextRef, ObjectId, ObjectRef};
-use crate::runtime::heap::Pointer;
-use crate::runtime::memory::Address;
-use crate::runtime::stored::{Owner, owner_of};
-use crate::runtime::values::contents;
-use crate::runtime::{Machine, Outcome};
+use crate::data_base::components::Owner;
+use crate::data_base::{ContextRef, ObjectId, ObjectRef};
+use crate::error::Outcome;
+use crate::machine::Machine;
+use crate::memory::{Address, Pointer};
+use crate::services::contexts::current;
+use crate::services::values;
+use crate::values::bindings::{Binding, INNER};
+use crate::values::parts::contents;
 use rustc_hash::FxHashMap;
 use telos_bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind};
 
@@ -48,8 +51,7 @@ impl<'p> Call<'_, 'p> {
         &mut self,
         mut see: impl FnMut(SavedObject<'p>) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        let context = self.machine.here();
-        let context = self.passing(context)?;
+        let context = self.pass_on(current(self.machine))?;
         let objects = self.machine.data_base.all_defined(context);
         let listing = self.budget();
         listing.spend(objects.len() * LISTED)?;
@@ -62,7 +64,7 @@ impl<'p> Call<'_, 'p> {
             .zip((1..).zip(tops.iter().copied()))
             .collect();
         for (id, top) in (1..).zip(&tops) {
-            let parts = match owner_of(*top) {
+            let parts = match Owner::of(*top) {
                 Some(Owner::Version(version, _)) => {
                     self.machine.data_base.value(version).parts.clone()
                 }
@@ -79,80 +81,13 @@ impl<'p> Call<'_, 'p> {
                 outcome: Ok(()),
             };
             let (saved, outcome) = (saver.value_and_parts(), saver.outcome);
-            self.passing(outcome)?;
-            let (value, parts) = saved.map_err(|own| {
-                format!("an object of type `{}` cannot be saved: {own}", ty.name())
+            self.pass_on(outcome)?;
+            let (value, parts) = saved.map_err(|mismatch| {
+                format!("an object of type `{}` cannot be saved: {mismatch}", ty.name())
             })?;
             see(SavedObject { id, ty, value, parts })?;
         }
         Ok(())
-    }
-}
-
-pub fn saved_name(program: &Program, shape: ShapeId) -> String {
-    match program[shape].kind {
-        ShapeKind::Pattern(Pattern::Any) => "match any".into(),
-        ShapeKind::Pattern(Pattern::Value(_)) => "match value".into(),
-        ShapeKind::Pattern(Pattern::Record(_)) => "match fields".into(),
-        ShapeKind::Pattern(Pattern::Elements) => "match elements".into(),
-        ShapeKind::Pattern(Pattern::Target(target)) => {
-            format!("match -> {}", program[target].name)
-        }
-        // A parameter record's own name would depend on how the program spells its type.
-        _ if let Some(form) = form_of_record(program, shape) => {
-            format!("Parameters {}", program[form].name)
-        }
-        _ => program[shape].name.clone(),
-    }
-}
-
-fn form_of_record(program: &Program, record: ShapeId) -> Option<ShapeId> {
-    let first = program[record].fields().first().filter(|field| &*field.name == "Routine")?;
-    let Referents::Routines(forms) = &program[first.shape].referents else { return None };
-    let is_own = |&form: &ShapeId| {
-        matches!(program[form].referents, Referents::MatchRoutine { record: own, .. }
-                if own == record)
-    };
-    forms.first().copied().filter(is_own)
-}
-
-/// Whether a variable of one shape may stand for one of the other, which may have any bounds if it is flexible.
-pub fn binds_to(program: &Program, copy: ShapeId, variable: ShapeId) -> bool {
-    let (wanted, own) = (&program[copy], &program[variable]);
-    match (&wanted.kind, &own.kind) {
-        (&ShapeKind::Flexible { element, dimensions, .. }, _) => {
-            levels(program, variable, dimensions) == Some(element)
-        }
-        (
-            &ShapeKind::Array { element, count, .. },
-            &ShapeKind::Array { element: other, count: length, .. },
-        ) => (element, count) == (other, length),
-        (ShapeKind::Record(a), ShapeKind::Record(b)) => {
-            a.fields.first().map(|own| own.id) == b.fields.first().map(|own| own.id)
-        }
-        (
-            ShapeKind::Ordinal { low, high, .. },
-            ShapeKind::Ordinal { low: least, high: most, .. },
-        )
-        | (ShapeKind::Set { low, high, .. }, ShapeKind::Set { low: least, high: most, .. }) => {
-            (low, high, wanted.size) == (least, most, own.size)
-        }
-        (ShapeKind::Real, ShapeKind::Real) | (ShapeKind::String, ShapeKind::String) => true,
-        _ => {
-            matches!(own.kind, ShapeKind::Pointer | ShapeKind::Link | ShapeKind::Handle)
-                && wanted.referents != Referents::None
-                && wanted.referents == own.referents
-        }
-    }
-}
-
-/// The elements of an array, so many dimensions down.
-fn levels(program: &Program, array: ShapeId, count: usize) -> Option<ShapeId> {
-    match program[array].kind {
-        _ if count == 0 => Some(array),
-        ShapeKind::Array { element, .. } => levels(program, element, count - 1),
-        ShapeKind::Flexible { element, dimensions, .. } => (dimensions == count).then_some(element),
-        _ => None,
     }
 }
 
@@ -183,11 +118,12 @@ impl Saver<'_, '_> {
         let (program, shape, at) = (self.machine.program, part.shape(), part.body());
         let inner = |slot: usize| self.part_number((at + 8 * slot).read());
         Ok(match (&program[shape].kind, contents(program, shape, at)) {
-            (&ShapeKind::Flexible { dimensions, characters, .. }, Some(run)) => {
-                let bounds = at.words(2 * dimensions).iter().map(|&own| Value::Integer(own as i64));
+            (&ShapeKind::Flexible { dimensions, characters, .. }, Some(slice)) => {
+                let bounds =
+                    at.words(2 * dimensions).iter().map(|&bound| Value::Integer(bound as i64));
                 Value::record([
                     ("bounds", Value::List(bounds.collect())),
-                    ("items", self.elements(run, characters)?),
+                    ("items", self.elements(slice, characters)?),
                 ])
             }
             (ShapeKind::Pattern(Pattern::Any), _) => Value::Nil,
@@ -207,17 +143,17 @@ impl Saver<'_, '_> {
     fn place_of(&self, part: Pointer) -> Option<(ObjectId, Option<u64>, usize)> {
         let data_base = &self.machine.data_base;
         let part = Some(part).filter(|part| part.is_stored() && part.0 > 1 && part.is_live())?;
-        Some(match owner_of(part)? {
+        Some(match Owner::of(part)? {
             Owner::Plain(object) => (object, None, 0),
-            Owner::Version(own, place) => {
-                (data_base.object_of(own), Some(data_base.value(own).structure), place)
+            Owner::Version(version, place) => {
+                (data_base.object_of(version), Some(data_base.value(version).structure), place)
             }
         })
     }
 
     fn part_number(&self, part: Pointer) -> Value {
-        let own = self.place_of(part).filter(|&(.., place)| self.parts.get(place) == Some(&part));
-        own.map_or(Value::Nil, |(.., place)| Value::Integer(place as i64))
+        let found = self.place_of(part).filter(|&(.., place)| self.parts.get(place) == Some(&part));
+        found.map_or(Value::Nil, |(.., place)| Value::Integer(place as i64))
     }
 
     fn saved(&self, object: ObjectId) -> Option<(i64, Pointer)> {
@@ -244,7 +180,7 @@ impl Saver<'_, '_> {
                 within(
                     ("global", Value::text(&**name)),
                     *shape,
-                    self.machine.globals.start.offset(*offset),
+                    self.machine.memory.globals().offset(*offset),
                 )
             }),
             INNER => {
@@ -267,15 +203,15 @@ fn path_to(
     goal: (ShapeId, Address),
 ) -> Option<Vec<Value>> {
     let contents = contents(program, shape, start);
-    if contents.map_or(start, |run| run.start) == goal.1 && binds_to(program, goal.0, shape) {
+    if contents.map_or(start, |slice| slice.start) == goal.1 && binds_to(program, goal.0, shape) {
         return Some(vec![]);
     }
     let via = |step, inner| Some([vec![step], path_to(program, inner, goal)?].concat());
-    if let Some(run) = contents {
-        let size = program[run.shape].size.max(1);
-        let position = Some(goal.1.0.checked_sub(run.start.0)? as usize / size)
-            .filter(|&own| own < run.count)?;
-        return via(Value::Integer(position as i64), (run.shape, run.start + position * size));
+    if let Some(slice) = contents {
+        let size = program[slice.shape].size.max(1);
+        let position = Some(goal.1.bits().checked_sub(slice.start.bits())? as usize / size)
+            .filter(|&position| position < slice.count)?;
+        return via(Value::Integer(position as i64), (slice.shape, slice.start + position * size));
     }
     let mut fields = program[shape].fields().iter();
     fields.find_map(|field| via(Value::text(&*field.name), (field.shape, start + field.offset)))
@@ -295,8 +231,8 @@ impl<'p> Reader<'p> for Saver<'_, 'p> {
     fn reference(&mut self, shape: ShapeId, at: Address) -> Result<Value, Mismatch> {
         let program = self.machine.program;
         if let Some((to_text, _)) = program[shape].text_form {
-            let text = self.machine.text_of_capsule(to_text, shape, at).map_err(|unwind| {
-                self.outcome = Err(unwind);
+            let text = values::to_text(self.machine, to_text, shape, at).map_err(|error| {
+                self.outcome = Err(error);
                 Mismatch::new("a text", "an escape")
             })?;
             return self.spend(text.len()).map(|()| Value::Text(text));
@@ -327,7 +263,7 @@ impl<'p> Reader<'p> for Saver<'_, 'p> {
             Referents::Components(_) => self.component(Pointer(word)).unwrap_or(Value::Integer(0)),
             Referents::Stored(_) => {
                 let object = self.machine.data_base.object(ObjectRef(word));
-                Value::Integer(object.and_then(|own| self.saved(own)).map_or(0, |(id, _)| id))
+                Value::Integer(object.and_then(|object| self.saved(object)).map_or(0, |(id, _)| id))
             }
             Referents::Routines(_) => Value::text(&*program[RoutineId(word as u32)].name),
             Referents::Context => {

@@ -91,12 +91,15 @@ impl<'p> Type<'p> {
 
     /// The fields of a record, in all its variants.
     pub fn fields(self) -> impl ExactSizeIterator<Item = (&'p Arc<str>, Type<'p>)> {
-        self.program[self.shape].fields().iter().map(move |own| (&own.name, self.other(own.shape)))
+        self.program[self.shape]
+            .fields()
+            .iter()
+            .map(move |field| (&field.name, self.other(field.shape)))
     }
 
     /// Whether the field at this position among [`Type::fields`] lies in a variant.
     pub fn is_variant(self, field: usize) -> bool {
-        self.program[self.shape].fields().get(field).is_some_and(|own| !own.guards.is_empty())
+        self.program[self.shape].fields().get(field).is_some_and(|field| !field.guards.is_empty())
     }
 
     /// `Ord` of the least value of an ordinal type. For a subrange of an enumeration it need not be 0.
@@ -129,7 +132,7 @@ impl<'p> Type<'p> {
             }
             (ShapeKind::Record(_), _) => Kind::Record,
             (_, Referents::Objects(targets)) => {
-                Kind::Pointer(targets.iter().map(|&own| self.other(own)).collect())
+                Kind::Pointer(targets.iter().map(|&shape| self.other(shape)).collect())
             }
             (_, Referents::Routines(forms))
                 if let [form] = forms[..]
@@ -154,7 +157,8 @@ impl Display for Type<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let shape = &self.program[self.shape];
         let names = |shapes: &[ShapeId]| {
-            let mut names: Vec<&str> = shapes.iter().map(|&own| &*self.program[own].name).collect();
+            let mut names: Vec<&str> =
+                shapes.iter().map(|&shape| &*self.program[shape].name).collect();
             names.sort_unstable();
             if names.is_empty() { "Any".into() } else { names.join(" or ") }
         };

@@ -34,7 +34,7 @@ impl Value {
     /// A field of a record.
     pub fn field(&self, name: &str) -> Option<&Value> {
         let Value::Record(fields) = self else { return None };
-        fields.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+        fields.iter().find(|(field, _)| field.eq_ignore_ascii_case(name)).map(|(_, value)| value)
     }
 }
 

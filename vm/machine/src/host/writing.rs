@@ -2,14 +2,14 @@
 
 use super::reading::{BATCH, DEEPEST};
 use super::{Mismatch, Stopping, Type, Value};
-use crate::runtime::Machine;
-use crate::runtime::heap::Pointer;
-use crate::runtime::memory::Address;
-use crate::runtime::values::Run;
-use crate::runtime::values::contents;
-use crate::runtime::values::is_active;
+use crate::error::Error;
+use crate::machine::Machine;
+use crate::memory::{Address, Pointer};
+use crate::values::objects::{initialize, new_object};
+use crate::values::parts::{Slice, contents, is_active};
+use crate::values::strings::new_string;
 use std::sync::Arc;
-use telos_bytecode::{Field, Notation, Referents, ShapeId, ShapeKind};
+use telos_bytecode::{Field, Notation, Referents, Shape, ShapeId, ShapeKind};
 
 pub type Written = Result<(), Mismatch>;
 
@@ -34,25 +34,25 @@ pub trait Writer<'p> {
                 self.reference(id, at, value)?
             }
             (&ShapeKind::Ordinal { low, high, ref notation }, _) => {
-                let number = ordinal(value, notation).filter(|own| (low..=high).contains(own));
+                let number =
+                    ordinal(value, notation).filter(|number| (low..=high).contains(number));
                 at.set_ordinal(shape.size, number.ok_or_else(|| self.mismatch(id, value))?);
             }
             (ShapeKind::Real, &Value::Real(number)) => at.write(number),
             (ShapeKind::Real, &Value::Integer(number)) => at.write(number as f64),
             (ShapeKind::String, Value::Text(text)) => {
-                at.write(self.machine().new_string_quietly(text).map_err(no_memory)?)
+                at.write(new_string(&mut self.machine().memory, text).map_err(no_memory)?)
             }
             (&ShapeKind::Set { low, high, base }, Value::List(members)) => {
                 let notation = self.machine().program[base].notation();
                 for member in members {
-                    let bit = ordinal(member, notation).filter(|own| (low..=high).contains(own));
-                    let bit = bit.ok_or_else(|| self.mismatch(id, member))? as usize;
-                    let word = at + bit / 64 * 8;
-                    word.write(word.word() | 1 << (bit % 64));
+                    let bit =
+                        ordinal(member, notation).filter(|number| (low..=high).contains(number));
+                    at.add_member(bit.ok_or_else(|| self.mismatch(id, member))? as usize);
                 }
             }
             (&ShapeKind::Array { element, count, .. }, _) => {
-                self.elements(Run { shape: element, start: at, count }, value)?
+                self.elements(Slice { shape: element, start: at, count }, value)?
             }
             (ShapeKind::Record(record), Value::Record(given)) => {
                 self.fields(&record.fields, at, given)?
@@ -69,29 +69,31 @@ pub trait Writer<'p> {
     }
 
     /// A text is padded with blanks. A list must have exactly the elements.
-    fn elements(&mut self, run: Run, value: &Value) -> Written {
+    fn elements(&mut self, slice: Slice, value: &Value) -> Written {
         let program = self.machine().program;
         let is_char = matches!(
-            program[run.shape].kind,
+            program[slice.shape].kind,
             ShapeKind::Ordinal { low: 0, high: 255, notation: Notation::Character }
         );
         match value {
-            Value::Text(text) if is_char && text.len() <= run.count => {
-                run.start.fill(b' ', run.count);
-                run.start.put(text);
+            Value::Text(text) if is_char && text.len() <= slice.count => {
+                slice.start.fill(b' ', slice.count);
+                slice.start.put(text);
                 Ok(())
             }
-            Value::List(items) if items.len() == run.count => {
-                let mut all = run.addresses(program).zip(items).enumerate();
+            Value::List(items) if items.len() == slice.count => {
+                let mut all = slice.addresses(program).zip(items).enumerate();
                 all.try_for_each(|(before, (at, item))| {
-                    if before % BATCH == BATCH - 1 && self.machine().alarm.is_ringing() {
+                    if before % BATCH == BATCH - 1 && self.machine().limits().is_stopping() {
                         return Err(Stopping.mismatch());
                     }
-                    self.write(run.shape, at, item).map_err(|own| own.in_item(before))
+                    self.write(slice.shape, at, item).map_err(|mismatch| mismatch.in_item(before))
                 })
             }
-            _ if is_char => Err(Mismatch::new(format!("at most {} characters", run.count), value)),
-            _ => Err(Mismatch::new(format!("a list of {}", run.count), value)),
+            _ if is_char => {
+                Err(Mismatch::new(format!("at most {} characters", slice.count), value))
+            }
+            _ => Err(Mismatch::new(format!("a list of {}", slice.count), value)),
         }
     }
 
@@ -110,7 +112,7 @@ pub trait Writer<'p> {
             used += 1;
             if is_active(field, at) {
                 self.write(field.shape, at + field.offset, value)
-                    .map_err(|own| own.in_field(&field.name))?;
+                    .map_err(|mismatch| mismatch.in_field(&field.name))?;
             } else if *value != Value::Nil {
                 return Err(Mismatch::new(
                     "no value, since the tag selects another variant",
@@ -135,9 +137,9 @@ pub trait Writer<'p> {
         stored: bool,
     ) -> Result<Pointer, Mismatch> {
         let machine = self.machine();
-        let own = &machine.program[shape];
+        let Shape { kind, referents, name, .. } = &machine.program[shape];
         if let (&ShapeKind::Flexible { dimensions, .. }, Referents::Indexes { ranges, .. }) =
-            (&own.kind, &own.referents)
+            (kind, referents)
         {
             let fits = |(pair, &(low, high)): (&[i64], _)| {
                 pair[0] >= low
@@ -147,19 +149,19 @@ pub trait Writer<'p> {
             };
             if bounds.len() != 2 * dimensions || !bounds.chunks(2).zip(ranges).all(fits) {
                 return Err(Mismatch::new(
-                    format!("bounds within `{}`", own.name),
+                    format!("bounds within `{name}`"),
                     format!("{bounds:?}"),
                 ));
             }
         }
-        let object =
-            machine.new_object(shape, Address::of(bounds.as_ptr()), stored).map_err(no_memory)?;
-        machine.initialize(shape, object.body());
+        let object = new_object(&mut machine.memory, shape, Address::of(bounds.as_ptr()), stored)
+            .map_err(no_memory)?;
+        initialize(machine.program, shape, object.body());
         Ok(object)
     }
 }
 
-pub fn no_memory(_: crate::runtime::Unwind) -> Mismatch {
+pub fn no_memory(_: Error) -> Mismatch {
     Mismatch::new("a value that fits into memory", "a larger one")
 }
 
@@ -217,7 +219,7 @@ impl<'p> Writer<'p> for Tree<'_, 'p> {
         at.write(object);
         let mut inner = Tree { machine: self.machine, depth: self.depth + 1 };
         match contents(program, target, object.body()) {
-            Some(run) => inner.elements(run, value),
+            Some(slice) => inner.elements(slice, value),
             None => inner.write(target, object.body(), value),
         }
     }

@@ -1,10 +1,13 @@
 //! Finds the variable that a saved binding names.
 
-use super::*;
-use crate::host::saving::binds_to;
-use crate::runtime::bindings::INNER;
-use crate::runtime::values::contents;
+use super::Loader;
+use crate::host::Value;
+use crate::host::saved_shapes::binds_to;
+use crate::memory::Pointer;
+use crate::values::bindings::{Binding, INNER};
+use crate::values::parts::contents;
 use telos_bytecode::abi::BINDING_SIZE;
+use telos_bytecode::{Referents, ShapeId, ShapeKind};
 
 impl Loader<'_, '_> {
     pub fn bind(&mut self, shape: ShapeId, binding: Binding, value: &Value) -> Option<()> {
@@ -23,23 +26,23 @@ impl Loader<'_, '_> {
                         .globals
                         .names
                         .iter()
-                        .filter(|own| own.0.as_bytes().eq_ignore_ascii_case(name));
+                        .filter(|(global, ..)| global.as_bytes().eq_ignore_ascii_case(name));
                     let &(_, offset, shape) = named.next().filter(|_| named.next().is_none())?;
-                    (Pointer::NIL, shape, self.machine.globals.start.offset(offset))
+                    (Pointer::NIL, shape, self.machine.memory.globals().offset(offset))
                 }
                 _ => return None,
             };
         for step in if let Some(Value::List(path)) = value.field("path") { &path[..] } else { &[] }
         {
             (shape, at) = match (step, contents(program, shape, at)) {
-                (&Value::Integer(position), Some(run)) => {
-                    (run.shape, run.addresses(program).nth(position.try_into().ok()?)?)
+                (&Value::Integer(position), Some(slice)) => {
+                    (slice.shape, slice.addresses(program).nth(position.try_into().ok()?)?)
                 }
                 (Value::Text(name), _) => {
                     let field = program[shape]
                         .fields()
                         .iter()
-                        .find(|own| own.name.as_bytes().eq_ignore_ascii_case(name))?;
+                        .find(|field| field.name.as_bytes().eq_ignore_ascii_case(name))?;
                     // As for `Bind`: the variant could change under the reference.
                     field.guards.is_empty().then_some((field.shape, at + field.offset))?
                 }
@@ -54,7 +57,7 @@ impl Loader<'_, '_> {
                 (ShapeKind::Flexible { .. }, _) => at
                     .words(2 * dimensions)
                     .chunks(2)
-                    .map(|own| (own[0] as i64, own[1] as i64))
+                    .map(|pair| (pair[0] as i64, pair[1] as i64))
                     .collect(),
                 (_, Referents::Indexes { ranges, .. }) => ranges.get(..dimensions)?.into(),
                 _ => return None,
@@ -65,12 +68,12 @@ impl Loader<'_, '_> {
             }
         }
         let is_inner = value.field("own").is_some()
-            && self.machine.heap.object_around(binding.0) == Some(owner);
+            && self.machine.memory.heap().object_around(binding.0) == Some(owner);
         binding.set(
             if is_inner { INNER } else { owner },
-            contents(program, shape, at).map_or(at, |run| run.start),
+            contents(program, shape, at).map_or(at, |slice| slice.start),
         );
-        (binding.0 + 16).write(u64::from(value.field("copy").is_some()));
+        binding.set_owns_its_variable(value.field("copy").is_some());
         Some(())
     }
 }

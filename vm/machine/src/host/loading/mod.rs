@@ -1,25 +1,27 @@
 //! Saved objects back into the data base, all of them or none.
 //!
-//! The parts are built and checked first, out of the program's sight. `saving` gives the notation.
+//! The parts are built and checked first, out of the program's sight and without a collection, so a
+//! damaged file changes nothing. `saving` gives the notation. Nothing here knows the file's format.
 
 mod bindings;
 mod patterns;
 mod storing;
 
+use super::saved_shapes::{heap_shapes, saved_name};
 use super::saving::{GONE, ROOT};
 use super::writing::{Writer, Written, no_memory};
 use super::{Budget, Call, Fault, Mismatch, SavedObject, Stopping, Type, Value};
-use crate::host::saving::saved_name;
-use crate::runtime::Machine;
-use crate::runtime::bindings::Binding;
-use crate::runtime::data_base::ContextRef;
-use crate::runtime::heap::Pointer;
-use crate::runtime::memory::Address;
-use crate::runtime::structures::Parts;
-use crate::runtime::values::contents;
+use crate::data_base::ContextRef;
+use crate::machine::Machine;
+use crate::memory::{Address, Pointer};
+use crate::services::contexts::current;
+use crate::values::bindings::Binding;
+use crate::values::copying::Parts;
+use crate::values::objects::{initialize, new_object};
+use crate::values::parts::contents;
 use rustc_hash::FxHashMap;
-use storing::Unfinished;
-use telos_bytecode::{Pattern, Program, Referents, RoutineId, ShapeId, ShapeKind};
+use storing::{Unfinished, store_loaded};
+use telos_bytecode::{Pattern, Referents, RoutineId, Shape, ShapeId, ShapeKind};
 
 /// About what the loader notes of each part, and of each reference that it fills in later.
 const NOTE: usize = 64;
@@ -38,34 +40,16 @@ impl<'p> Call<'_, 'p> {
         &mut self,
         objects: impl Iterator<Item = Result<SavedObject<'p>, Fault>>,
     ) -> Result<(), Fault> {
-        let ready = self.machine.require_unlocked("load").and_then(|()| self.machine.here());
-        self.passing(ready)?;
+        let ready =
+            self.machine.control.require_unlocked("load").and_then(|()| current(self.machine));
+        self.pass_on(ready)?;
         let mut loader = Loader::new(self.machine);
-        let built = objects
-            .into_iter()
-            .try_for_each(|object| loader.object(object?))
-            .and_then(|()| loader.link());
-        let (objects, unfinished) = (loader.objects, loader.unfinished);
-        built.inspect_err(|_| self.machine.forget_run_error())?;
-
-        let stored = self.machine.store_loaded(objects, &unfinished);
-        self.passing(stored)
+        objects.into_iter().try_for_each(|object| loader.object(object?))?;
+        loader.link()?;
+        let Loader { objects, unfinished, .. } = loader;
+        let stored = store_loaded(self.machine, objects, &unfinished);
+        self.pass_on(stored)
     }
-}
-
-/// The shapes of objects that go by a name. An array that can have any bounds has only its flexible one.
-fn heap_shapes(program: &Program, name: &str) -> Vec<ShapeId> {
-    let all = (0..program.shapes.len() as u32).map(ShapeId);
-    let fits = |&shape: &ShapeId| program[shape].made_by_new && program[shape].unstorable.is_none();
-    let mut found: Vec<_> = all
-        .filter(fits)
-        .filter(|&own| saved_name(program, own).eq_ignore_ascii_case(name))
-        .collect();
-    let is_flexible = |&shape: &ShapeId| matches!(program[shape].kind, ShapeKind::Flexible { .. });
-    if found.iter().any(is_flexible) {
-        found.retain(is_flexible);
-    }
-    found
 }
 
 /// Keeps a damaged bound from taking gigabytes. A small array is checked when it is filled.
@@ -89,7 +73,7 @@ struct Loader<'m, 'p> {
     numbered: FxHashMap<(i64, i64), Pointer>,
     unfinished: Unfinished,
     /// The references between objects, which are checked once all are known: shape, place, and what was saved.
-    crossings: Vec<(ShapeId, Address, i64, i64)>,
+    cross_references: Vec<(ShapeId, Address, i64, i64)>,
     by_name: FxHashMap<Vec<u8>, Vec<ShapeId>>,
     object: Object,
 }
@@ -107,9 +91,9 @@ struct Object {
 
 impl<'m, 'p> Loader<'m, 'p> {
     fn new(machine: &'m mut Machine<'p>) -> Self {
-        let (objects, numbered, unfinished, crossings, by_name, object) = Default::default();
-        let budget = machine.budget();
-        Loader { machine, budget, objects, numbered, unfinished, crossings, by_name, object }
+        let (objects, numbered, unfinished, cross_references, by_name, object) = Default::default();
+        let budget = Budget::new(machine);
+        Loader { machine, budget, objects, numbered, unfinished, cross_references, by_name, object }
     }
 
     fn object(&mut self, SavedObject { id, ty, value, parts }: SavedObject) -> Result<(), Fault> {
@@ -118,7 +102,7 @@ impl<'m, 'p> Loader<'m, 'p> {
         }
         self.object = Object { saved: parts.into(), ..Object::default() };
         self.build(ty.shape, &value)
-            .map_err(|own| format!("in object {id}, of type `{}`: {own}", ty.name()))?;
+            .map_err(|mismatch| format!("in object {id}, of type `{}`: {mismatch}", ty.name()))?;
         let made = self.object.made.iter().filter(|((number, _), _)| *number > 0);
         self.numbered.extend(made.map(|(&(number, _), &part)| ((id, number), part)));
         self.objects.push((id, std::mem::take(&mut self.object.parts)));
@@ -132,7 +116,7 @@ impl<'m, 'p> Loader<'m, 'p> {
         while let Some((number, part, matched)) = self.object.unfilled.pop() {
             let value = saved[number as usize - 1].field("value").unwrap_or(&Value::Nil);
             self.fill(part, value, matched)
-                .map_err(|own| own.in_field(&format!("part {number}")))?;
+                .map_err(|mismatch| mismatch.in_field(&format!("part {number}")))?;
         }
         for (shape, at, value) in std::mem::take(&mut self.object.bindings) {
             self.bind(shape, Binding(at), &value).ok_or_else(|| {
@@ -143,12 +127,13 @@ impl<'m, 'p> Loader<'m, 'p> {
     }
 
     fn new_part(&mut self, shape: ShapeId, value: &Value) -> Result<Pointer, Mismatch> {
-        let own = &self.machine.program[shape];
-        if own.unstorable.is_some() || own.traits.owns {
-            return Err(Mismatch::new("a type that can be stored", format!("`{}`", own.name)));
+        let Shape { name, kind, traits, unstorable, .. } = &self.machine.program[shape];
+        if unstorable.is_some() || traits.owns {
+            return Err(Mismatch::new("a type that can be stored", format!("`{name}`")));
         }
-        let bound = |bound: &Value| if let Value::Integer(own) = bound { Some(*own) } else { None };
-        let bounds: Vec<i64> = match (&own.kind, value.field("bounds")) {
+        let bound =
+            |bound: &Value| if let Value::Integer(bound) = *bound { Some(bound) } else { None };
+        let bounds: Vec<i64> = match (kind, value.field("bounds")) {
             (ShapeKind::Flexible { .. }, Some(Value::List(bounds))) => {
                 bounds.iter().filter_map(bound).collect()
             }
@@ -165,13 +150,13 @@ impl<'m, 'p> Loader<'m, 'p> {
     fn fill(&mut self, part: Pointer, value: &Value, matched: Option<ShapeId>) -> Written {
         let (program, shape, at) = (self.machine.program, part.shape(), part.body());
         let inner = match (&program[shape].kind, value) {
-            (ShapeKind::Flexible { .. }, _) if let Some(run) = contents(program, shape, at) => {
-                return self.elements(run, value.field("items").unwrap_or(&Value::Nil));
+            (ShapeKind::Flexible { .. }, _) if let Some(slice) = contents(program, shape, at) => {
+                return self.elements(slice, value.field("items").unwrap_or(&Value::Nil));
             }
             (ShapeKind::Pattern(Pattern::Any), _) => return Ok(()),
-            (&ShapeKind::Pattern(Pattern::Value(own)), _) => {
-                self.machine.initialize(own, at);
-                return self.write(own, at, value);
+            (&ShapeKind::Pattern(Pattern::Value(held)), _) => {
+                initialize(program, held, at);
+                return self.write(held, at, value);
             }
             (&ShapeKind::Pattern(Pattern::Record(record)), Value::Record(saved)) => {
                 for (name, inner) in saved.iter().filter(|(_, inner)| *inner != Value::Nil) {
@@ -189,13 +174,13 @@ impl<'m, 'p> Loader<'m, 'p> {
                 _ => Some(target),
             },
             (ShapeKind::Pattern(Pattern::Elements), _) => {
-                matched.and_then(|own| Some(contents(program, own, at)?.shape))
+                matched.and_then(|array| Some(contents(program, array, at)?.shape))
             }
             (ShapeKind::Pattern(_), _) => None,
             _ => return self.write(shape, at, value),
         };
         let inner = inner.ok_or_else(|| Mismatch::new("a pattern", value))?;
-        self.pattern(value, inner).map(|own| at.write(own))
+        self.pattern(value, inner).map(|pattern| at.write(pattern))
     }
 
     /// The number of a part, and the name of its type.
@@ -204,11 +189,14 @@ impl<'m, 'p> Loader<'m, 'p> {
             Value::Integer(0) => {
                 Ok((0, saved_name(self.machine.program, self.object.parts[0].shape()).into()))
             }
-            Value::Integer(own @ 1..)
-                if let Some(Value::Text(name)) =
-                    self.object.saved.get(own as usize - 1).and_then(|own| own.field("type")) =>
+            Value::Integer(part @ 1..)
+                if let Some(Value::Text(name)) = self
+                    .object
+                    .saved
+                    .get(part as usize - 1)
+                    .and_then(|saved| saved.field("type")) =>
             {
-                Ok((own, name.clone()))
+                Ok((part, name.clone()))
             }
             _ => Err(Mismatch::new("the number of a part", number)),
         }
@@ -252,16 +240,16 @@ impl<'m, 'p> Loader<'m, 'p> {
     ) -> Result<Pointer, Mismatch> {
         let (number, name) = self.saved_part(value)?;
         let mut shapes = if targets.len() == 1 { targets.into() } else { self.named(&name) };
-        shapes.retain(|own| targets.is_empty() || targets.contains(own));
+        shapes.retain(|shape| targets.is_empty() || targets.contains(shape));
         self.part(number, &shapes, None)
             .unwrap_or_else(|| Err(self.mismatch(shape, &Value::Text(name))))
     }
 
     /// A pointer whose object is no more.
     fn dangling(&mut self) -> Result<Pointer, Mismatch> {
-        let object =
-            self.machine.new_object(ShapeId::LEASE, Address::NULL, true).map_err(no_memory)?;
-        self.machine.heap.dispose(object);
+        let object = new_object(&mut self.machine.memory, ShapeId::LEASE, Address::NULL, true)
+            .map_err(no_memory)?;
+        self.machine.memory.heap_mut().dispose(object);
         Ok(object)
     }
 
@@ -271,11 +259,11 @@ impl<'m, 'p> Loader<'m, 'p> {
         if let Some(pair) = self.objects.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(format!("two objects have the id {}", pair[0].0).into());
         }
-        for (shape, at, id, number) in std::mem::take(&mut self.crossings) {
+        for (shape, at, id, number) in std::mem::take(&mut self.cross_references) {
             self.budget.poll()?;
             let top = self
                 .objects
-                .binary_search_by_key(&id, |&(own, _)| own)
+                .binary_search_by_key(&id, |&(id, _)| id)
                 .ok()
                 .map(|at| self.objects[at].1[0]);
             let part = if number == 0 { top } else { self.numbered.get(&(id, number)).copied() };
@@ -319,17 +307,20 @@ impl<'p> Writer<'p> for Loader<'_, 'p> {
             (&Referents::Matching(matched), _) => at.write(self.pattern(value, matched)?),
             (Referents::Stored(_), &Value::Integer(id))
             | (Referents::Components(_), &Value::Integer(id @ 0)) => {
-                self.crossings.push((shape, at, id, 0))
+                self.cross_references.push((shape, at, id, 0))
             }
             (Referents::Components(_), Value::List(pair))
                 if let [Value::Integer(id), Value::Integer(part)] = pair[..] =>
             {
-                self.crossings.push((shape, at, id, part))
+                self.cross_references.push((shape, at, id, part))
             }
             (Referents::Routines(forms), Value::Text(name)) => {
-                let mut named = program.references.iter().filter(|&&own| {
-                    (forms.is_empty() || forms.contains(&ShapeId((own >> 32) as u32)))
-                        && program[RoutineId(own as u32)].name.as_bytes().eq_ignore_ascii_case(name)
+                let mut named = program.references.iter().filter(|&&reference| {
+                    (forms.is_empty() || forms.contains(&ShapeId((reference >> 32) as u32)))
+                        && program[RoutineId(reference as u32)]
+                            .name
+                            .as_bytes()
+                            .eq_ignore_ascii_case(name)
                 });
                 // A routine that a type parameter requires may have references of two forms.
                 let only =

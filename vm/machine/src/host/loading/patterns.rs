@@ -1,8 +1,10 @@
 //! Gives a saved pattern the shape that it needs where it is used.
 
-use super::*;
-use crate::host::saving::binds_to;
-use crate::host::saving::saved_name;
+use super::Loader;
+use crate::host::saved_shapes::{matches_alike, saved_name};
+use crate::host::{Mismatch, Value};
+use crate::memory::Pointer;
+use telos_bytecode::{Pattern, Referents, ShapeId, ShapeKind};
 
 impl Loader<'_, '_> {
     pub fn pattern(&mut self, value: &Value, matched: ShapeId) -> Result<Pointer, Mismatch> {
@@ -14,18 +16,20 @@ impl Loader<'_, '_> {
             {
                 held == host
             }
-            (ShapeKind::Pattern(Pattern::Value(own) | Pattern::Record(own)), _) => *own == matched,
-            (ShapeKind::Pattern(Pattern::Elements), own) => {
-                matches!(own.kind, ShapeKind::Array { .. })
+            (ShapeKind::Pattern(Pattern::Value(held) | Pattern::Record(held)), _) => {
+                *held == matched
             }
-            (ShapeKind::Pattern(Pattern::Target(target)), own) => {
-                matches!(&own.referents, Referents::Objects(all) if all.is_empty() || all.contains(target))
+            (ShapeKind::Pattern(Pattern::Elements), array) => {
+                matches!(array.kind, ShapeKind::Array { .. })
+            }
+            (ShapeKind::Pattern(Pattern::Target(target)), pointer) => {
+                matches!(&pointer.referents, Referents::Objects(all) if all.is_empty() || all.contains(target))
             }
             _ => false,
         };
         let record = |shape: ShapeId| match program[shape].referents {
-            Referents::MatchRoutine { matched: own, record }
-                if matches_alike(program, own, matched) =>
+            Referents::MatchRoutine { matched: declared, record }
+                if matches_alike(program, declared, matched) =>
             {
                 Some(record)
             }
@@ -47,18 +51,5 @@ impl Loader<'_, '_> {
                 Value::Text(name),
             ))
         })
-    }
-}
-
-/// Whether a matchroutine for one type may be given any value of the other.
-fn matches_alike(program: &Program, own: ShapeId, matched: ShapeId) -> bool {
-    match (&program[own].kind, &program[matched].kind) {
-        (
-            ShapeKind::Ordinal { low, high, .. },
-            ShapeKind::Ordinal { low: least, high: most, .. },
-        ) => low <= least && most <= high,
-        // An array of another type may have fewer elements than its type says.
-        (ShapeKind::Array { .. }, _) => own == matched || program[matched].base == Some(own),
-        _ => own == matched || binds_to(program, own, matched),
     }
 }

@@ -1,0 +1,133 @@
+//! References from one process into the stack of another, where only the run can tell that they are safe.
+//!
+//! The checker sees to it that a process's arguments outlive it. But a process can also come upon
+//! a process of a local instance, the frame of a routine that declares a capsule, or a variable
+//! that a pattern binds. Each of those lasts as long as some scope of a running process. Whoever
+//! could be suspended with such a reference must end no later than that scope.
+
+use super::Control;
+use super::process::{Process, ProcessId, ProcessRef, State};
+use super::scope::Scope;
+use crate::error::{Outcome, fail};
+use crate::memory::{Address, Memory, Pointer};
+use telos_bytecode::RoutineId;
+
+impl Control<'_> {
+    /// The innermost activation of a routine that declares a capsule, for a call from generic code.
+    pub fn find_host(&mut self, host: RoutineId) -> Outcome<Address> {
+        let found =
+            self.processes.find_scope(|scope| matches!(*scope, Scope::Host(id, _) if id == host));
+        let Some((scope, &Scope::Host(_, frame))) = found else {
+            return fail("the routine that declares this capsule or matchroutine has ended");
+        };
+        match self.processes.could_outlive(scope) {
+            Some(id) if self.is_of_local_capsule(id) => {
+                self.processes[id].host = Some((self.processes.reference(scope.0), frame));
+            }
+            Some(_) => {
+                return fail("this process could outlive the routine that declares the capsule");
+            }
+            None => {}
+        }
+        Ok(frame)
+    }
+
+    pub fn leased_variable(&self, name: Pointer, number: usize) -> Outcome<Address> {
+        match self
+            .processes
+            .find_scope(|scope| matches!(scope, Scope::Lease(lease) if lease.name == name))
+        {
+            Some((scope, _)) if self.processes.could_outlive(scope).is_some() => {
+                fail("this process could outlive the variable that this parameter is bound to")
+            }
+            Some((_, Scope::Lease(lease))) if let Some(&variable) = lease.variables.get(number) => {
+                Ok(variable)
+            }
+            _ => fail("the variable that this parameter was bound to no longer exists"),
+        }
+    }
+
+    pub(super) fn is_of_local_capsule(&self, id: ProcessId) -> bool {
+        self.program[self.processes[id].owner.shape].local
+    }
+
+    /// Notes the activation that a new process of a local capsule runs in.
+    pub(super) fn note_host(&mut self, id: ProcessId) {
+        let link: Address = self.processes[id].base.memory().read();
+        let scope = self
+            .processes
+            .find_scope(|scope| matches!(*scope, Scope::Host(_, frame) if frame == link));
+        self.processes[id].host =
+            scope.map(|((host, _), _)| (self.processes.reference(host), link));
+    }
+
+    /// While its host is suspended, a process could see that end under it.
+    #[cold]
+    pub(super) fn require_running_host(
+        &self,
+        id: ProcessId,
+        (host, frame): (ProcessRef, Address),
+    ) -> Outcome<()> {
+        let is_idle = |host| self.processes[host].state != State::Running;
+        if self.processes.find(host).is_some_and(is_idle) && self.refers_to(id, frame) {
+            return fail("the routine that declares this process's capsule is suspended");
+        }
+        Ok(())
+    }
+
+    /// Refuses to suspend `user` while it uses a process that could end first.
+    pub(super) fn require_used_processes_to_last(
+        &mut self,
+        memory: &Memory,
+        user: ProcessId,
+    ) -> Outcome<()> {
+        self.note_top();
+        let processes = &self.processes;
+        let pinned =
+            processes.scopes_down_to(user).filter_map(|scope| processes.find(scope.pinned()?));
+        let parked = processes.running_down_to(user).filter(|&id| id != user);
+        if pinned.chain(parked).any(|used| self.outlives(memory, user, used)) {
+            return fail(
+                "this process cannot be suspended while it uses a process whose instance could end first",
+            );
+        }
+        Ok(())
+    }
+
+    fn outlives(&self, memory: &Memory, user: ProcessId, used: ProcessId) -> bool {
+        let Process { owner: instance, host, .. } = self.processes[used];
+        if !instance.is_instance() {
+            return false;
+        }
+        let host = host.map(|(_, frame)| frame);
+        let ends_it = |scope: &Scope| {
+            scope.holds_instance(instance.address)
+                || matches!(*scope, Scope::Host(_, frame) if Some(frame) == host)
+        };
+        let ends_too = |survivor: ProcessId| {
+            let owner = self.processes[survivor].owner;
+            let extent = owner.address..owner.address + self.program[owner.shape].size;
+            let has_same_host = memory.is_lasting(instance.address)
+                && self.is_of_local_capsule(survivor)
+                && host.is_some_and(|frame| self.refers_to(survivor, frame));
+            extent.contains(&instance.address) || has_same_host
+        };
+        let scope = self.processes.find_scope(ends_it);
+        let survivor = scope.and_then(|(scope, _)| self.processes.survivor(user, scope));
+        survivor.is_some_and(|survivor| !ends_too(survivor))
+    }
+
+    /// Whether an instance cannot end while one of its processes is used: it is not in a suspended process.
+    #[cold]
+    pub(super) fn is_within_reach(&self, memory: &Memory, instance: Address) -> bool {
+        memory.is_lasting(instance)
+            || self.processes.find_scope(|scope| scope.holds_instance(instance)).is_some()
+    }
+
+    /// Whether any frame of a process, or of those that it owns or has parked, holds this address.
+    pub(super) fn refers_to(&self, process: ProcessId, address: Address) -> bool {
+        let family = self.processes.family(process).into_iter();
+        let mut frames = family.flat_map(|id| self.processes[id].frames());
+        frames.any(|frame| self.frames.words(frame).contains(&address.bits()))
+    }
+}
