@@ -3,7 +3,8 @@
 //! Syntax alone cannot tell `f (x)` the call from `stack (Integer)` the type or `r (red)` the
 //! record with a tag, so all of them are expressions here and the checker sorts them out.
 
-use crate::{Ident, Span};
+use crate::name::Ident;
+use crate::source::Span;
 
 pub struct Module {
     pub kind: ModuleKind,

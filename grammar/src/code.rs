@@ -152,7 +152,7 @@ impl Code {
 
     /// The code with this number or name.
     pub fn parse(text: &str) -> Option<Code> {
-        let is = |own: &str| own.eq_ignore_ascii_case(text);
+        let is = |spelling: &str| spelling.eq_ignore_ascii_case(text);
         Code::ALL.iter().copied().find(|code| is(code.number()) || is(&code.name()))
     }
 

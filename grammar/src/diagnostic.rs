@@ -1,6 +1,8 @@
 //! Errors and warnings as plain data. Only the `telos` package renders them.
 
-use crate::{Code, Name, Span};
+use crate::code::Code;
+use crate::name::Name;
+use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
@@ -63,7 +65,7 @@ impl Diagnostic {
     }
 }
 
-/// Whether `written` may be a slip of the hand for `meant`, and how large a one.
+/// Whether `written` may be a misspelling of `meant`, and at what edit distance.
 pub fn misspelling(written: &str, meant: &str) -> Option<usize> {
     let allowed = written.len().max(meant.len()) / 3;
     // Comparing takes the product of the lengths.

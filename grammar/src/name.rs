@@ -1,6 +1,6 @@
 //! Identifiers, interned without regard to letter case.
 
-use crate::Span;
+use crate::source::Span;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -43,8 +43,8 @@ impl Names {
             self.texts.push(text.into());
             Name(self.texts.len() as u32 - 1)
         };
-        let own = &self.texts[name.0 as usize];
-        self.by_text.insert(if **own == *text { own.clone() } else { text.into() }, name);
+        let lower = &self.texts[name.0 as usize];
+        self.by_text.insert(if **lower == *text { lower.clone() } else { text.into() }, name);
         name
     }
 

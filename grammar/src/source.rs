@@ -94,6 +94,12 @@ impl SourceFile {
         Span::new(start, next.map_or(self.end(), |&next| self.start + next as u32 - 1))
     }
 
+    /// The column at which the text of a line starts, from 0.
+    pub(crate) fn indentation(&self, line: Span) -> usize {
+        let blanks = self.slice(line).bytes().take_while(|byte| b" \t".contains(byte));
+        blanks.fold(0, |column, blank| if blank == b'\t' { column / 8 * 8 + 8 } else { column + 1 })
+    }
+
     /// `text` as it must be written in place of `span`, so as not to merge with its neighbours.
     pub fn spaced(&self, span: Span, text: &str) -> String {
         let range = self.range(span);

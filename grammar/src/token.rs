@@ -1,6 +1,7 @@
 //! The tokens, and the words that each dialect reserves.
 
-use crate::{Dialect, Name, Names, Span};
+use crate::name::{Name, Names};
+use crate::source::{Dialect, Span};
 
 pub type Lexed = (Token, Span);
 
@@ -34,6 +35,10 @@ impl Token {
         }
     }
 
+    pub fn is_identifier(&self) -> bool {
+        matches!(self, Token::Identifier(_))
+    }
+
     pub fn is_symbol(&self, symbols: &[Symbol]) -> bool {
         matches!(self, Token::Symbol(symbol) if symbols.contains(symbol))
     }
@@ -61,6 +66,16 @@ symbols! {
     OpenHandlers "[*" CloseHandlers "*]"
 }
 
+/// The words that begin a routine.
+pub const ROUTINES: [Word; 5] =
+    [Word::Procedure, Word::Function, Word::Coroutine, Word::Overseer, Word::MatchRoutine];
+
+/// The words that begin what `End` or `Until` closes.
+pub const OPENERS: [Word; 9] = {
+    use Word::*;
+    [Begin, BeginX, Case, Typecase, Continue, Repeat, Record, Header, Capsule]
+};
+
 macro_rules! words {
     (pascal: $($pascal:ident)*; telos: $($telos:ident)*; contextual: $($contextual:ident)*;) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,9 +83,7 @@ macro_rules! words {
 
         const PASCAL: &[(&str, Word)] = &[$((stringify!($pascal), Word::$pascal)),*];
         const TELOS: &[(&str, Word)] = &[$((stringify!($telos), Word::$telos)),*];
-        /// Words that are identifiers except where their neighbours say otherwise.
-        pub const CONTEXTUAL: &[(&str, Word)] =
-            &[$((stringify!($contextual), Word::$contextual)),*];
+        const CONTEXTUAL: &[(&str, Word)] = &[$((stringify!($contextual), Word::$contextual)),*];
     };
 }
 
@@ -88,9 +101,14 @@ pub fn reserved(dialect: Dialect) -> impl Iterator<Item = &'static (&'static str
     PASCAL.iter().chain(if dialect == Dialect::Telos { TELOS } else { &[] })
 }
 
+/// Words that are identifiers except where their neighbours say otherwise.
+pub fn contextual(dialect: Dialect) -> &'static [(&'static str, Word)] {
+    if dialect == Dialect::Telos { CONTEXTUAL } else { &[] }
+}
+
 /// The reserved words, and the contextual ones.
 pub fn words(dialect: Dialect) -> impl Iterator<Item = &'static (&'static str, Word)> {
-    reserved(dialect).chain(if dialect == Dialect::Telos { CONTEXTUAL } else { &[] })
+    reserved(dialect).chain(contextual(dialect))
 }
 
 /// The words that cannot be names.

@@ -1,5 +1,6 @@
 //! The parser's tables run without building a tree, on stacks that cost nothing to keep.
 
+use crate::parser::tables;
 use crate::token::Token;
 use lalrpop_util::state_machine::{ParserAction, ParserDefinition, SimulatedReduce};
 
@@ -23,19 +24,19 @@ impl Automaton {
     pub const START: Stack = Stack(0);
 
     pub fn new() -> Automaton {
-        let state = crate::parser::tables().start_state();
+        let state = tables().start_state();
         Automaton { cells: vec![Cell { state, below: Self::START, first: 0 }] }
     }
 
     /// The stack after the token at `position`, if that may come next.
     pub fn shift(&mut self, stack: Stack, token: &Token, position: usize) -> Option<Stack> {
-        let tables = crate::parser::tables();
+        let tables = tables();
         let index = tables.token_to_index(&token)?;
         self.advance(stack, position, |state| tables.action(state, index))
     }
 
     pub fn may_end(&mut self, stack: Stack) -> bool {
-        self.advance(stack, 0, |state| crate::parser::tables().eof_action(state)).is_some()
+        self.advance(stack, 0, |state| tables().eof_action(state)).is_some()
     }
 
     fn advance(
@@ -44,7 +45,7 @@ impl Automaton {
         position: usize,
         action: impl Fn(i16) -> i16,
     ) -> Option<Stack> {
-        let tables = crate::parser::tables();
+        let tables = tables();
         loop {
             let action = action(self.cells[stack.0].state);
             let reduction = match split(&tables, action) {
@@ -83,7 +84,7 @@ impl Automaton {
         let cells = std::iter::successors(Some(stack), |stack| Some(self.cells[stack.0].below));
         let firsts = cells.take_while(|stack| stack.0 != 0).map(|stack| self.cells[stack.0].first);
         let pairs = firsts.clone().zip(firsts.skip(1));
-        pairs.filter(|(above, own)| own + 1 == *above).map(|(_, own)| own)
+        pairs.filter(|(above, first)| first + 1 == *above).map(|(_, first)| first)
     }
 }
 

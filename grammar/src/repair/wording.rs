@@ -1,18 +1,32 @@
 //! Words a repair as an error, in terms of the construct that it lies in.
 
-use super::*;
-use crate::{Code, Dialect};
-use {Symbol::*, Token::Symbol as S, Token::Word as W, Word::*};
+use super::candidate::{DOUBLED, Mistake, Repair};
+use super::repairer::Repairer;
+use crate::code::Code;
+use crate::diagnostic::Diagnostic;
+use crate::source::Dialect;
+use crate::token::Symbol::{
+    Arrow, Becomes, CloseBracket, CloseHandlers, CloseObject, CloseParen, ClosePattern, Colon,
+    Equal, OpenBracket, OpenHandlers, OpenObject, OpenParen, OpenPattern, Period, Plus, Semicolon,
+};
+use crate::token::Token;
+use crate::token::Token::{Symbol as S, Word as W};
+use crate::token::Word::{
+    Array, Begin, BeginX, Capsule, Case, Const, Continue, Coroutine, Do, End, Event, File, For,
+    ForStep, Function, Header, If, Incontext, Label, MatchRoutine, Not, Of, Overseer, Procedure,
+    Program, Record, Relative, Repeat, Set, Team, Then, To, Type, Typecase, Var, While, With,
+};
+use std::ops::Range;
 
-impl Mender<'_> {
-    pub fn describe(&mut self, repair: &Repair, stuck: usize) -> Diagnostic {
+impl Repairer<'_> {
+    pub fn describe(&mut self, repair: &Repair, error_at: usize) -> Diagnostic {
         let Range { start, end } = repair.range;
         let (span, text) = (self.span(start), self.file.slice(self.span(start)));
         let meant = repair.tokens.first().map(|(token, _)| token);
         let (opener, construct) = self.construct(start, meant.or(self.token(end)).cloned());
         let error = |code, message| Diagnostic::new(code, span, message);
         match (&repair.mistake, meant) {
-            (Mistake::Slip(error), _) => (**error).clone(),
+            (Mistake::Known(error), _) => (**error).clone(),
             (Mistake::Misspelt, Some(meant)) => {
                 let word = self.styled(meant);
                 let error = error(Code::MisspeltKeyword, format!("`{text}` is not a keyword"));
@@ -25,7 +39,7 @@ impl Mender<'_> {
             (Mistake::Omitted, Some(meant)) => self.omitted(start, meant, opener, &construct),
             (Mistake::Extra, _) => {
                 let message = match repair.cost {
-                    guesses::DOUBLED => format!("`{text}` is written twice"),
+                    DOUBLED => format!("`{text}` is written twice"),
                     _ => format!("`{text}` does not belong here, in {construct}"),
                 };
                 let with_gap =
@@ -42,18 +56,18 @@ impl Mender<'_> {
                 Diagnostic::new(Code::MisplacedPiece, span.to(second), message)
                     .fix_all("swap them", edits)
             }
-            (Mistake::Mistaken, Some(meant @ (S(_) | W(_)))) => {
+            (Mistake::Substituted, Some(meant @ (S(_) | W(_)))) => {
                 let word = self.styled(meant);
                 let message = format!("{construct} needs `{word}` here, not `{text}`");
-                let mended = self.file.spaced(span, &word);
-                error(Code::MisplacedPiece, message).fix("replace it", span, mended)
+                let replacement = self.file.spaced(span, &word);
+                error(Code::MisplacedPiece, message).fix("replace it", span, replacement)
             }
-            (Mistake::Mistaken, _) => {
+            (Mistake::Substituted, _) => {
                 let message =
                     format!("{construct} needs {} here, not `{text}`", self.wanted(start));
                 error(Code::MisplacedPiece, message)
             }
-            _ => self.garbled(stuck),
+            _ => self.unexpected(error_at),
         }
     }
 
@@ -87,7 +101,7 @@ impl Mender<'_> {
             (W(End), Some(opener))
                 if self.starts_line(at) && !self.file.lines(place).contains(self.span(opener)) =>
             {
-                let line = self.file.slice(self.file.lines(self.span(opener)));
+                let line = self.file.slice(self.line(opener));
                 format!("\n{}{word}", &line[..line.len() - line.trim_start().len()])
             }
             (S(Becomes | Equal | Colon | Plus), _) => format!(" {word}"),
@@ -96,17 +110,17 @@ impl Mender<'_> {
         error.fix("add it", place, text)
     }
 
-    fn garbled(&mut self, stuck: usize) -> Diagnostic {
-        let (opener, construct) = self.construct(stuck, None);
-        let span = self.span(stuck);
-        let error = match stuck == self.tokens.len() {
-            true if stuck == 0 => {
+    fn unexpected(&mut self, error_at: usize) -> Diagnostic {
+        let (opener, construct) = self.construct(error_at, None);
+        let span = self.span(error_at);
+        let error = match error_at == self.tokens.len() {
+            true if error_at == 0 => {
                 let error = Diagnostic::new(Code::MissingPiece, span, "this file holds no program");
                 return error.help("the least one is `Program name; Begin End.`");
             }
             true => Diagnostic::new(Code::LeftOpen, span, format!("the file ends in {construct}")),
             false => {
-                let (wanted, text) = (self.wanted(stuck), self.file.slice(span));
+                let (wanted, text) = (self.wanted(error_at), self.file.slice(span));
                 let message = format!("{construct} needs {wanted} here, not `{text}`");
                 Diagnostic::new(Code::MisplacedPiece, span, message)
             }
@@ -126,7 +140,7 @@ impl Mender<'_> {
         let stack = self.stacks[at];
         let stack = next.and_then(|next| self.automaton.shift(stack, &next, at)).unwrap_or(stack);
         let name = |at: usize| {
-            let after_name = at > 0 && matches!(self.tokens[at - 1].0, Token::Identifier(_));
+            let after_name = at > 0 && self.is_identifier(at - 1);
             Some(match &self.tokens[at].0 {
                 W(Begin | BeginX) => "this block".into(),
                 word @ W(

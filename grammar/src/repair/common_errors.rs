@@ -1,65 +1,69 @@
-//! The mistakes that people often make.
+//! Repairs for the mistakes that people often make, each with a message of its own.
 
-use super::*;
-use crate::Code;
-use {Symbol::*, Token::Symbol as S, Token::Word as W, Word::*};
+use super::candidate::Repair;
+use super::repairer::Repairer;
+use crate::code::Code;
+use crate::diagnostic::Diagnostic;
+use crate::token::Symbol::{
+    Arrow, Becomes, CloseBracket, CloseObject, CloseParen, ClosePattern, Colon, Comma, Dot, Equal,
+    Greater, GreaterEqual, Less, LessEqual, NotEqual, OpenBracket, OpenObject, OpenParen,
+    OpenPattern, Semicolon,
+};
+use crate::token::Token::{Symbol as S, Word as W};
+use crate::token::Word::{
+    And, Begin, BeginX, Const, Coroutine, Div, Do, Else, End, Except, Finally, For, Function, If,
+    In, Mod, Nil, Not, Or, Otherwise, Procedure, Program, Record, Then, Type, Var,
+};
+use crate::token::{Symbol, Token};
 
 const COMPARISONS: [Symbol; 6] = [Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual];
 
-pub fn slip(range: Range<usize>, tokens: Vec<Lexed>, error: Diagnostic) -> Option<Repair> {
-    Some(Repair { range, tokens, cost: 0, mistake: Mistake::Slip(Box::new(error)) })
-}
-
-impl Mender<'_> {
-    pub fn slips(&mut self, stuck: usize) -> Vec<Repair> {
-        if stuck == self.tokens.len() {
+impl Repairer<'_> {
+    pub fn known_repairs(&mut self, error_at: usize) -> Vec<Repair> {
+        if error_at == self.tokens.len() {
             return vec![];
         }
         let mut found = vec![
-            self.missing_semicolon(stuck),
-            self.several_before_else(stuck),
-            self.stray_else(stuck),
-            self.else_in_case(stuck),
-            self.equal_or_becomes(stuck),
-            self.chained_comparison(stuck),
-            self.arrow_without_dot(stuck),
-            self.reserved_word(stuck),
-            self.begin_without_x(stuck),
-            self.foreign_syntax(stuck),
+            self.missing_semicolon(error_at),
+            self.several_before_else(error_at),
+            self.stray_else(error_at),
+            self.else_in_case(error_at),
+            self.equal_or_becomes(error_at),
+            self.chained_comparison(error_at),
+            self.arrow_without_dot(error_at),
+            self.reserved_word(error_at),
+            self.begin_without_x(error_at),
+            self.foreign_syntax(error_at),
         ];
-        found.extend(stuck.checked_sub(1).map(|before| self.reserved_word(before)));
+        found.extend(error_at.checked_sub(1).map(|before| self.reserved_word(before)));
         found.into_iter().flatten().filter(|repair| repair.range.start >= self.settled).collect()
-    }
-
-    /// The token before this one.
-    pub fn before(&self, at: usize) -> Option<&Token> {
-        self.token(at.checked_sub(1)?)
     }
 
     /// Between two lines that are indented alike, a `;` is the likeliest loss.
     fn missing_semicolon(&mut self, at: usize) -> Option<Repair> {
-        let (depth, first) = (
-            |at| self.indentation(self.file.lines(self.span(at))),
-            (0..at).rev().find(|&own| self.starts_line(own))?,
-        );
-        let is_name = |at| matches!(self.token(at), Some(Token::Identifier(_)));
-        let is_statement =
-            is_name(at) && self.token(at + 1)?.is_symbol(&[Becomes, OpenParen, Semicolon]);
-        let is_alike =
-            self.starts_line(at) && is_statement && is_name(first) && depth(at) == depth(first);
+        let first = (0..at).rev().find(|&earlier| self.starts_line(earlier))?;
+        let is_statement = self.is_identifier(at)
+            && self.token(at + 1)?.is_symbol(&[Becomes, OpenParen, Semicolon]);
+        let is_alike = self.starts_line(at)
+            && is_statement
+            && self.is_identifier(first)
+            && self.indentation(at) == self.indentation(first);
         (is_alike && self.allows(at, &S(Semicolon))).then_some(())?;
         let error = Diagnostic::new(Code::MissingSemicolon, self.gap(at), "a `;` is missing here");
-        slip(at..at, vec![(S(Semicolon), self.gap(at))], error.fix("add it", self.gap(at), ";"))
+        Some(Repair::known(
+            at..at,
+            vec![(S(Semicolon), self.gap(at))],
+            error.fix("add it", self.gap(at), ";"),
+        ))
     }
 
     /// The indentation shows that `Then` was meant to govern all the lines up to `Else`.
     fn several_before_else(&self, at: usize) -> Option<Repair> {
         (self.token(at)? == &W(Else) && self.starts_line(at)).then_some(())?;
-        let depth = |at| self.indentation(self.file.lines(self.span(at)));
         let then = (0..at)
             .rev()
-            .find(|&own| depth(own) <= depth(at))
-            .filter(|&own| self.tokens[own].0 == W(Then))?;
+            .find(|&earlier| self.indentation(earlier) <= self.indentation(at))
+            .filter(|&earlier| self.tokens[earlier].0 == W(Then))?;
         let inner = &self.tokens[then + 1..at];
         inner.iter().rev().skip(1).find(|(token, _)| *token == S(Semicolon))?;
         (self.token(then + 1)? != &W(Begin)).then_some(())?;
@@ -75,11 +79,11 @@ impl Mender<'_> {
             "make one of them",
             vec![(self.gap(then + 1), format!(" {begin}")), (place, format!("{end} "))],
         );
-        slip(
+        Some(Repair::known(
             then + 1..at,
             [&[(W(Begin), self.gap(then + 1))], inner, &[(W(End), place)]].concat(),
             error,
-        )
+        ))
     }
 
     fn stray_else(&self, at: usize) -> Option<Repair> {
@@ -88,7 +92,7 @@ impl Mender<'_> {
         let error = Diagnostic::new(Code::SemicolonBeforeElse, self.span(at - 1), message)
             .label(self.span(at), "so this has no `If`")
             .fix("remove the `;`", self.span(at - 1), "");
-        slip(at - 1..at, vec![], error)
+        Some(Repair::known(at - 1..at, vec![], error))
     }
 
     fn else_in_case(&self, at: usize) -> Option<Repair> {
@@ -96,7 +100,11 @@ impl Mender<'_> {
         let (span, word) = (self.span(at), self.styled(&W(Otherwise)));
         let message = format!("the last part of a Case statement starts with `{word}`");
         let error = Diagnostic::new(Code::ForeignSyntax, span, message);
-        slip(at..at + 1, vec![(W(Otherwise), span)], error.fix("replace it", span, word))
+        Some(Repair::known(
+            at..at + 1,
+            vec![(W(Otherwise), span)],
+            error.fix("replace it", span, word),
+        ))
     }
 
     fn equal_or_becomes(&mut self, at: usize) -> Option<Repair> {
@@ -108,7 +116,7 @@ impl Mender<'_> {
         let span = self.span(at);
         let error = Diagnostic::new(Code::EqualOrBecomes, span, message);
         let error = error.fix(format!("write `{}`", meant.text()), span, meant.text());
-        slip(at..at + 1, vec![(meant, span)], error)
+        Some(Repair::known(at..at + 1, vec![(meant, span)], error))
     }
 
     /// `a < b And c < d`: each comparison gets its parentheses.
@@ -126,11 +134,13 @@ impl Mender<'_> {
         let joints = outer.iter().copied().filter(|&at| self.tokens[at].0.is_word(&[And, Or]));
         let (mut tokens, mut edits, mut first) = (vec![], vec![], start);
         for joint in joints.chain([end]) {
-            let count =
-                outer.iter().filter(|&own| (first..joint).contains(own) && compares(own)).count();
+            let count = outer
+                .iter()
+                .filter(|&position| (first..joint).contains(position) && compares(position))
+                .count();
             if count > 1 {
                 let help = "compare twice, as in `(a < b) And (b < c)`";
-                return slip(at..end, vec![], error.help(help));
+                return Some(Repair::known(at..end, vec![], error.help(help)));
             }
             let (open, close) = (self.span(first).before(), self.gap(joint));
             tokens.extend((count == 1).then_some((S(OpenParen), open)));
@@ -143,7 +153,7 @@ impl Mender<'_> {
             first = joint + 1;
         }
         let help = "`And` and `Or` bind more tightly than a comparison, so add parentheses";
-        slip(start..end, tokens, error.fix_all(help, edits))
+        Some(Repair::known(start..end, tokens, error.fix_all(help, edits)))
     }
 
     /// The tokens of an expression that no bracket holds, and the one at which it ends.
@@ -170,12 +180,16 @@ impl Mender<'_> {
     }
 
     fn arrow_without_dot(&self, at: usize) -> Option<Repair> {
-        let is_name = matches!(self.token(at)?, Token::Identifier(_));
+        let is_name = self.token(at)?.is_identifier();
         (self.before(at)? == &S(Arrow) && is_name && !self.starts_line(at)).then_some(())?;
         let message = format!("a field is reached through a pointer with `{}.`", self.text(at - 1));
         let error =
             Diagnostic::new(Code::ArrowWithoutDot, self.span(at - 1).to(self.span(at)), message);
-        slip(at..at, vec![(S(Dot), self.gap(at))], error.fix("add the `.`", self.gap(at), "."))
+        Some(Repair::known(
+            at..at,
+            vec![(S(Dot), self.gap(at))],
+            error.fix("add the `.`", self.gap(at), "."),
+        ))
     }
 
     fn reserved_word(&mut self, at: usize) -> Option<Repair> {
@@ -192,19 +206,12 @@ impl Mender<'_> {
         let message = format!("`{text}` is a reserved word, and cannot be a name");
         let error = Diagnostic::new(Code::ReservedWord, span, message)
             .help(format!("choose another, such as `the_{}`", text.to_lowercase()));
-        let repair =
-            slip(at..at + 1, vec![(Token::Identifier(self.names.intern(text)), span)], error);
-        repair.map(|repair| Repair { cost: 2, ..repair })
-    }
-
-    /// Once a reserved word has been refused as a name, its other uses as one pass in silence.
-    pub fn free_word(&mut self, word: Word, name: Name, from: usize) {
-        self.flexible.push((word, name));
-        for at in from..self.tokens.len() - 1 {
-            if is_used_as_name(self.tokens, at, word) {
-                self.tokens[at].0 = Token::Identifier(name);
-            }
-        }
+        let repair = Repair::known(
+            at..at + 1,
+            vec![(Token::Identifier(self.names.intern(text)), span)],
+            error,
+        );
+        Some(Repair { cost: 2, ..repair })
     }
 
     fn begin_without_x(&self, at: usize) -> Option<Repair> {
@@ -216,15 +223,6 @@ impl Mender<'_> {
         let error = Diagnostic::new(Code::MisplacedPiece, self.span(at), message)
             .label(self.span(begin), "this one starts with `Begin`")
             .fix("use `BeginX`", self.span(begin), "BeginX");
-        slip(begin..begin + 1, vec![(W(BeginX), self.span(begin))], error)
+        Some(Repair::known(begin..begin + 1, vec![(W(BeginX), self.span(begin))], error))
     }
-}
-
-/// Whether a reserved word stands here with what only follows a name.
-pub fn is_used_as_name(tokens: &[Lexed], at: usize, word: Word) -> bool {
-    let ends = |next: &Token| next.is_symbol(&[Becomes, Colon, Comma, CloseParen]);
-    let stands_alone = |next: &Token| {
-        (*next == S(Semicolon) || *next == W(End)) && ![End, Begin, Nil, Record].contains(&word)
-    };
-    matches!(tokens.get(at..at + 2), Some([(own, _), (next, _)]) if *own == W(word) && (ends(next) || stands_alone(next)))
 }

@@ -1,8 +1,15 @@
-//! From text to tokens. A faulty token is reported, and then stands for what was probably meant.
+//! From text to tokens. A faulty token is reported, and then stands for what was probably meant, so
+//! every text has tokens. The lexer looks at a token's neighbours, but does not know the grammar.
 
+mod comments;
+mod contextual;
+
+use crate::code::Code;
+use crate::diagnostic::Diagnostic;
+use crate::findings::Findings;
+use crate::name::Names;
+use crate::source::{Dialect, SourceFile, Span};
 use crate::token::{self, Lexed, Symbol, Token, Word, WordTable};
-use crate::{Code, Diagnostic, Dialect, Findings, Names, SourceFile, Span};
-use crate::{comments, contextual};
 use logos::Logos;
 
 #[derive(Logos, Clone, Copy)]
@@ -84,7 +91,7 @@ pub fn tokenize(
         }
     }
     let mut tokens = lexer.tokens;
-    contextual::settle(&mut tokens, file.dialect, names);
+    contextual::classify(&mut tokens, file.dialect, names);
     tokens
 }
 
@@ -178,11 +185,9 @@ impl Lexer<'_> {
             text.parse()
         };
         let error = self.error(Code::BadNumber, "a number is written with decimal digits alone");
-        self.report(
-            value
-                .iter()
-                .fold(error, |error, own| error.fix("write it so", self.span(), own.to_string())),
-        );
+        self.report(value.iter().fold(error, |error, number| {
+            error.fix("write it so", self.span(), number.to_string())
+        }));
         Token::Integer(value.unwrap_or_default())
     }
 
@@ -240,12 +245,14 @@ impl Lexer<'_> {
             &['‘', '’', '´', '`', '\'']
         };
         let line = self.text.remainder();
-        let mut ends = line.match_indices(|own| closers.contains(&own) || "\r\n".contains(own));
-        let (inside, closer) = ends.next().map_or((line.len(), ""), |(at, own)| (at, own.trim()));
+        let mut ends =
+            line.match_indices(|letter| closers.contains(&letter) || "\r\n".contains(letter));
+        let (inside, closer) =
+            ends.next().map_or((line.len(), ""), |(at, closer)| (at, closer.trim()));
         self.text.bump(inside + closer.len());
         let error = self.error(Code::WrongQuotes, "a string stands between plain single quotes");
-        let mended = format!("'{}'", line[..inside].replace('\'', "''"));
-        self.report(error.fix("use `'`", self.span(), mended));
+        let replacement = format!("'{}'", line[..inside].replace('\'', "''"));
+        self.report(error.fix("use `'`", self.span(), replacement));
         Token::string(&line[..inside])
     }
 
@@ -265,8 +272,8 @@ impl Lexer<'_> {
         };
         let meant = token.text();
         let error = self.error(Code::ForeignOperator, format!("`{text}` is written `{meant}`"));
-        let mended = self.file.spaced(self.span(), &meant);
-        self.report(error.fix(format!("use `{meant}`"), self.span(), mended));
+        let replacement = self.file.spaced(self.span(), &meant);
+        self.report(error.fix(format!("use `{meant}`"), self.span(), replacement));
         token
     }
 
@@ -276,8 +283,8 @@ impl Lexer<'_> {
         self.report(match self.tokens[..] {
             [.., (Token::Symbol(Symbol::Dot), _), _] => error.help("write `x := x + 1`"),
             [.., (Token::Identifier(_), name)] => {
-                let mended = format!(":= {} {}", self.file.slice(name), &text[..1]);
-                error.fix("write the assignment out", self.span(), mended)
+                let replacement = format!(":= {} {}", self.file.slice(name), &text[..1]);
+                error.fix("write the assignment out", self.span(), replacement)
             }
             _ => error.help("write `x := x + 1`"),
         });
@@ -306,8 +313,8 @@ impl Lexer<'_> {
             _ => self.text.span().start == 0,
         };
         if !allowed {
-            let mended = format!("{{ {} }}", self.text.slice()[2..].trim());
-            self.findings.diagnostics.push(error.fix("use braces", self.span(), mended));
+            let replacement = format!("{{ {} }}", self.text.slice()[2..].trim());
+            self.findings.diagnostics.push(error.fix("use braces", self.span(), replacement));
         }
         None
     }
@@ -328,7 +335,7 @@ impl Lexer<'_> {
 
     fn report(&mut self, error: Diagnostic) {
         let line = self.file.lines(error.span);
-        // The same slip twice on a line, or the rest of a word in another alphabet, says nothing new.
+        // The same mistake twice on a line, or the rest of a word in another alphabet, says nothing new.
         let last = self.findings.diagnostics.last();
         if !last.is_some_and(|last| last.code == error.code && line.contains(last.span)) {
             self.findings.diagnostics.push(error);

@@ -1,9 +1,10 @@
 //! Tells contextual words such as `Header` and `Index` from identifiers, by their neighbours.
 
-use crate::token::{CONTEXTUAL, Lexed, Symbol, Token, Word, WordTable};
-use crate::{Dialect, Names};
+use crate::name::Names;
+use crate::source::Dialect;
+use crate::token::{self, Lexed, Symbol, Token, Word, WordTable};
 
-pub fn settle(tokens: &mut Vec<Lexed>, dialect: Dialect, names: &mut Names) {
+pub fn classify(tokens: &mut Vec<Lexed>, dialect: Dialect, names: &mut Names) {
     if dialect == Dialect::Telos {
         retag(tokens, names);
         drop_empty_items(tokens);
@@ -14,7 +15,7 @@ pub fn settle(tokens: &mut Vec<Lexed>, dialect: Dialect, names: &mut Names) {
 }
 
 fn retag(tokens: &mut [Lexed], names: &mut Names) {
-    let words = WordTable::new(CONTEXTUAL, names);
+    let words = WordTable::new(token::contextual(Dialect::Telos), names);
     // How many `End`s the statements around this token still await. Declarations have none.
     let mut open = 0_usize;
     for at in 0..tokens.len() {
@@ -28,7 +29,7 @@ fn retag(tokens: &mut [Lexed], names: &mut Names) {
             }
             Token::Identifier(name) if open == 0 => {
                 if let Some(word) = words.get(name)
-                    && (Around { tokens, at, names }).makes_keyword(word)
+                    && (Lookaround { tokens, at, names }).makes_keyword(word)
                 {
                     tokens[at].0 = Token::Word(word);
                 }
@@ -74,10 +75,11 @@ fn retag_otherwise(tokens: &mut [Lexed], names: &mut Names) {
             }
             Token::Word(Word::End | Word::Until) => drop(blocks.pop()),
             token if *token == otherwise && blocks.last() == Some(&Word::Case) => {
-                let around = Around { tokens, at, names };
-                let label = around.symbol(1, &[Symbol::Colon, Symbol::Comma]);
-                let starts_arm = around.symbol(-1, &[Symbol::Semicolon]);
-                let ends_arm = around.ends_operand(-1) || around.symbol(-1, &[Symbol::Arrow]);
+                let lookaround = Lookaround { tokens, at, names };
+                let label = lookaround.symbol(1, &[Symbol::Colon, Symbol::Comma]);
+                let starts_arm = lookaround.symbol(-1, &[Symbol::Semicolon]);
+                let ends_arm =
+                    lookaround.ends_operand(-1) || lookaround.symbol(-1, &[Symbol::Arrow]);
                 if !label && starts_arm || ends_arm {
                     tokens[at].0 = Token::Word(Word::Otherwise);
                 }
@@ -87,13 +89,14 @@ fn retag_otherwise(tokens: &mut [Lexed], names: &mut Names) {
     }
 }
 
-struct Around<'a> {
+/// The tokens before and after the one at `at`, by their offsets from it.
+struct Lookaround<'a> {
     tokens: &'a [Lexed],
     at: usize,
     names: &'a Names,
 }
 
-impl Around<'_> {
+impl Lookaround<'_> {
     fn makes_keyword(&self, word: Word) -> bool {
         use Symbol::{Arrow, CloseParen, Colon, Comma, Equal, OpenParen, Semicolon};
         let starts_type = self.symbol(-1, &[Equal, Colon]) || self.word(-1, &[Word::Of]);
@@ -145,11 +148,11 @@ impl Around<'_> {
     }
 
     fn word(&self, offset: isize, words: &[Word]) -> bool {
-        matches!(self.token(offset), Some(Token::Word(word)) if words.contains(word))
+        self.token(offset).is_some_and(|token| token.is_word(words))
     }
 
     fn symbol(&self, offset: isize, symbols: &[Symbol]) -> bool {
-        matches!(self.token(offset), Some(Token::Symbol(symbol)) if symbols.contains(symbol))
+        self.token(offset).is_some_and(|token| token.is_symbol(symbols))
     }
 
     /// Whether a type, an expression or a statement can end with this token.

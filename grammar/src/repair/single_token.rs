@@ -1,22 +1,25 @@
 //! Repairs that need no knowledge of the mistake: one token more, fewer, or different.
 
-use super::*;
-use crate::{Dialect, misspelling};
+use super::candidate::{DOUBLED, Mistake, Repair};
+use super::repairer::{MAX_DISTANCE, Repairer};
+use crate::diagnostic::misspelling;
+use crate::name::Name;
+use crate::source::Dialect;
+use crate::token::{self, Symbol, Token, Word};
 use rustc_hash::FxHashMap;
 
 /// How many tokens before the error the mistake may lie.
 const WINDOW: usize = 14;
 
-pub const DOUBLED: usize = 1;
 const SWAPPED: usize = 3;
 const EXTRA: usize = 6;
-const MISTAKEN: usize = 8;
+const SUBSTITUTED: usize = 8;
 
-impl Mender<'_> {
-    pub fn guesses(&mut self, stuck: usize) -> Vec<Repair> {
-        let mut repairs = self.respellings(stuck);
+impl Repairer<'_> {
+    pub fn single_token_repairs(&mut self, error_at: usize) -> Vec<Repair> {
+        let mut repairs = self.respellings(error_at);
         let known = self.vocabulary();
-        for at in stuck.saturating_sub(WINDOW).max(self.settled)..=stuck {
+        for at in error_at.saturating_sub(WINDOW).max(self.settled)..=error_at {
             for token in &known {
                 if self.allows(at, token) {
                     repairs.push(self.insertion(at, token.clone()));
@@ -62,10 +65,10 @@ impl Mender<'_> {
     /// Whether a `;` comes here that ends the line on which a list was opened.
     fn ends_statement_with_open_list(&self, at: usize) -> bool {
         let mut open = self.automaton.open_tokens(self.stacks[at.min(self.stacks.len() - 1)]);
-        let opener = open.find(|&own| self.tokens[own].0 == Token::Symbol(Symbol::OpenParen));
+        let opener = open.find(|&opener| self.tokens[opener].0 == Token::Symbol(Symbol::OpenParen));
         self.token(at) == Some(&Token::Symbol(Symbol::Semicolon))
             && self.starts_line(at + 1)
-            && opener.is_some_and(|own| self.file.lines(self.span(at)).contains(self.span(own)))
+            && opener.is_some_and(|opener| self.line(at).contains(self.span(opener)))
     }
 
     pub fn deletion(&self, at: usize) -> Repair {
@@ -78,23 +81,23 @@ impl Mender<'_> {
         use {Symbol::*, Word::*};
         const SEPARATORS: [Symbol; 6] = [Semicolon, Comma, Colon, Dot, Period, Equal];
         const BRACKETS: [Symbol; 4] = [OpenParen, CloseParen, OpenBracket, CloseBracket];
-        let (own, span) = self.tokens.get(at).filter(|(own, _)| own != token)?;
+        let (written, span) = self.tokens.get(at).filter(|(written, _)| written != token)?;
         // Some operator nearly always fits, and to name one would mislead.
         if token.is_symbol(&[Plus, Minus, Star, Slash]) || token.is_word(&[Div, Mod, And, Or]) {
             return None;
         }
-        let both = |like: &dyn Fn(&Token) -> bool| like(own) && like(token);
+        let both = |like: &dyn Fn(&Token) -> bool| like(written) && like(token);
         let alike = both(&|token| token.is_symbol(&SEPARATORS))
             || both(&|token| token.is_symbol(&BRACKETS))
             || both(&|token| token.is_word(&[Then, Do, Of]));
-        let (cost, tokens) = (if alike { 4 } else { MISTAKEN }, vec![(token.clone(), *span)]);
-        Some(Repair { range: at..at + 1, tokens, cost, mistake: Mistake::Mistaken })
+        let (cost, tokens) = (if alike { 4 } else { SUBSTITUTED }, vec![(token.clone(), *span)]);
+        Some(Repair { range: at..at + 1, tokens, cost, mistake: Mistake::Substituted })
     }
 
     /// A misspelt `End` is a procedure call, so the error may come much later.
-    fn respellings(&self, stuck: usize) -> Vec<Repair> {
-        let last = (stuck + 1).min(self.tokens.len());
-        let candidates = stuck.saturating_sub(HORIZON).max(self.settled)..last;
+    fn respellings(&self, error_at: usize) -> Vec<Repair> {
+        let last = (error_at + 1).min(self.tokens.len());
+        let candidates = error_at.saturating_sub(MAX_DISTANCE).max(self.settled)..last;
         let mut counts = FxHashMap::<Name, usize>::default();
         for (token, _) in &self.tokens[candidates.clone()] {
             if let Token::Identifier(name) = token {
@@ -107,7 +110,7 @@ impl Mender<'_> {
                 continue;
             }
             for &(spelling, word) in token::words(self.file.dialect) {
-                let short = spelling.len() == 2 && at + WINDOW > stuck;
+                let short = spelling.len() == 2 && at + WINDOW > error_at;
                 let near = || {
                     strsim::osa_distance(&self.text(at).to_lowercase(), &spelling.to_lowercase())
                 };
@@ -121,49 +124,5 @@ impl Mender<'_> {
             }
         }
         repairs
-    }
-
-    /// Skips as few tokens as will do, and closes as few constructs, until the rest fits again.
-    pub fn resynchronize(&mut self, stuck: usize) -> Option<Repair> {
-        const MOST_CLOSERS: usize = 12;
-        let closers = self.completion(stuck)?;
-        let semicolon = (Token::Symbol(Symbol::Semicolon), self.gap(stuck));
-        let garbled = |range, tokens| Repair { range, tokens, cost: 0, mistake: Mistake::Garbled };
-        for end in stuck..self.tokens.len().min(stuck + HORIZON) {
-            for count in 0..=closers.len().min(MOST_CLOSERS) {
-                for separator in [None, Some(semicolon.clone())] {
-                    let tokens = closers[..count].iter().cloned().chain(separator).collect();
-                    let repair = garbled(stuck..end, tokens);
-                    if self.reach(&repair, end + CONVINCING) == end + CONVINCING {
-                        return Some(repair);
-                    }
-                }
-            }
-        }
-        Some(garbled(stuck..self.tokens.len(), closers))
-    }
-
-    /// Tokens that would end the file at once.
-    fn completion(&mut self, at: usize) -> Option<Vec<Lexed>> {
-        use {Symbol::*, Token::Symbol as S, Token::Word as W, Word::*};
-        #[rustfmt::skip]
-        let preferred = [
-            S(Period), W(End), S(CloseParen), S(CloseBracket), S(CloseObject), S(ClosePattern),
-            S(CloseHandlers), W(Then), W(Do), W(Of), W(To), W(Until), W(Begin), W(Program), S(Colon),
-            S(Semicolon), Token::Identifier(self.names.missing()), S(Becomes), S(Equal), S(DotDot),
-            S(Comma), S(OpenParen), S(OpenBracket), S(OpenObject), S(Arrow), W(Event), W(Matching),
-            W(Procedure), W(Record),
-        ];
-        let (mut stack, gap) = (self.stacks[at], self.gap(at));
-        self.automaton.trying(|automaton| {
-            let mut closers = Vec::new();
-            while !automaton.may_end(stack) {
-                let fits = |token| Some((token, automaton.shift(stack, token, at)?));
-                let (token, next) = preferred.iter().find_map(fits)?;
-                stack = Some(next).filter(|_| closers.len() < 4 * at + 20)?;
-                closers.push((token.clone(), gap));
-            }
-            Some(closers)
-        })
     }
 }

@@ -1,7 +1,10 @@
 //! Comments: where they end, and the `{$allow ...}` that silences warnings.
 
+use crate::code::Code;
+use crate::diagnostic::Diagnostic;
+use crate::findings::Findings;
+use crate::source::{Dialect, SourceFile, Span};
 use crate::token::{Lexed, Symbol, Token, Word};
-use crate::{Code, Diagnostic, Dialect, Findings, SourceFile, Span};
 
 /// Gives the length of the rest of the comment that `opener` begins.
 /// With `left_open`, the comment is taken to lack its closer.
@@ -11,7 +14,10 @@ pub fn skip(file: &SourceFile, opener: Span, left_open: bool, findings: &mut Fin
     // In ISO 7185 either closer ends either kind of comment.
     let closers = if file.dialect == Dialect::Pascal { ["}", "*)"] } else { [closer; 2] };
     let end = rest.match_indices(['}', '*']).find_map(|(at, _)| {
-        closers.iter().find(|&closer| rest[at..].starts_with(closer)).map(|own| at + own.len())
+        closers
+            .iter()
+            .find(|&closer| rest[at..].starts_with(closer))
+            .map(|closer| at + closer.len())
     });
     let first_line = rest.lines().next().unwrap_or_default().trim_end().len();
     let line_end = Span::at(opener.end + first_line as u32);
@@ -21,8 +27,8 @@ pub fn skip(file: &SourceFile, opener: Span, left_open: bool, findings: &mut Fin
         findings.doubtful.push(Span::new(opener.start, u32::MAX));
         return first_line;
     };
-    let has_own_closer = |at: usize| !rest[at + open.len()..end].contains(open);
-    if let Some(at) = rest[..end].rfind(open).filter(|&at| at > first_line && has_own_closer(at)) {
+    let is_innermost = |at: usize| !rest[at + open.len()..end].contains(open);
+    if let Some(at) = rest[..end].rfind(open).filter(|&at| at > first_line && is_innermost(at)) {
         let inner = Span::new(opener.end + at as u32, opener.end + (at + open.len()) as u32);
         let message = "this comment runs on to the end of another";
         findings.diagnostics.push(
@@ -41,7 +47,7 @@ pub fn braces_as_block(file: &SourceFile, comment: Span, before: &[Lexed]) -> Op
     let after = file.text[file.range(comment).end..].trim_start();
     let stands_alone = ["end", "else", ";"]
         .iter()
-        .any(|next| after.get(..next.len()).is_some_and(|own| own.eq_ignore_ascii_case(next)));
+        .any(|next| after.get(..next.len()).is_some_and(|start| start.eq_ignore_ascii_case(next)));
     let is_code = (text.ends_with(';') || stands_alone)
         && (text.contains(":=") || text.trim_end_matches(';').ends_with(')'));
     let follows_heading = || {
