@@ -184,7 +184,7 @@ fn sources_run_and_are_reported_alike_however_they_were_saved() {
         format!("\u{FEFF}{clean}").into(),
         utf16(u16::to_le_bytes, &format!("\u{FEFF}{clean}")),
         utf16(u16::to_be_bytes, clean),
-        clean.chars().map(|own| own as u8).collect(),
+        clean.chars().map(|letter| letter as u8).collect(),
         clean.replace('\n', "\r\n").into(),
         clean.replace('\n', "\r").into(),
         clean.replace("\nBegin", "\nBegin\x0C").into(),
@@ -312,11 +312,11 @@ fn help_that_cannot_be_written_is_a_failure() {
 #[test]
 fn the_standard_library_has_no_warnings() {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("std");
-    let compiler = telos::Compiler::new().include(&root).include(root.join("parts"));
+    let folder = |file: &telos_std::File| root.join(file.folder);
+    let folders: std::collections::BTreeSet<_> = telos_std::FILES.iter().map(folder).collect();
+    let compiler = folders.into_iter().fold(telos::Compiler::new(), telos::Compiler::include);
     // As files of their own they are not spared, as the built-in ones are.
-    let path = |own: &telos_std::File| {
-        root.join(if own.is_part { "parts" } else { "" }).join(own.name).with_extension("tel")
-    };
+    let path = |file: &telos_std::File| folder(file).join(file.name).with_extension("tel");
     let all =
         telos_std::FILES.iter().map(path).fold(compiler, telos::Compiler::file).check().unwrap();
     assert!(all.is_empty(), "{}", all.iter().map(ToString::to_string).collect::<String>());

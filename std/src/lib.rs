@@ -1,11 +1,16 @@
 //! The standard library. It is written in TELOS, and compiled with the programs that use it.
+//!
+//! This crate only embeds the sources, and knows nothing of the language. No two files have one
+//! name, whatever their folders.
 #![forbid(unsafe_code)]
 
 #[derive(Hash)]
 pub struct File {
     pub name: &'static str,
+    /// Where its source lies in this crate, as in `knowledge/rules`. Programs never see this.
+    pub folder: &'static str,
     pub text: &'static str,
-    /// A file of `parts/` serves the libraries, and programs have no need to name it.
+    /// A part serves the libraries, and programs have no need to name it.
     pub is_part: bool,
 }
 
