@@ -18,7 +18,8 @@ use report::Report;
 use suite::{Benchmark, GROUPS, Group};
 
 fn main() -> ExitCode {
-    let (flags, names): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|a| a.starts_with('-'));
+    let (flags, names): (Vec<_>, Vec<_>) =
+        env::args().skip(1).partition(|argument| argument.starts_with('-'));
     // `cargo test --all-targets` runs this program too, but without the flag.
     if !flags.iter().any(|flag| flag == "--bench") {
         return ExitCode::SUCCESS;
@@ -26,7 +27,8 @@ fn main() -> ExitCode {
     if let Some(unknown) = names.iter().find(|name| !is_known(name)) {
         eprintln!("error: no group or benchmark is named `{unknown}`; these are:");
         for group in GROUPS {
-            let benchmarks: Vec<_> = group.benchmarks.iter().map(|b| b.name).collect();
+            let benchmarks: Vec<_> =
+                group.benchmarks.iter().map(|benchmark| benchmark.name).collect();
             eprintln!("  {}: {}", group.name, benchmarks.join(", "));
         }
         return ExitCode::from(2);
@@ -38,7 +40,7 @@ fn main() -> ExitCode {
             .benchmarks
             .iter()
             .filter(|benchmark| {
-                names.is_empty() || names.iter().any(|n| selects(n, group, benchmark))
+                names.is_empty() || names.iter().any(|name| selects(name, group, benchmark))
             })
             .inspect(|benchmark| eprintln!("running {}/{}", group.name, benchmark.name))
             .map(|benchmark| Race::run(group, benchmark))
@@ -54,7 +56,9 @@ fn main() -> ExitCode {
 }
 
 fn is_known(name: &str) -> bool {
-    GROUPS.iter().any(|group| group.benchmarks.iter().any(|b| selects(name, group, b)))
+    GROUPS
+        .iter()
+        .any(|group| group.benchmarks.iter().any(|benchmark| selects(name, group, benchmark)))
 }
 
 /// A name on the command line is `group`, `benchmark` or `group/benchmark`.

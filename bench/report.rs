@@ -103,7 +103,8 @@ impl Ratio {
     }
 
     fn summaries(ratios: &[Ratio]) -> [String; 2] {
-        let (times, memories): (Vec<_>, Vec<_>) = ratios.iter().map(|r| (r.time, r.memory)).unzip();
+        let (times, memories): (Vec<_>, Vec<_>) =
+            ratios.iter().map(|ratio| (ratio.time, ratio.memory)).unzip();
         [mean_and_range(&times), mean_and_range(&memories)]
     }
 

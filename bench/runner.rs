@@ -65,7 +65,8 @@ impl Runner {
         let mut mean = Cost { seconds: 0.0, bytes: 0.0 };
         let mut printed = String::new();
         for _ in 0..self.batch {
-            let (cost, output) = self.meter.run().map_err(|e| Problem::new(self.tool, e))?;
+            let (cost, output) =
+                self.meter.run().map_err(|error| Problem::new(self.tool, error))?;
             mean.seconds += cost.seconds / runs;
             mean.bytes += cost.bytes / runs;
             printed = output;

@@ -66,7 +66,7 @@ fn diagnostics_are_values_with_places_and_fixes() {
     };
     let [error] = &all[..] else { panic!("{all:?}") };
     assert_eq!((error.severity, error.code), (Severity::Error, Some("E0201")));
-    assert_eq!(error.place.as_ref().map(|own| (own.line, own.column)), Some((3, 28)));
+    assert_eq!(error.place.as_ref().map(|place| (place.line, place.column)), Some((3, 28)));
     assert_eq!(error.helps[0].edits[0].replacement, "total");
 }
 

@@ -23,17 +23,17 @@ fn samples(folder: &Path, found: &mut Vec<Sample>) {
     for path in paths {
         if path.is_dir() {
             samples(&path, found);
-        } else if path.extension().is_some_and(|own| own == "tel" || own == "pas")
+        } else if path.extension().is_some_and(|extension| extension == "tel" || extension == "pas")
             && let Ok(text) = std::fs::read_to_string(&path)
             // Those that import the large libraries would take most of the time.
-            && !["rules", "concepts", "frame", "units"].iter().any(|own| text.contains(own))
+            && !["rules", "concepts", "frame", "units"].iter().any(|library| text.contains(library))
         {
             let (mut sources, dialect) = (telos_grammar::Sources::default(), Dialect::of(&path));
             let file = sources.add(path, text.clone(), dialect).unwrap();
             let file = sources.file(file);
             let mut cuts: Vec<usize> = telos_grammar::token_spans(file)
                 .into_iter()
-                .map(|own| file.range(own).start)
+                .map(|span| file.range(span).start)
                 .collect();
             cuts.push(text.len());
             let pieces: Vec<String> =
@@ -77,7 +77,7 @@ fn mangle(pieces: &mut Vec<String>, other: &[String], random: &mut Rng) {
         start..(start + random.usize(1..12)).min(all.len())
     };
     let any_name = |all: &[String], random: &mut Rng| {
-        (0..50).map(|_| random.usize(..all.len())).find(|&own| is_name(&all[own]))
+        (0..50).map(|_| random.usize(..all.len())).find(|&at| is_name(&all[at]))
     };
     match (random.usize(..12), any_name(pieces, random), any_name(pieces, random)) {
         (0..5, Some(a), Some(b)) => {
@@ -92,13 +92,13 @@ fn mangle(pieces: &mut Vec<String>, other: &[String], random: &mut Rng) {
         (10, ..) => {
             // A whole statement or declaration goes elsewhere.
             let mut ends: Vec<usize> =
-                (0..pieces.len()).filter(|&own| pieces[own].starts_with(';')).collect();
+                (0..pieces.len()).filter(|&at| pieces[at].starts_with(';')).collect();
             ends.insert(0, 0);
             let (from, to) = (random.usize(..ends.len()), ends[random.usize(..ends.len())]);
             let moved = pieces[ends[from]..*ends.get(from + 1).unwrap_or(&ends[from])].to_vec();
             pieces.splice(to..to, moved);
         }
-        _ => stretch(pieces, random).for_each(|own| pieces[own].clear()),
+        _ => stretch(pieces, random).for_each(|at| pieces[at].clear()),
     }
 }
 
@@ -113,7 +113,10 @@ fn try_seed(seed: u64, all: &[Sample]) -> bool {
         match Compiler::new().source("mangled", &source).dialect(sample.dialect).compile() {
             Ok(_) => true,
             Err(CompileError::Rejected(all)) => {
-                assert!(!all.is_empty() && all.iter().all(|own| !own.to_string().is_empty()));
+                assert!(
+                    !all.is_empty()
+                        && all.iter().all(|diagnostic| !diagnostic.to_string().is_empty())
+                );
                 false
             }
             Err(_) => false,
@@ -127,12 +130,13 @@ fn no_source_makes_the_compiler_panic() {
     let mut all = Vec::new();
     samples(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs"), &mut all);
     let number =
-        |name| std::env::var(name).ok().map(|own| own.parse::<u64>().expect("it is a number"));
+        |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("it is a number"));
     let (long, started) = (number("TELOS_FUZZ_SECONDS").map(Duration::from_secs), Instant::now());
     let fresh = long.map_or(0, |_| SystemTime::UNIX_EPOCH.elapsed().unwrap().as_secs() << 24);
     let first = number("TELOS_FUZZ_SEED").unwrap_or(fresh);
-    let seeds = (first..)
-        .take_while(|seed| long.map_or(seed - first < QUICK, |own| started.elapsed() < own));
+    let seeds = (first..).take_while(|seed| {
+        long.map_or(seed - first < QUICK, |duration| started.elapsed() < duration)
+    });
     let (tried, accepted) = seeds.fold((0, 0), |(tried, accepted), seed| {
         (tried + 1, accepted + u64::from(try_seed(seed, &all)))
     });

@@ -138,7 +138,10 @@ fn assert_stops(runaways: &[Runaway], reason: Stopped, limit: fn(Run) -> Run) {
                 (3, Some(reason), &b""[..]),
                 "{jit:?}: {statement}"
             );
-            assert!(outcome.failure.is_some_and(|own| own.place.is_some()), "{jit:?}: {statement}");
+            assert!(
+                outcome.failure.is_some_and(|failure| failure.place.is_some()),
+                "{jit:?}: {statement}"
+            );
         }
     }
 }
@@ -270,8 +273,8 @@ fn open_handlers_count_as_memory() {
 
 fn codes(source: &str) -> Vec<&'static str> {
     let found = Compiler::new().source("wide.tel", source).check().unwrap();
-    let errors = found.iter().filter(|own| own.severity == Severity::Error);
-    errors.filter_map(|own| own.code).collect()
+    let errors = found.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+    errors.filter_map(|error| error.code).collect()
 }
 
 #[test]
@@ -324,15 +327,15 @@ fn checking_finds_what_is_too_large() {
 fn values_that_wait_in_a_crowd_keep_through_a_clone() {
     const DEPTH: usize = 1_000;
     let calls: String =
-        (0..DEPTH).map(|at| format!("add (n + {at}, (n > 0) And (n < 9), own, ")).collect();
+        (0..DEPTH).map(|at| format!("add (n + {at}, (n > 0) And (n < 9), calls_made, ")).collect();
     let source = format!(
         "Program crowd;
          Function add (a : Integer; wanted : Boolean; Var count : Integer; b : Integer) : Integer;
          Begin count := count + 1; If wanted Then add := a + b Else add := 0 End;
-         Coroutine c (n : Integer); Var own : Integer;
+         Coroutine c (n : Integer); Var calls_made : Integer;
            Overseer pause; Begin Suspend Step End;
            Function last : Integer; Begin pause; last := 0 End;
-         Begin own := 0; Write ({calls} last {}, ' '); Writeln (own) End;
+         Begin calls_made := 0; Write ({calls} last {}, ' '); Writeln (calls_made) End;
          Overseer o; Var p, q : ProcessRef c; Begin
            p := NewProcess c (1); Continue p Until Step : End; q := Clone p;
            Continue q Until EOP : End; Continue p Until EOP : End

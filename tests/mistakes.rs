@@ -21,21 +21,21 @@ impl Example {
         let file = sources.add(path.clone(), text.clone(), Dialect::Telos).expect("it is small");
         let file = sources.file(file);
         let tokens =
-            telos_grammar::token_spans(file).into_iter().map(|own| file.range(own)).collect();
+            telos_grammar::token_spans(file).into_iter().map(|span| file.range(span)).collect();
         Example { path, text, tokens }
     }
 
     /// The text with a token dropped, doubled, swapped with the next or misspelt, and its line.
     fn with_mistake(&self, random: &mut fastrand::Rng) -> (String, usize) {
         let kind = random.usize(..4);
-        let (own, next) = loop {
+        let (chosen, next) = loop {
             let at = random.usize(..self.tokens.len() - 1);
             let text = &self.text[self.tokens[at].clone()];
             if kind != 3 || text.starts_with(|first: char| first.is_ascii_alphabetic()) {
                 break (self.tokens[at].clone(), self.tokens[at + 1].clone());
             }
         };
-        let (token, gap) = (&self.text[own.clone()], &self.text[own.end..next.start]);
+        let (token, gap) = (&self.text[chosen.clone()], &self.text[chosen.end..next.start]);
         let other = &self.text[next.clone()];
         let gap = if gap.is_empty() { " " } else { gap };
         let pair = match kind {
@@ -44,7 +44,7 @@ impl Example {
             2 => format!("{other}{gap}{token} "),
             _ => format!("{}{gap}{other}", misspelt(token, random)),
         };
-        let (before, after) = (&self.text[..own.start], &self.text[next.end..]);
+        let (before, after) = (&self.text[..chosen.start], &self.text[next.end..]);
         ([before, &pair, after].concat(), 1 + before.matches('\n').count())
     }
 }
@@ -81,9 +81,9 @@ fn one_mistake_gives_one_error_nearby() {
         let (text, line) = example.with_mistake(&mut random);
         let mut errors =
             Compiler::new().source(&example.path, &text).check().expect("it is at hand");
-        errors.retain(|own| own.severity == Severity::Error);
+        errors.retain(|diagnostic| diagnostic.severity == Severity::Error);
         let Some(first) = errors.first() else { continue };
-        let is_near = first.place.as_ref().is_some_and(|own| own.line.abs_diff(line) <= 1);
+        let is_near = first.place.as_ref().is_some_and(|place| place.line.abs_diff(line) <= 1);
         refused += 1;
         single += usize::from(errors.len() == 1);
         near += usize::from(is_near);

@@ -67,7 +67,8 @@ fn a_document_of_another_scheme_is_not_the_file_of_its_path() {
 
 #[test]
 fn changes_apply_in_turn_with_any_line_ends() {
-    for (kind, end) in Kind::BOTH.into_iter().flat_map(|k| ["\n", "\r\n", "\r"].map(|end| (k, end)))
+    for (kind, end) in
+        Kind::BOTH.into_iter().flat_map(|kind| ["\n", "\r\n", "\r"].map(|end| (kind, end)))
     {
         let mut client = Client::start(kind);
         client.open("main.tel", &format!("Program p;{end}Begin{end}End."));

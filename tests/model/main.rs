@@ -22,7 +22,11 @@ fn difference(expected: &str, run: &std::process::Output) -> Option<String> {
     if run.status.success() && actual == expected {
         return None;
     }
-    let same = expected.lines().zip(actual.lines()).take_while(|(a, b)| a == b).count();
+    let same = expected
+        .lines()
+        .zip(actual.lines())
+        .take_while(|(expected, actual)| expected == actual)
+        .count();
     let mut report = format!(
         "model: {}\ntelos: {}",
         expected.lines().nth(same).unwrap_or("(no more output)"),
@@ -119,9 +123,9 @@ fn scripts_cover_every_operation() {
         "more->.d",
     ];
     for text in written {
-        assert!(scripts.iter().any(|s| s.source.contains(text)), "{text}");
+        assert!(scripts.iter().any(|script| script.source.contains(text)), "{text}");
     }
     for text in ["conflict", "error", "nil", "true", "false"] {
-        assert!(scripts.iter().any(|s| s.expected.contains(text)), "{text}");
+        assert!(scripts.iter().any(|script| script.expected.contains(text)), "{text}");
     }
 }

@@ -91,7 +91,9 @@ impl Pattern {
     pub fn accepts(&self, schema: &Schema, value: &Value) -> bool {
         match self {
             Pattern::Fields(tests) => tests.iter().all(|&(f, test)| test.accepts(value.get(f))),
-            Pattern::Holds(held) => schema.indexed_integers().any(|f| value.get(f) == *held),
+            Pattern::Holds(held) => {
+                schema.indexed_integers().any(|field| value.get(field) == *held)
+            }
         }
     }
 

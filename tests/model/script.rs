@@ -66,7 +66,7 @@ impl Script {
         }
         for context in writer.world.subtree(0) {
             lines.push(writer.line(lines.len(), |writer| {
-                writer.within(context, |w| w.find_each(context, &Pattern::ANYTHING, 0))
+                writer.within(context, |writer| writer.find_each(context, &Pattern::ANYTHING, 0))
             }));
         }
         Script { source: writer.schema.adapt(writer.program(&lines)), expected: writer.expected }
@@ -184,10 +184,10 @@ Relative tally : Integer;
     fn object(&mut self, context: usize) -> Option<usize> {
         let (defined, contested) = (!self.one_in(4), self.rng.bool());
         let mut objects: Vec<_> = (0..self.world.objects_made()).collect();
-        objects.retain(|&o| self.world.exists(o));
+        objects.retain(|&object| self.world.exists(object));
         let mut preferred = objects.clone();
-        preferred.retain(|&o| !defined || self.world.read(context, o).is_ok());
-        preferred.retain(|&o| !contested || self.world.entries(o).count() > 1);
+        preferred.retain(|&object| !defined || self.world.read(context, object).is_ok());
+        preferred.retain(|&object| !contested || self.world.entries(object).count() > 1);
         self.choose(preferred).or_else(|| self.choose(objects))
     }
 
@@ -207,20 +207,20 @@ Relative tally : Integer;
 
     fn step(&mut self) -> String {
         let here = self.context();
-        self.within(here, |w| match w.rng.u8(..100) {
-            0..42 => w.update(here),
-            42..52 => w.create(),
-            52..54 => w.release(here),
-            54..57 => w.finalize(here),
-            57..60 => w.subcontexts(),
-            60..65 => w.relative(here),
-            65..74 => w.read(here),
-            74..82 => w.find(here),
-            82..87 => w.find_context(here),
+        self.within(here, |writer| match writer.rng.u8(..100) {
+            0..42 => writer.update(here),
+            42..52 => writer.create(),
+            52..54 => writer.release(here),
+            54..57 => writer.finalize(here),
+            57..60 => writer.subcontexts(),
+            60..65 => writer.relative(here),
+            65..74 => writer.read(here),
+            74..82 => writer.find(here),
+            82..87 => writer.find_context(here),
             _ => {
-                let pattern = Pattern::random(&mut w.rng, &w.schema);
-                let interruptions = w.rng.usize(..6);
-                w.find_each(here, &pattern, interruptions)
+                let pattern = Pattern::random(&mut writer.rng, &writer.schema);
+                let interruptions = writer.rng.usize(..6);
+                writer.find_each(here, &pattern, interruptions)
             }
         })
     }
@@ -315,16 +315,16 @@ Relative tally : Integer;
 
     /// Applies Change, Replace, Delete or Hide to an object that exists.
     fn alter(&mut self, here: usize, object: usize) -> String {
-        let own = self.world.own(here, object);
+        let local_entry = self.world.entry(here, object);
         let old = self.world.read(here, object);
         let (statement, entry) = match self.rng.u8(..10) {
-            0..2 if own.is_none() && old.is_ok() => {
+            0..2 if local_entry.is_none() && old.is_ok() => {
                 (format!("Hide (o{object})"), Some(Entry::Hidden))
             }
             0..4 if !self.delete_strands_hides(here, object) => {
                 let arrow = if old.is_ok() && self.rng.bool() { "->" } else { "" };
                 let statement = format!("Delete (o{object}{arrow})");
-                if own.is_none() {
+                if local_entry.is_none() {
                     return statement;
                 }
                 (statement, None)
@@ -413,7 +413,7 @@ Relative tally : Integer;
     fn find_context(&mut self, here: usize) -> String {
         let pattern = Pattern::random(&mut self.rng, &self.schema);
         let mut contexts = self.world.subtree(here);
-        contexts.retain(|&c| self.first(c, &pattern, &[]).is_some());
+        contexts.retain(|&context| self.first(context, &pattern, &[]).is_some());
         self.expect_contexts(contexts);
         let Written { setup, argument } = pattern.write(&mut self.rng);
         format!("{setup}ForStep FindContext ({argument}, found) Do mark (found); show_marked")
@@ -453,10 +453,10 @@ Relative tally : Integer;
             1 | 2 => self.ancestor(here),
             _ => here,
         };
-        self.within(there, |w| match w.rng.u8(..8) {
-            0 => w.find(there),
-            1 | 2 => w.alter(there, given),
-            _ => w.update(there),
+        self.within(there, |writer| match writer.rng.u8(..8) {
+            0 => writer.find(there),
+            1 | 2 => writer.alter(there, given),
+            _ => writer.update(there),
         })
     }
 }

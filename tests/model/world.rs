@@ -18,7 +18,7 @@ pub enum Entry {
 struct Context {
     parent: Option<usize>,
     released: bool,
-    own: BTreeMap<usize, Entry>,
+    entries: BTreeMap<usize, Entry>,
     /// The relative variable.
     tally: usize,
 }
@@ -30,7 +30,7 @@ pub struct World {
 
 impl World {
     pub fn new() -> World {
-        let root = Context { parent: None, released: false, own: BTreeMap::new(), tally: 0 };
+        let root = Context { parent: None, released: false, entries: BTreeMap::new(), tally: 0 };
         World { contexts: vec![root], objects: 0 }
     }
 
@@ -51,24 +51,24 @@ impl World {
 
     /// The context and its ancestors, nearest first.
     pub fn path(&self, context: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(context), |&c| self.contexts[c].parent)
+        std::iter::successors(Some(context), |&below| self.contexts[below].parent)
     }
 
     fn is_within(&self, context: usize, top: usize) -> bool {
-        self.path(context).any(|c| c == top)
+        self.path(context).any(|ancestor| ancestor == top)
     }
 
     /// The context and its living descendants, oldest first.
     pub fn subtree(&self, top: usize) -> Vec<usize> {
         (0..self.contexts.len())
-            .filter(|&c| !self.contexts[c].released && self.is_within(c, top))
+            .filter(|&context| !self.contexts[context].released && self.is_within(context, top))
             .collect()
     }
 
     pub fn children(&self, parent: usize) -> Result<Vec<usize>, RunError> {
         self.check(parent)?;
         let mut children = self.subtree(parent);
-        children.retain(|&c| self.contexts[c].parent == Some(parent));
+        children.retain(|&child| self.contexts[child].parent == Some(parent));
         Ok(children)
     }
 
@@ -82,7 +82,7 @@ impl World {
         self.contexts.push(Context {
             parent: Some(parent),
             released: false,
-            own: BTreeMap::new(),
+            entries: BTreeMap::new(),
             tally,
         });
         Ok(())
@@ -93,9 +93,9 @@ impl World {
         if self.is_within(current, top) {
             return Err(RunError);
         }
-        for c in self.subtree(top) {
-            self.contexts[c].released = true;
-            self.contexts[c].own.clear();
+        for context in self.subtree(top) {
+            self.contexts[context].released = true;
+            self.contexts[context].entries.clear();
         }
         Ok(())
     }
@@ -106,10 +106,10 @@ impl World {
         if !self.is_within(from, top) || (current != top && self.is_within(current, top)) {
             return Err(RunError);
         }
-        let between: Vec<_> = self.path(from).take_while(|&c| c != top).collect();
-        for c in between.into_iter().rev() {
-            let changes = self.contexts[c].own.clone();
-            self.contexts[top].own.extend(changes);
+        let between: Vec<_> = self.path(from).take_while(|&context| context != top).collect();
+        for context in between.into_iter().rev() {
+            let changes = self.contexts[context].entries.clone();
+            self.contexts[top].entries.extend(changes);
         }
         self.contexts[top].tally = self.contexts[from].tally;
         for child in self.children(top)? {
@@ -118,13 +118,14 @@ impl World {
         Ok(())
     }
 
-    pub fn own(&self, context: usize, object: usize) -> Option<Entry> {
-        self.contexts[context].own.get(&object).copied()
+    pub fn entry(&self, context: usize, object: usize) -> Option<Entry> {
+        self.contexts[context].entries.get(&object).copied()
     }
 
     /// Every context's own entry for the object.
     pub fn entries(&self, object: usize) -> impl Iterator<Item = (usize, Entry)> {
-        (0..self.contexts.len()).filter_map(move |c| Some((c, self.own(c, object)?)))
+        (0..self.contexts.len())
+            .filter_map(move |context| Some((context, self.entry(context, object)?)))
     }
 
     /// Whether the object has a value in any context.
@@ -134,7 +135,7 @@ impl World {
 
     pub fn read(&self, context: usize, object: usize) -> Result<Value, RunError> {
         self.check(context)?;
-        match self.path(context).find_map(|c| self.own(c, object)) {
+        match self.path(context).find_map(|ancestor| self.entry(ancestor, object)) {
             Some(Entry::Value(value)) => Ok(value),
             Some(Entry::Hidden) | None => Err(RunError),
         }
@@ -151,15 +152,15 @@ impl World {
 
     /// Sets or removes the context's own entry, and returns the descendants in conflict.
     pub fn set(&mut self, context: usize, object: usize, entry: Option<Entry>) -> Vec<usize> {
-        let own = &mut self.contexts[context].own;
+        let entries = &mut self.contexts[context].entries;
         match entry {
-            Some(entry) => own.insert(object, entry),
-            None => own.remove(&object),
+            Some(entry) => entries.insert(object, entry),
+            None => entries.remove(&object),
         };
         let mut conflicts = self.subtree(context);
-        conflicts.retain(|&c| {
-            let below = self.path(c).take_while(|&above| above != context);
-            below.filter(|&k| self.own(k, object).is_some()).eq([c])
+        conflicts.retain(|&descendant| {
+            let below = self.path(descendant).take_while(|&above| above != context);
+            below.filter(|&between| self.entry(between, object).is_some()).eq([descendant])
         });
         conflicts
     }

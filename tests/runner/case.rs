@@ -85,8 +85,8 @@ impl Case {
             (tempfile::tempdir().expect("there is a temporary folder"), Marks::default());
         let files = if self.path.is_dir() { entries(&self.path) } else { vec![self.main.clone()] };
         files.iter().for_each(|file| copy(file, scratch.path(), &mut marks));
-        let named = marks.arguments.iter().map(|own| self.path.with_file_name(own));
-        let data: Vec<PathBuf> = named.filter(|own| own.is_file()).collect();
+        let named = marks.arguments.iter().map(|argument| self.path.with_file_name(argument));
+        let data: Vec<PathBuf> = named.filter(|path| path.is_file()).collect();
         data.iter().for_each(|file| copy(file, scratch.path(), &mut marks));
         let input =
             fs::File::open(self.main.with_extension("in")).map_or(Stdio::null(), Stdio::from);

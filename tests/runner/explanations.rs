@@ -25,7 +25,7 @@ pub fn trials(root: &Path) -> Vec<Trial> {
             (page.strip_prefix(root).unwrap_or(&page).display().to_string(), read(&page));
         trials.push(Trial::test(name, move || {
             let mut sections = text.split("\n## ");
-            let introduction = sections.next().map(|own| Ok(own.to_owned()));
+            let introduction = sections.next().map(|text| Ok(text.to_owned()));
             let actual = introduction.into_iter().chain(sections.map(refreshed));
             let actual = actual.collect::<Result<Vec<_>, String>>()?.join("\n## ");
             match std::env::var_os("TELOS_BLESS") {
@@ -43,19 +43,19 @@ fn refreshed(section: &str) -> Result<String, String> {
     let code = section.split(' ').next().unwrap_or_default();
     let mut parts: Vec<String> = section.split("```").map(String::from).collect();
     let blocks: Vec<usize> = (1..parts.len()).step_by(2).collect();
-    let reports = blocks.windows(3).filter(|own| parts[own[1]].starts_with("report\n"));
+    let reports = blocks.windows(3).filter(|window| parts[window[1]].starts_with("report\n"));
     let reports: Vec<&[usize]> = reports.collect();
     if reports.is_empty() {
         return Err(format!("{code} has no wrong program, report and mended program"));
     }
-    for own in reports {
-        let (wrong, mended) = (diagnostics(&parts[own[0]]), diagnostics(&parts[own[2]]));
+    for window in reports {
+        let (wrong, mended) = (diagnostics(&parts[window[0]]), diagnostics(&parts[window[2]]));
         if wrong.len() != 1 || wrong[0].code != Some(code) || !mended.is_empty() {
             return Err(format!(
                 "{code}: the wrong program gives {wrong:?}, the mended one {mended:?}"
             ));
         }
-        parts[own[1]] = format!("report\n{}\n", wrong[0].to_string().trim_end());
+        parts[window[1]] = format!("report\n{}\n", wrong[0].to_string().trim_end());
     }
     Ok(parts.join("```"))
 }
@@ -66,7 +66,7 @@ fn diagnostics(block: &str) -> Vec<telos::Diagnostic> {
     let name = if words.starts_with("pascal") { "main.pas" } else { "main.tel" };
     let pieces = source.split(['«', '»']).enumerate();
     let source: String =
-        pieces.map(|(at, own)| own.repeat(if at % 2 == 1 { 20_000 } else { 1 })).collect();
+        pieces.map(|(at, piece)| piece.repeat(if at % 2 == 1 { 20_000 } else { 1 })).collect();
     let compiler = Compiler::new().source(name, source);
     match words.ends_with("run").then(|| compiler.compile()) {
         Some(Err(telos::CompileError::Rejected(all))) => all,
