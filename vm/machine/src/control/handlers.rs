@@ -2,6 +2,7 @@
 
 use super::Control;
 use super::clause::{Clause, Entry, Handling};
+use super::open_clauses::name_of;
 use super::process::ProcessId;
 use super::scope::{Scope, ScopeId};
 use super::unwinder::Cause;
@@ -11,23 +12,7 @@ use smallvec::SmallVec;
 use telos_bytecode::abi::{ClauseKind, answer, verdict};
 use telos_bytecode::{Reg, RoutineId, ShapeId, event};
 
-/// Bytecode names a clause by its process in the upper half of a word, and its scope in the lower.
-/// An upper half of 0 is the running process, which stays true in a clone.
-fn name_of((process, at): ScopeId) -> u64 {
-    (u64::from(process.0) + 1) << 32 | at as u64
-}
-
 impl Control<'_> {
-    fn clause(&mut self, name: u64) -> &mut Clause {
-        let process = (name >> 32)
-            .checked_sub(1)
-            .map_or(self.processes.current, |index| ProcessId(index as u32));
-        match &mut self.processes[process].scopes[name as u32 as usize] {
-            Scope::Clause(clause) => clause,
-            _ => unreachable!("lowering names only open clauses"),
-        }
-    }
-
     pub fn open_clause(&mut self, kind: u64, result: Address, shape: ShapeId) -> usize {
         self.enter(Scope::Clause(Box::new(Clause {
             entries: SmallVec::new(),
@@ -43,12 +28,6 @@ impl Control<'_> {
         })))
     }
 
-    /// Routine 0 stands for a handler that is inline.
-    pub fn add_handler(&mut self, clause: u64, event: u64, routine: RoutineId, link: Address) {
-        let clause = self.clause(clause);
-        clause.add(Entry { event, routine, link, teams: clause.enabling.clone() });
-    }
-
     /// Makes an instance of a team. Its frame is to be run, which adds its handlers, before `end_team`.
     pub fn begin_team(
         &mut self,
@@ -60,55 +39,17 @@ impl Control<'_> {
         let frame = self.frames.allocate(team)?;
         frame.memory().copy_from(arguments, size);
         frame.register(Reg::FIRST).write(clause);
-        self.clause(clause).teams.push(frame);
+        self.processes.clause(clause).teams.push(frame);
         self.move_processes(frame.memory(), arguments, size)?;
-        self.clause(clause).enabling.push(team);
+        self.processes.clause(clause).enabling.push(team);
         self.enter_barrier(false);
         Ok(frame)
     }
 
     pub fn end_team(&mut self, clause: u64) -> Outcome<()> {
         self.leave()?;
-        self.clause(clause).enabling.pop();
+        self.processes.clause(clause).enabling.pop();
         Ok(())
-    }
-
-    pub fn disable(&mut self, clause: u64, event: u64, routine: RoutineId, link: Address) {
-        self.clause(clause).has_disabled = true;
-        self.clause(clause).entries.retain(|entry| {
-            (entry.event, entry.routine) != (event, routine) || routine.0 != 0 && entry.link != link
-        });
-    }
-
-    pub fn disable_team(&mut self, clause: u64, team: RoutineId) {
-        self.clause(clause).has_disabled = true;
-        self.clause(clause).entries.retain(|entry| !entry.teams.contains(&team));
-    }
-
-    pub fn mute(&mut self, clause: u64, muted: bool) {
-        self.clause(clause).muted = muted;
-    }
-
-    fn handling(&self) -> &Handling {
-        let handling = self.processes.current().scopes.iter().rev().find_map(|scope| match scope {
-            Scope::Handler(handling) => Some(handling),
-            _ => None,
-        });
-        handling.expect("only a handler asks")
-    }
-
-    /// The clause of the handler routine that is running.
-    pub fn running_clause(&self) -> u64 {
-        name_of(self.handling().clause_id())
-    }
-
-    pub fn handler_link(&self) -> Address {
-        self.handling().link
-    }
-
-    /// Where the running handler's Yield puts its value, and the shape that it must have.
-    pub fn yield_target(&mut self) -> (Address, ShapeId) {
-        self.clause(self.running_clause()).result
     }
 
     /// At a clause's landing: the escape event that it may catch, or that it has been ended.
@@ -153,7 +94,7 @@ impl Control<'_> {
 
     /// The same for an escape or a suspend event that has come to the clause itself.
     pub fn enter_clause_handler(&mut self, at: usize, event: u64) -> u64 {
-        let clause = self.clause(at as u64);
+        let clause = self.processes.clause(at as u64);
         let Some(routine) = clause.entry(event).map(|entry| entry.routine) else { return 0 };
         clause.muted = true;
         match routine {
@@ -163,7 +104,7 @@ impl Control<'_> {
     }
 
     fn begin_handling(&mut self, (process, at): ScopeId, event: u64, sealed: bool) -> u64 {
-        let clause = self.clause(name_of((process, at)));
+        let clause = self.processes.clause(name_of((process, at)));
         clause.running += 1;
         let (context, &Entry { routine, link, .. }) =
             (clause.context, clause.entry(event).expect("just found"));
@@ -209,11 +150,11 @@ impl Control<'_> {
 
     /// Ends a handler that has returned. If it was `on_top` and did not resume, so does its clause.
     pub fn leave_handler(&mut self, answer: u64, on_top: bool) -> Outcome<()> {
-        let clause = self.handling().clause_id();
+        let clause = self.processes.handling().clause_id();
         self.leave()?;
         let cause = match answer {
             answer::RESUMED => return Ok(()),
-            answer::ENDED if self.clause(name_of(clause)).result.0 != Address::NULL => {
+            answer::ENDED if self.processes.clause(name_of(clause)).result.0 != Address::NULL => {
                 Cause::RunError("the handler ended without a value for the function call".into())
             }
             _ if on_top => Cause::EndOfClause,
@@ -226,7 +167,7 @@ impl Control<'_> {
 
     /// Ends a handler that has failed. Its escape goes to handlers outside its clause.
     pub fn abandon_handler(&mut self) -> Outcome<()> {
-        let clause = self.handling().clause_id();
+        let clause = self.processes.handling().clause_id();
         self.leave()?;
         if self.unwinder.caught() != event::NONE {
             self.unwinder.pass(clause);

@@ -9,7 +9,7 @@ use super::Control;
 use super::process::{Process, ProcessId, ProcessRef, State};
 use super::scope::Scope;
 use crate::error::{Outcome, fail};
-use crate::memory::{Address, Memory, Pointer};
+use crate::memory::{Address, Memory};
 use telos_bytecode::RoutineId;
 
 impl Control<'_> {
@@ -30,21 +30,6 @@ impl Control<'_> {
             None => {}
         }
         Ok(frame)
-    }
-
-    pub fn leased_variable(&self, name: Pointer, number: usize) -> Outcome<Address> {
-        match self
-            .processes
-            .find_scope(|scope| matches!(scope, Scope::Lease(lease) if lease.name == name))
-        {
-            Some((scope, _)) if self.processes.could_outlive(scope).is_some() => {
-                fail("this process could outlive the variable that this parameter is bound to")
-            }
-            Some((_, Scope::Lease(lease))) if let Some(&variable) = lease.variables.get(number) => {
-                Ok(variable)
-            }
-            _ => fail("the variable that this parameter was bound to no longer exists"),
-        }
     }
 
     pub(super) fn is_of_local_capsule(&self, id: ProcessId) -> bool {

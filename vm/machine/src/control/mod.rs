@@ -10,6 +10,7 @@ mod ending;
 mod handlers;
 mod lifetimes;
 mod marking;
+mod open_clauses;
 mod ownership;
 mod process;
 mod processes;
@@ -17,6 +18,7 @@ mod relocation;
 mod running;
 mod scope;
 mod scopes;
+mod searches;
 mod switching;
 mod unwinder;
 mod unwinding;
@@ -72,6 +74,10 @@ impl<'p> Control<'p> {
 
     pub fn processes(&self) -> &Processes {
         &self.processes
+    }
+
+    pub fn processes_mut(&mut self) -> &mut Processes {
+        &mut self.processes
     }
 
     pub fn unwinder(&mut self) -> &mut Unwinder {

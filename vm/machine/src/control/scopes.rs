@@ -7,7 +7,6 @@ use crate::data_base::{ContextRef, Cursor, Handles};
 use crate::error::{Error, Outcome, fail};
 use crate::memory::{Address, Frame, Pointer};
 use smallvec::SmallVec;
-use std::rc::Rc;
 use telos_bytecode::{RoutineId, ShapeId};
 
 /// How many closed cursors are kept for later searches.
@@ -170,18 +169,6 @@ impl Control<'_> {
         self.enter(Scope::Lease(Box::new(Lease { name, variables: SmallVec::new() })));
     }
 
-    /// Gives the variable's number in the lease.
-    pub fn add_to_lease(&mut self, name: Pointer, variable: Address) -> usize {
-        let mut scopes = self.processes.current_mut().scopes.iter_mut().rev();
-        let lease = scopes.find_map(|scope| match scope {
-            Scope::Lease(lease) if lease.name == name => Some(lease),
-            _ => None,
-        });
-        let variables = &mut lease.expect("a pattern is made inside its lease").variables;
-        variables.push(variable);
-        variables.len() - 1
-    }
-
     #[inline]
     pub fn open_cursor(&mut self, shape: ShapeId) {
         let spare = self.spare_cursors.pop();
@@ -198,44 +185,10 @@ impl Control<'_> {
         }
     }
 
-    #[inline]
-    pub fn cursor(&mut self) -> &mut Cursor {
-        match self.processes.current_mut().scopes.last_mut() {
-            Some(Scope::Cursor(cursor)) => cursor,
-            _ => unreachable!("a search steps with its cursor on top"),
-        }
-    }
-
-    /// The cursor of a search right around the innermost one, and that one's.
-    #[inline]
-    pub fn joined_cursors(&mut self) -> Option<(&mut Cursor, &Cursor)> {
-        match &mut self.processes.current_mut().scopes[..] {
-            [.., Scope::Cursor(outer), Scope::Cursor(inner)] => Some((outer, inner)),
-            _ => None,
-        }
-    }
-
     pub fn enter_handles(&mut self, handles: Handles) -> Outcome<()> {
         self.limits.require_memory(0)?;
         let count = handles.all.len();
         self.enter(Scope::Handles(handles.into(), count));
         Ok(())
-    }
-
-    pub fn handles(&mut self) -> Rc<Handles> {
-        self.handles_left().0.clone()
-    }
-
-    pub fn next_handle(&mut self) -> Option<u64> {
-        let (handles, left) = self.handles_left();
-        *left = left.checked_sub(1)?;
-        Some(handles.all[*left])
-    }
-
-    fn handles_left(&mut self) -> (&Rc<Handles>, &mut usize) {
-        match self.processes.current_mut().scopes.last_mut() {
-            Some(Scope::Handles(handles, left)) => (handles, left),
-            _ => unreachable!("a ForStep steps with its generator on top"),
-        }
     }
 }

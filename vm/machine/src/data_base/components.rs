@@ -14,7 +14,7 @@ use telos_bytecode::{Field, Program, ShapeId, ShapeKind};
 
 /// What a stored part's trailer says.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Owner {
+pub enum PartOwner {
     /// It is the value of this plain object.
     Plain(ObjectId),
     /// It is this part of this version.
@@ -24,19 +24,19 @@ pub enum Owner {
 /// In a trailer, the place that stands for a plain object.
 const WHOLE: u32 = u32::MAX;
 
-impl Owner {
-    pub fn of(part: Pointer) -> Option<Owner> {
+impl PartOwner {
+    pub fn of(part: Pointer) -> Option<PartOwner> {
         match part.trailer().read::<[u32; 2]>() {
-            [object, WHOLE] => ObjectId::from_number(object).map(Owner::Plain),
+            [object, WHOLE] => ObjectId::from_number(object).map(PartOwner::Plain),
             [version, place] => VersionId::from_number(version)
-                .map(|version| Owner::Version(version, place as usize)),
+                .map(|version| PartOwner::Version(version, place as usize)),
         }
     }
 
     pub(super) fn claim(self, part: Pointer) {
         part.trailer().write(match self {
-            Owner::Plain(object) => [object.number(), WHOLE],
-            Owner::Version(version, place) => [version.number(), place as u32],
+            PartOwner::Plain(object) => [object.number(), WHOLE],
+            PartOwner::Version(version, place) => [version.number(), place as u32],
         });
     }
 }
@@ -55,9 +55,9 @@ impl Component {
     pub fn at(data_base: &mut DataBase, memory: &Memory, address: Address) -> Outcome<Component> {
         let part = memory.heap().object_around(address).filter(|part| part.is_stored());
         let component = part.and_then(|part| {
-            let (version, place) = match Owner::of(part)? {
-                Owner::Plain(object) => (give_version(data_base, memory, object)?, 0),
-                Owner::Version(version, place) => (version, place),
+            let (version, place) = match PartOwner::of(part)? {
+                PartOwner::Plain(object) => (give_version(data_base, memory, object)?, 0),
+                PartOwner::Version(version, place) => (version, place),
             };
             Some(Component { version, place, offset: address.since(part.body()) })
         });
@@ -115,7 +115,7 @@ pub fn counterpart(
     context: ContextRef,
 ) -> Option<Address> {
     let part = memory.heap().object_around(component).filter(|part| part.is_stored())?;
-    let Owner::Version(named, place) = Owner::of(part)? else { return None };
+    let PartOwner::Version(named, place) = PartOwner::of(part)? else { return None };
     let visible = data_base.defined(data_base.object_of(named), data_base.context(context)?)?;
     let (named, visible) = (data_base.value(named), data_base.value(visible));
     (named.structure == visible.structure)
@@ -133,10 +133,10 @@ pub fn whole_object(data_base: &DataBase, memory: &Memory, variable: Address) ->
     if !part.is_live() {
         return Some(ObjectRef(part.trailer().word())).filter(|object| object.0 != 0);
     }
-    match Owner::of(part)? {
-        Owner::Plain(object) => Some(data_base.object_ref(object)),
-        Owner::Version(version, 0) => Some(data_base.object_ref(data_base.object_of(version))),
-        Owner::Version(..) => None,
+    match PartOwner::of(part)? {
+        PartOwner::Plain(object) => Some(data_base.object_ref(object)),
+        PartOwner::Version(version, 0) => Some(data_base.object_ref(data_base.object_of(version))),
+        PartOwner::Version(..) => None,
     }
 }
 
@@ -166,7 +166,7 @@ pub fn copy_version(
             && let target @ Pointer(2..) = slot.read()
             && target.is_stored()
             && target.is_live()
-            && let Some(Owner::Version(owner, place)) = Owner::of(target)
+            && let Some(PartOwner::Version(owner, place)) = PartOwner::of(target)
             && owner == version
         {
             slot.write(parts[place]);

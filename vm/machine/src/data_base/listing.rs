@@ -206,7 +206,7 @@ fn rank_of(program: &Program, shape: ShapeId, at: Address) -> Rank {
     match (text_of(program, shape, at), &program[shape].kind) {
         (Some(text), _) => Rank::Text(Reverse(text.to_vec().into())),
         (None, ShapeKind::Real) => {
-            // Adding zero makes one number of 0 and -0; the bits of the negative ones slice backwards.
+            // Adding zero makes one number of 0 and -0; the bits of the negative ones run backwards.
             let bits = (at.read::<f64>() + 0.0).to_bits() as i64;
             Rank::Number(if bits < 0 { bits ^ i64::MAX } else { bits })
         }

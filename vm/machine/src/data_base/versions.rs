@@ -1,7 +1,7 @@
 //! The versions of objects: a value for each context that gave one.
 
 use super::arena::{Links, linked};
-use super::components::Owner;
+use super::components::PartOwner;
 use super::objects::{History, Object};
 use super::{
     ContextId, ContextRef, DataBase, Id, Key, Listing, ObjectId, ObjectRef, Pointer, Value,
@@ -147,7 +147,7 @@ impl DataBase {
         let object = self.objects.add(Object { shape, born, value, history: None });
         self.table_to_fill(shape);
         self.tables[shape.0 as usize].append(&self.objects, object, keys);
-        Owner::Plain(object).claim(value);
+        PartOwner::Plain(object).claim(value);
         object
     }
 
@@ -232,7 +232,7 @@ impl DataBase {
 
     fn claim_parts(&self, version: VersionId) {
         for (place, &part) in self.value(version).parts.iter().enumerate() {
-            Owner::Version(version, place).claim(part);
+            PartOwner::Version(version, place).claim(part);
         }
     }
 

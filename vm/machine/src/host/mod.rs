@@ -8,6 +8,7 @@ mod call;
 mod loading;
 mod reading;
 mod routines;
+mod saved_objects;
 mod saved_shapes;
 mod saving;
 mod types;

@@ -13,7 +13,7 @@
 use super::reading::Reader;
 use super::saved_shapes::{binds_to, saved_name};
 use super::{Budget, Call, Fault, Mismatch, Stopping, Type, Value};
-use crate::data_base::components::Owner;
+use crate::data_base::components::PartOwner;
 use crate::data_base::{ContextRef, ObjectId, ObjectRef};
 use crate::error::Outcome;
 use crate::machine::Machine;
@@ -64,8 +64,8 @@ impl<'p> Call<'_, 'p> {
             .zip((1..).zip(tops.iter().copied()))
             .collect();
         for (id, top) in (1..).zip(&tops) {
-            let parts = match Owner::of(*top) {
-                Some(Owner::Version(version, _)) => {
+            let parts = match PartOwner::of(*top) {
+                Some(PartOwner::Version(version, _)) => {
                     self.machine.data_base.value(version).parts.clone()
                 }
                 _ => [*top].into(),
@@ -143,9 +143,9 @@ impl Saver<'_, '_> {
     fn place_of(&self, part: Pointer) -> Option<(ObjectId, Option<u64>, usize)> {
         let data_base = &self.machine.data_base;
         let part = Some(part).filter(|part| part.is_stored() && part.0 > 1 && part.is_live())?;
-        Some(match Owner::of(part)? {
-            Owner::Plain(object) => (object, None, 0),
-            Owner::Version(version, place) => {
+        Some(match PartOwner::of(part)? {
+            PartOwner::Plain(object) => (object, None, 0),
+            PartOwner::Version(version, place) => {
                 (data_base.object_of(version), Some(data_base.value(version).structure), place)
             }
         })

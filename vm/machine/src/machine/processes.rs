@@ -23,7 +23,7 @@ impl Machine<'_> {
         if routine == 0 {
             return Ok(None);
         }
-        let arguments = [self.control.handler_link().bits(), arguments.bits()];
+        let arguments = [self.control.processes().handler_link().bits(), arguments.bits()];
         let answer = self.call(RoutineId(routine as u32), &arguments, depth);
         self.control.set_depth(depth);
         answer.map(Some).or_else(|error| self.control.abandon_handler().and(Err(error)))

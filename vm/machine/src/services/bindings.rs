@@ -1,6 +1,6 @@
 //! Following a binding, and the leases by which a pattern binds local variables.
 
-use crate::control::Control;
+use crate::control::Processes;
 use crate::error::{Outcome, fail};
 use crate::machine::Machine;
 use crate::memory::{Address, Pointer};
@@ -11,8 +11,8 @@ pub fn lease(machine: &mut Machine) -> Outcome<Pointer> {
     machine.allocate(ShapeId::LEASE).inspect(|&name| machine.control.enter_lease(name))
 }
 
-pub fn bind_leased(control: &mut Control, slot: Address, variable: Address, name: Pointer) {
-    Binding(slot).set_leased(name, control.add_to_lease(name, variable));
+pub fn bind_leased(processes: &mut Processes, slot: Address, variable: Address, name: Pointer) {
+    Binding(slot).set_leased(name, processes.add_to_lease(name, variable));
 }
 
 pub fn bound(machine: &Machine, slot: Address, writing: bool) -> Outcome<Address> {
@@ -25,7 +25,7 @@ pub fn bound(machine: &Machine, slot: Address, writing: bool) -> Outcome<Address
         Pointer::NIL => false,
         INNER => writing && machine.memory.heap().slot_around(slot).is_some_and(is_stored),
         lease if let Some(number) = binding.leased() => {
-            return machine.control.leased_variable(lease, number);
+            return machine.control.processes().leased_variable(lease, number);
         }
         owner if owner.is_live() => owner.is_stored(),
         _ => return fail("the variable that this parameter was bound to no longer exists"),

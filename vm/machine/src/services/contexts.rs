@@ -149,6 +149,7 @@ pub fn open(machine: &mut Machine, reference: ContextRef, subtree: bool) -> Outc
 }
 
 pub fn next(machine: &mut Machine) -> ContextRef {
-    let mut listed = std::iter::from_fn(|| machine.control.next_handle()).map(ContextRef);
+    let mut listed =
+        std::iter::from_fn(|| machine.control.processes_mut().next_handle()).map(ContextRef);
     listed.find(|&context| machine.data_base.context(context).is_some()).unwrap_or_default()
 }

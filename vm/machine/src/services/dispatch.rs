@@ -103,6 +103,7 @@ parts! { Part, &'m mut Self;
     Memory<'p>: |machine| &mut machine.memory;
     Control<'p>: |machine| &mut machine.control;
     Unwinder: |machine| machine.control.unwinder();
+    Processes: |machine| machine.control.processes_mut();
     DataBase: |machine| &mut machine.data_base;
     Files<'p>: |machine| &mut machine.files;
 }

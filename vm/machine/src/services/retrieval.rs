@@ -20,13 +20,18 @@ pub fn narrow(machine: &mut Machine, field: u64, value: u64) -> Outcome<()> {
 
 #[inline]
 fn narrow_to(machine: &mut Machine, key: Key) -> Outcome<()> {
-    if machine.control.cursor().take_first_key(key) { Ok(()) } else { narrow_further(machine, key) }
+    if machine.control.processes_mut().cursor().take_first_key(key) {
+        Ok(())
+    } else {
+        narrow_further(machine, key)
+    }
 }
 
 #[inline(never)]
 fn narrow_further(machine: &mut Machine, key: Key) -> Outcome<()> {
-    current(machine)
-        .map(|context| machine.control.cursor().narrow(&mut machine.data_base, key, context))
+    current(machine).map(|context| {
+        machine.control.processes_mut().cursor().narrow(&mut machine.data_base, key, context)
+    })
 }
 
 fn narrow_to_anywhere(machine: &mut Machine, value: u64) -> Outcome<()> {
@@ -34,7 +39,7 @@ fn narrow_to_anywhere(machine: &mut Machine, value: u64) -> Outcome<()> {
         return Ok(());
     }
     let key = keys::of_field(keys::ANY_FIELD, value);
-    machine.control.cursor().require(key);
+    machine.control.processes_mut().cursor().require(key);
     narrow_to(machine, key)
 }
 
@@ -65,7 +70,7 @@ pub fn narrow_by_pattern(
 }
 
 pub fn holds_offers(machine: &mut Machine, body: Address) -> bool {
-    let cursor = machine.control.cursor();
+    let cursor = machine.control.processes_mut().cursor();
     cursor.is_satisfied_by(|| {
         let mut held = Keys::new();
         add_keys(&machine.memory, Slice::one(cursor.shape(), body), &mut held);
@@ -100,7 +105,8 @@ fn address_of(candidate: Option<&Candidate>) -> Address {
 
 #[inline(always)]
 pub fn next_candidate(machine: &mut Machine, rejected: bool) -> Outcome<Address> {
-    let (context, cursor) = (machine.control.current_context(), machine.control.cursor());
+    let (context, cursor) =
+        (machine.control.current_context(), machine.control.processes_mut().cursor());
     if rejected {
         cursor.reject();
     }
@@ -113,22 +119,22 @@ pub fn next_candidate(machine: &mut Machine, rejected: bool) -> Outcome<Address>
 #[inline(never)]
 fn search(machine: &mut Machine) -> Outcome<Address> {
     let Machine { program, memory, control, data_base, retrieval, .. } = machine;
-    let (context, cursor) = (control.current_context(), control.cursor());
+    let (context, cursor) = (control.current_context(), control.processes_mut().cursor());
     if cursor.is_fresh() {
         retrieval.count_search(cursor.key().is_some());
         if data_base.is_large()
-            && let Some((outer, inner)) = control.joined_cursors()
+            && let Some((outer, inner)) = control.processes_mut().joined_cursors()
         {
             look_ahead(program, data_base, outer, inner);
         }
         if data_base.is_active(context) {
-            return Ok(address_of(control.cursor().first(data_base, context)));
+            return Ok(address_of(control.processes_mut().cursor().first(data_base, context)));
         }
     }
     data_base.recount();
     memory.limits().require_memory(0)?;
     let context = data_base.require_context(context)?;
-    Ok(address_of(control.cursor().next(data_base, context)))
+    Ok(address_of(control.processes_mut().cursor().next(data_base, context)))
 }
 
 pub fn open_pattern_get(
@@ -166,8 +172,8 @@ pub fn next_pattern_get(
     bounds: Address,
     matched: ShapeId,
 ) -> Outcome<Pointer> {
-    let handles = machine.control.handles();
-    while let Some(reference) = machine.control.next_handle().map(ObjectRef) {
+    let handles = machine.control.processes_mut().handles();
+    while let Some(reference) = machine.control.processes_mut().next_handle().map(ObjectRef) {
         machine.limits().require_running()?;
         let (context, data_base) = (current(machine)?, &mut machine.data_base);
         let Some(object) = data_base.object(reference) else { continue };

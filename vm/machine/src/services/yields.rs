@@ -11,7 +11,8 @@ use crate::values::parts::Slice;
 use telos_bytecode::{ShapeId, ShapeKind};
 
 pub fn team_yield(machine: &mut Machine, shape: ShapeId, value: Address) -> Outcome<()> {
-    let ((target, wanted), program) = (machine.control.yield_target(), machine.program);
+    let ((target, wanted), program) =
+        (machine.control.processes_mut().yield_target(), machine.program);
     if target == Address::NULL {
         fail("this team is not attached to a function call, so it cannot Yield")
     } else if shape == wanted {

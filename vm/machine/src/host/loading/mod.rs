@@ -10,46 +10,30 @@ mod storing;
 use super::saved_shapes::{heap_shapes, saved_name};
 use super::saving::{GONE, ROOT};
 use super::writing::{Writer, Written, no_memory};
-use super::{Budget, Call, Fault, Mismatch, SavedObject, Stopping, Type, Value};
+use super::{Budget, Fault, Mismatch, SavedObject, Stopping, Type, Value};
 use crate::data_base::ContextRef;
 use crate::machine::Machine;
 use crate::memory::{Address, Pointer};
-use crate::services::contexts::current;
 use crate::values::bindings::Binding;
 use crate::values::copying::Parts;
 use crate::values::objects::{initialize, new_object};
 use crate::values::parts::contents;
 use rustc_hash::FxHashMap;
-use storing::{Unfinished, store_loaded};
+use storing::Unfinished;
+pub use storing::store_loaded;
 use telos_bytecode::{Pattern, Referents, RoutineId, Shape, ShapeId, ShapeKind};
 
 /// About what the loader notes of each part, and of each reference that it fills in later.
 const NOTE: usize = 64;
 
-impl<'p> Call<'_, 'p> {
-    /// The types of this name that can be stored.
-    #[doc(hidden)]
-    pub fn stored_types(&self, name: &str) -> Vec<Type<'p>> {
-        let program = self.machine.program;
-        heap_shapes(program, name).into_iter().map(|shape| Type { program, shape }).collect()
-    }
-
-    /// Stores objects in the current context, in the order of their ids.
-    #[doc(hidden)]
-    pub fn load_objects(
-        &mut self,
-        objects: impl Iterator<Item = Result<SavedObject<'p>, Fault>>,
-    ) -> Result<(), Fault> {
-        let ready =
-            self.machine.control.require_unlocked("load").and_then(|()| current(self.machine));
-        self.pass_on(ready)?;
-        let mut loader = Loader::new(self.machine);
-        objects.into_iter().try_for_each(|object| loader.object(object?))?;
-        loader.link()?;
-        let Loader { objects, unfinished, .. } = loader;
-        let stored = store_loaded(self.machine, objects, &unfinished);
-        self.pass_on(stored)
-    }
+/// Builds and checks saved objects, for `store_loaded`.
+pub fn build<'p>(
+    machine: &mut Machine<'p>,
+    mut objects: impl Iterator<Item = Result<SavedObject<'p>, Fault>>,
+) -> Result<(Vec<(i64, Parts)>, Unfinished), Fault> {
+    let mut loader = Loader::new(machine);
+    objects.try_for_each(|object| loader.object(object?))?;
+    loader.link().map(|()| (loader.objects, loader.unfinished))
 }
 
 /// Keeps a damaged bound from taking gigabytes. A small array is checked when it is filled.
