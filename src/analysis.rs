@@ -1,4 +1,4 @@
-//! The front end at work: loads and checks the sources, and sifts what it has to say.
+//! The front end at work: loads and checks the sources, and filters the diagnostics.
 
 use crate::compiler::Compiler;
 use crate::loader::{self, Loader, Unreadable};
@@ -36,7 +36,7 @@ pub fn analyse(
     let link = main.is_some_and(|main| whole || several || main.environment.is_none());
     let cursor = cursor.zip(sources.files().first()).map(|(at, file)| file.start + at as u32);
     let outcome = telos_typeck::check(&Task { units: &units, link, cursor }, &sources, &mut names);
-    let mut diagnostics = sift(findings, outcome.diagnostics, compiler, &sources);
+    let mut diagnostics = merge_diagnostics(findings, outcome.diagnostics, compiler, &sources);
     crate::library_hints::add(&mut diagnostics, &units, &sources, &mut names);
     let tree = outcome.program.filter(|_| link && !diagnostics.iter().any(Diagnostic::is_error));
     let phases = vec![("parse", parsed), ("check", started.elapsed() - parsed)];
@@ -44,7 +44,7 @@ pub fn analyse(
 }
 
 /// Drops what may only echo a syntax error, and the warnings that are silenced.
-fn sift(
+fn merge_diagnostics(
     findings: Findings,
     checked: Vec<Diagnostic>,
     compiler: &Compiler,
@@ -52,21 +52,26 @@ fn sift(
 ) -> Vec<Diagnostic> {
     let Findings { mut diagnostics, doubtful, allowed } = findings;
     let damaged = diagnostics.iter().any(Diagnostic::is_error);
-    let is_sound = |own: &Diagnostic| {
-        let body = own.labels.iter().filter(|_| own.code == telos_grammar::Code::ResultNotSet);
+    let is_sound = |diagnostic: &Diagnostic| {
+        let body = diagnostic
+            .labels
+            .iter()
+            .filter(|_| diagnostic.code == telos_grammar::Code::ResultNotSet);
         let overlaps = |doubt: &telos_grammar::Span| {
-            doubt.contains(own.span)
-                || body.clone().any(|end| own.span.to(end.span).contains(*doubt))
+            doubt.contains(diagnostic.span)
+                || body.clone().any(|end| diagnostic.span.to(end.span).contains(*doubt))
         };
-        !damaged || own.is_error() && !doubtful.iter().any(overlaps)
+        !damaged || diagnostic.is_error() && !doubtful.iter().any(overlaps)
     };
     diagnostics.extend(checked.into_iter().filter(is_sound));
-    diagnostics.retain(|own| {
-        own.is_error()
-            || !(compiler.allowed.contains(&own.code)
-                || allowed.iter().any(|&(code, span)| code == own.code && span.contains(own.span))
-                || loader::is_built_in(own.span, sources))
+    diagnostics.retain(|diagnostic| {
+        diagnostic.is_error()
+            || !(compiler.allowed.contains(&diagnostic.code)
+                || allowed
+                    .iter()
+                    .any(|&(code, span)| code == diagnostic.code && span.contains(diagnostic.span))
+                || loader::is_built_in(diagnostic.span, sources))
     });
-    diagnostics.sort_by_key(|own| own.span.start);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics
 }

@@ -137,8 +137,9 @@ impl Compiler {
                 }
                 Ok((bytecode, bodies))
             });
-            let bytecode = linked
-                .and_then(|own| own.map_err(|errors: Vec<_>| diagnostics.extend(errors)).ok());
+            let bytecode = linked.and_then(|linked| {
+                linked.map_err(|errors: Vec<_>| diagnostics.extend(errors)).ok()
+            });
             phases.extend(bytecode.is_some().then(|| ("lower", started.elapsed())));
 
             if self.is_last && !whole {
@@ -148,7 +149,7 @@ impl Compiler {
             let diagnostics = Diagnostic::all_of(&diagnostics, &sources);
             if whole
                 && bytecode.is_none()
-                && diagnostics.iter().all(|own| own.severity != Severity::Error)
+                && diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
             {
                 return Err(CompileError::Unusable("none of these files holds a Program".into()));
             }
@@ -166,7 +167,9 @@ impl Compiler {
 impl std::fmt::Display for CompileError {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
-            CompileError::Rejected(all) => all.iter().try_for_each(|own| write!(out, "{own}")),
+            CompileError::Rejected(all) => {
+                all.iter().try_for_each(|diagnostic| write!(out, "{diagnostic}"))
+            }
             CompileError::Unusable(reason) => out.write_str(reason),
         }
     }

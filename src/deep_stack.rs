@@ -40,7 +40,7 @@ pub fn spawn<T: Send>(
             };
             std::thread::Builder::new().stack_size(size).spawn_scoped(scope, body).ok()
         };
-        let enough = max_memory.map_or(usize::MAX, |own| own.saturating_mul(2).max(SIZES[2]));
+        let enough = max_memory.map_or(usize::MAX, |limit| limit.saturating_mul(2).max(SIZES[2]));
         let thread = SIZES
             .map(|size| size.min(enough))
             .iter()

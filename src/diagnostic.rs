@@ -94,8 +94,8 @@ impl Place {
 
 /// At most so many diagnostics. Warnings must not push errors out of sight.
 pub fn foremost<T>(all: &[T], most: usize, is_error: fn(&T) -> bool) -> impl Iterator<Item = &T> {
-    let crowded = all.len() > most && all.iter().any(is_error);
-    all.iter().filter(move |own| is_error(own) || !crowded).take(most)
+    let errors_only = all.len() > most && all.iter().any(is_error);
+    all.iter().filter(move |diagnostic| is_error(diagnostic) || !errors_only).take(most)
 }
 
 impl Diagnostic {
@@ -104,10 +104,10 @@ impl Diagnostic {
         sources: &Arc<Sources>,
     ) -> Vec<Diagnostic> {
         let shown = foremost(all, MOST, telos_grammar::Diagnostic::is_error);
-        shown.map(|own| Diagnostic::of(own, sources)).collect()
+        shown.map(|diagnostic| Diagnostic::of(diagnostic, sources)).collect()
     }
 
-    fn of(own: &telos_grammar::Diagnostic, sources: &Arc<Sources>) -> Diagnostic {
+    fn of(diagnostic: &telos_grammar::Diagnostic, sources: &Arc<Sources>) -> Diagnostic {
         let label = |label: &telos_grammar::Label| {
             Some(Label { message: label.message.clone(), place: Place::of(label.span, sources)? })
         };
@@ -122,17 +122,17 @@ impl Diagnostic {
             edits: help.edits.iter().map(edit).collect::<Option<_>>().unwrap_or_default(),
         };
         Diagnostic {
-            severity: if own.is_error() { Severity::Error } else { Severity::Warning },
-            code: Some(own.code.number()),
-            message: own.message.clone(),
-            place: Place::of(own.span, sources),
-            labels: own
+            severity: if diagnostic.is_error() { Severity::Error } else { Severity::Warning },
+            code: Some(diagnostic.code.number()),
+            message: diagnostic.message.clone(),
+            place: Place::of(diagnostic.span, sources),
+            labels: diagnostic
                 .labels
                 .iter()
-                .filter(|label| label.span != own.span)
+                .filter(|label| label.span != diagnostic.span)
                 .filter_map(label)
                 .collect(),
-            helps: own.helps.iter().map(help).collect(),
+            helps: diagnostic.helps.iter().map(help).collect(),
             trace: vec![],
             sources: sources.clone(),
         }
@@ -149,7 +149,7 @@ impl Diagnostic {
         let first = spans.clone().find(is_users).or_else(|| spans.next());
         let line = |line: &TraceLine| match line {
             TraceLine::Call { routine, span, times } => {
-                let place = sources.position(*span).map(|own| format!(" at {own}"));
+                let place = sources.position(*span).map(|position| format!(" at {position}"));
                 let times = (*times > 1).then(|| format!(" ({times} times)"));
                 format!("in {routine}{}{}", place.unwrap_or_default(), times.unwrap_or_default())
             }

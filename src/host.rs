@@ -52,11 +52,11 @@ macro_rules! conversions {
 }
 
 conversions! {
-    i64: Kind::Integer { .. }, Value::Integer(own) => Some(own), Value::Integer;
-    f64: Kind::Real, Value::Real(own) => Some(own), Value::Real;
-    bool: Kind::Boolean, Value::Boolean(own) => Some(own), Value::Boolean;
+    i64: Kind::Integer { .. }, Value::Integer(number) => Some(number), Value::Integer;
+    f64: Kind::Real, Value::Real(number) => Some(number), Value::Real;
+    bool: Kind::Boolean, Value::Boolean(truth) => Some(truth), Value::Boolean;
     String: Kind::String | Kind::Char | Kind::Characters(_) | Kind::Enumeration(_),
-        Value::Text(own) => String::from_utf8(own).ok(), Value::text;
+        Value::Text(bytes) => String::from_utf8(bytes).ok(), Value::text;
 }
 
 impl Convert for Value {

@@ -11,29 +11,30 @@ pub fn add(
     sources: &Sources,
     names: &mut Names,
 ) {
-    let unknown: Vec<Name> = diagnostics.iter().filter_map(|own| own.undeclared).collect();
+    let unknown: Vec<Name> = diagnostics.iter().filter_map(|error| error.undeclared).collect();
     let mut libraries = offers(&unknown, names);
     // The library that explains the most names is the likeliest.
     libraries.sort_by_key(|(_, offered)| std::cmp::Reverse(offered.len()));
     for (library, offered) in libraries {
-        let mut told = Vec::new();
-        diagnostics.retain_mut(|own| {
-            let is_slip =
-                own.labels.iter().any(|label| label.span < own.span) && !own.helps.is_empty();
-            if is_slip || own.undeclared.take_if(|name| offered.contains(name)).is_none() {
+        let mut reported_files = Vec::new();
+        diagnostics.retain_mut(|error| {
+            let is_misspelling =
+                error.labels.iter().any(|label| label.span < error.span) && !error.helps.is_empty();
+            if is_misspelling || error.undeclared.take_if(|name| offered.contains(name)).is_none() {
                 return true;
             }
-            let file = sources.file_of(own.span);
+            let file = sources.file_of(error.span);
             let before =
-                units.iter().map(|unit| &unit.module).filter(|module| module.span < own.span);
+                units.iter().map(|unit| &unit.module).filter(|module| module.span < error.span);
             if let Some(module) = before.max_by_key(|module| module.span) {
                 let (span, text) = import(module, library, sources);
                 let help = format!("the standard library has it, so add `Uses {library}`");
-                own.helps
+                error
+                    .helps
                     .insert(0, telos_grammar::Help { message: help, edits: vec![(span, text)] });
             }
-            let is_first = !told.contains(&file);
-            told.push(file);
+            let is_first = !reported_files.contains(&file);
+            reported_files.push(file);
             is_first
         });
     }
@@ -51,7 +52,7 @@ fn offers(unknown: &[Name], names: &mut Names) -> Vec<(&'static str, Vec<Name>)>
             let modules = telos_grammar::parse(sources.file(file), names, &mut Findings::default());
             offered.extend(modules.iter().flat_map(declared).filter(|name| unknown.contains(name)));
             let base = modules.first()?.environment.map(|base| names.text(base.name).to_owned());
-            next = base.filter(|base| telos_std::libraries().all(|own| own != base));
+            next = base.filter(|base| telos_std::libraries().all(|library| library != base));
         }
         Some((library, offered))
     };
@@ -60,8 +61,10 @@ fn offers(unknown: &[Name], names: &mut Names) -> Vec<(&'static str, Vec<Name>)>
 
 fn declared(module: &Module) -> Vec<Name> {
     let names = |declaration: &Declaration| match declaration {
-        Declaration::Constants(_, constants) => constants.iter().map(|(own, _)| own.name).collect(),
-        Declaration::Types(_, types) => types.iter().map(|(own, _)| own.name).collect(),
+        Declaration::Constants(_, constants) => {
+            constants.iter().map(|(ident, _)| ident.name).collect()
+        }
+        Declaration::Types(_, types) => types.iter().map(|(ident, _)| ident.name).collect(),
         Declaration::Event(event) => vec![event.name[0].name],
         Declaration::Routine(routine) => vec![routine.heading.name.name],
         _ => vec![],
@@ -81,7 +84,7 @@ fn import(module: &Module, library: &str, sources: &Sources) -> (Span, String) {
     }
     let semicolon = sources.file_of(module.span).and_then(|id| {
         let mut tokens = telos_grammar::token_spans(sources.file(id)).into_iter();
-        tokens.find(|&own| own > module.span && sources.text(own) == ";")
+        tokens.find(|&token| token > module.span && sources.text(token) == ";")
     });
     (semicolon.unwrap_or(module.span).after(), format!("\nUses {library};"))
 }
@@ -89,8 +92,9 @@ fn import(module: &Module, library: &str, sources: &Sources) -> (Span, String) {
 /// The library that was probably meant, as `vectors` for `vector`.
 pub fn similar(name: &str) -> Option<&'static str> {
     use telos_std::libraries;
-    let misspelt =
-        libraries().filter_map(|own| Some((telos_grammar::misspelling(name, own)?, own)));
-    let cut_short = || libraries().find(|own| own.starts_with(name) || name.starts_with(own));
-    misspelt.min().map(|(_, own)| own).or_else(cut_short)
+    let misspelt = libraries()
+        .filter_map(|library| Some((telos_grammar::misspelling(name, library)?, library)));
+    let cut_short =
+        || libraries().find(|library| library.starts_with(name) || name.starts_with(library));
+    misspelt.min().map(|(_, library)| library).or_else(cut_short)
 }

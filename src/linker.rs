@@ -27,8 +27,9 @@ pub fn require_permission(tree: &tree::Program, allowed: bool) -> Result<(), Vec
 
 /// Whether a `Native` routine is declared outside the standard library, whose own always have bodies.
 pub fn needs_host(tree: &tree::Program, sources: &Sources) -> bool {
-    let mut natives = tree.routines.iter().filter(|own| matches!(own.role, Role::Native(None)));
-    natives.any(|own| !loader::is_built_in(own.span, sources))
+    let mut natives =
+        tree.routines.iter().filter(|routine| matches!(routine.role, Role::Native(None)));
+    natives.any(|routine| !loader::is_built_in(routine.span, sources))
 }
 
 /// No library is opened for a program that is not `to_run`, since opening one runs its code.
@@ -42,17 +43,18 @@ pub fn link(
     for routine in &program.natives {
         let found = match &routine.external {
             Some(_) if !to_run => continue,
-            Some(own) => {
-                let folder =
-                    sources.file_of(own.span).and_then(|file| sources.file(file).path.parent());
-                external::link(&own.library, &own.symbol, folder)
-                    .map_err(|reason| Diagnostic::new(Code::BadExternal, own.span, reason))
+            Some(external) => {
+                let folder = sources
+                    .file_of(external.span)
+                    .and_then(|file| sources.file(file).path.parent());
+                external::link(&external.library, &external.symbol, folder)
+                    .map_err(|reason| Diagnostic::new(Code::BadExternal, external.span, reason))
             }
             None => native(program, routine, compiler, sources),
         };
         match found {
             Ok(body) => bodies.push(body),
-            Err(error) if errors.iter().any(|own| own.message == error.message) => {}
+            Err(error) if errors.iter().any(|earlier| earlier.message == error.message) => {}
             Err(error) => errors.push(error),
         }
     }
@@ -66,9 +68,10 @@ fn native(
     sources: &Sources,
 ) -> Result<Body, Diagnostic> {
     let name = routine.name.to_ascii_lowercase();
-    let own = compiler.routines.get(&name).filter(|_| !loader::is_built_in(routine.span, sources));
+    let supplied =
+        compiler.routines.get(&name).filter(|_| !loader::is_built_in(routine.span, sources));
     let refuse = |message| Diagnostic::new(Code::NoHostRoutine, routine.span, message);
-    match own.cloned().or_else(|| natives::named(&name)) {
+    match supplied.cloned().or_else(|| natives::named(&name)) {
         Some(found) if (found.fits)(Heading::new(program, &routine.signature)) => Ok(found.body),
         Some(found) => {
             let message =
@@ -89,7 +92,9 @@ fn without_paths(rust_type: &str) -> String {
     let last = pieces.pop();
     pieces
         .iter()
-        .map(|piece| piece.trim_end_matches(|own: char| own.is_alphanumeric() || own == '_'))
+        .map(|piece| {
+            piece.trim_end_matches(|letter: char| letter.is_alphanumeric() || letter == '_')
+        })
         .chain(last)
         .collect()
 }

@@ -128,7 +128,7 @@ impl<'a> Loader<'a> {
                 .files
                 .get(&identity(path))?
                 .iter()
-                .find(|(own, _)| *own == name.name)
+                .find(|(declared, _)| *declared == name.name)
                 .map(|&(_, unit)| unit)
         };
         if let Some(unit) = declared(self, importer) {

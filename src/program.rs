@@ -201,7 +201,7 @@ impl Program {
             };
             telos_machine::run(&self.bytecode, options)
         });
-        let stopped = if let Ending::Failed(own) = &ending { own.stopped } else { None };
+        let stopped = if let Ending::Failed(failure) = &ending { failure.stopped } else { None };
         let stopped = stopped.map(|reason| match reason {
             Reason::Time => Stopped::TimeLimit,
             Reason::Memory => Stopped::MemoryLimit,
@@ -210,7 +210,9 @@ impl Program {
         let (status, failure) = match ending {
             Ending::Finished(status) => (status, None),
             Ending::OutputClosed => (0, None),
-            Ending::Failed(own) => (RUN_ERROR, Some(Diagnostic::of_failure(own, &self.sources))),
+            Ending::Failed(failure) => {
+                (RUN_ERROR, Some(Diagnostic::of_failure(failure, &self.sources)))
+            }
         };
         (Outcome { status, failure, stopped, output, error_output }, statistics)
     }

@@ -17,7 +17,7 @@ const CORRECTED_LINES: usize = 4;
 impl Diagnostic {
     /// As in `main.tel:3:1: error[E0201]: ...`.
     pub fn one_line(&self) -> String {
-        let place = self.place.as_ref().map(|own| format!("{own}: ")).unwrap_or_default();
+        let place = self.place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default();
         format!("{place}{}", self.headline())
     }
 

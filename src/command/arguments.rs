@@ -152,14 +152,14 @@ fn warning_codes(list: &str) -> Result<Codes, String> {
 /// A positive number, and the unit after it in lower case.
 fn quantity(text: &str) -> Option<(f64, String)> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    Some((number.trim().parse().ok().filter(|&own| own > 0.0)?, unit.to_lowercase()))
+    Some((number.trim().parse().ok().filter(|&number| number > 0.0)?, unit.to_lowercase()))
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
     let bytes = quantity(text).and_then(|(number, unit)| {
         let power = ["", "k", "m", "g", "t"]
             .iter()
-            .position(|own| *own == unit.trim_end_matches(['i', 'b']))?;
+            .position(|prefix| *prefix == unit.trim_end_matches(['i', 'b']))?;
         Some((number * 1024_f64.powi(power as i32)) as usize)
     });
     bytes.ok_or("expected a number of bytes above 0, perhaps with K, M or G after it")
@@ -168,9 +168,9 @@ fn size(text: &str) -> Result<usize, &'static str> {
 fn duration(text: &str) -> Result<Duration, &'static str> {
     let units = [("", 1.0), ("s", 1.0), ("ms", 0.001), ("m", 60.0), ("h", 3600.0)];
     let seconds = quantity(text)
-        .and_then(|(number, unit)| Some(number * units.iter().find(|own| own.0 == unit)?.1));
+        .and_then(|(number, unit)| Some(number * units.iter().find(|(name, _)| *name == unit)?.1));
     seconds
-        .and_then(|own| Duration::try_from_secs_f64(own).ok())
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds above 0, or one with ms, s, m or h after it")
 }
 
@@ -190,10 +190,10 @@ pub fn manual() -> String {
         whole.render_synopsis_section(&mut page)?;
         whole.render_extra_section(&mut page)?;
         for command in CommandLine::command().get_subcommands() {
-            let (mut part, own) = (Vec::new(), clap_mangen::Man::new(command.clone()));
-            own.render_description_section(&mut part)?;
+            let (mut part, section) = (Vec::new(), clap_mangen::Man::new(command.clone()));
+            section.render_description_section(&mut part)?;
             if command.get_arguments().next().is_some() {
-                own.render_options_section(&mut part)?;
+                section.render_options_section(&mut part)?;
             }
             let title = format!(".SH \"telos {}\"", command.get_name());
             let part = String::from_utf8_lossy(&part).replace(".SH DESCRIPTION", &title);

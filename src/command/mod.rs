@@ -70,7 +70,7 @@ fn compile(
     report::diagnostics(&diagnostics, sources.message_format);
     let started = Instant::now();
     let (status, statistics) = match &program {
-        _ if diagnostics.iter().any(|own| own.severity == Severity::Error) => {
+        _ if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) => {
             (COMPILE_ERRORS, None)
         }
         _ if sources.deny_warnings && !diagnostics.is_empty() => {
@@ -81,8 +81,8 @@ fn compile(
         None => (0, None),
     };
     if sources.stats {
-        phases.extend(statistics.iter().flat_map(|own| {
-            [("run", started.elapsed().saturating_sub(own.compile_time)), ("jit", own.compile_time)]
+        phases.extend(statistics.iter().flat_map(|run| {
+            [("run", started.elapsed().saturating_sub(run.compile_time)), ("jit", run.compile_time)]
         }));
         report::statistics(&phases, statistics.as_ref());
     }
@@ -97,7 +97,7 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
         Ok(page) => page,
         Err(reason) => return (refuse(&reason), None),
     };
-    let arguments = given.arguments.iter().map(|own| own.as_encoded_bytes());
+    let arguments = given.arguments.iter().map(|argument| argument.as_encoded_bytes());
     let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
     run = given.max_memory.into_iter().fold(run, Run::max_memory);
     run = run.standard_input().output(standard_output()).error_output(std::io::stderr());
@@ -120,17 +120,17 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
 /// `Stdout` would buffer it a second time, and pass over a descriptor that cannot be written.
 fn standard_output() -> Box<dyn Write + Send> {
     #[cfg(unix)]
-    if let Ok(own) = std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned() {
-        return Box::new(File::from(own));
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&std::io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
     }
     Box::new(std::io::stdout())
 }
 
 fn create_page(path: &Path, program: &Program) -> Result<BufWriter<File>, String> {
     use crate::loader::identity;
-    let is_read = program.sources.files().iter().any(|own| identity(&own.path) == identity(path));
+    let is_read = program.sources.files().iter().any(|file| identity(&file.path) == identity(path));
     let name = path.display();
-    if is_read || path.extension().is_some_and(|own| own == "tel" || own == "pas") {
+    if is_read || path.extension().is_some_and(|suffix| suffix == "tel" || suffix == "pas") {
         return Err(format!(
             "--trace takes the name of the page to write, and {name} is a source file"
         ));

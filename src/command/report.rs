@@ -38,7 +38,7 @@ pub fn diagnostics(all: &[Diagnostic], format: Format) {
     match format {
         Format::Human if !all.is_empty() => _ = in_full(all),
         Format::Human => {}
-        Format::Short => all.iter().for_each(|own| say(&own.one_line())),
+        Format::Short => all.iter().for_each(|diagnostic| say(&diagnostic.one_line())),
         Format::Json => all.iter().flat_map(serde_json::to_string).for_each(|line| say(&line)),
     }
 }
@@ -57,14 +57,17 @@ fn in_full(all: &[Diagnostic]) -> std::io::Result<()> {
     } else {
         ColorChoice::Never
     });
-    let is_error = |own: &Diagnostic| own.severity == crate::Severity::Error;
+    let is_error = |diagnostic: &Diagnostic| diagnostic.severity == crate::Severity::Error;
     let shown: Vec<_> = crate::diagnostic::foremost(all, MOST, is_error).collect();
-    shown.iter().try_for_each(|own| own.render(&mut stream))?;
+    shown.iter().try_for_each(|diagnostic| diagnostic.render(&mut stream))?;
     if shown.len() < all.len() {
         writeln!(stream, "and {} more", all.len() - shown.len())?;
     }
-    if let Some(code) =
-        all.iter().find(|own| is_error(own)).and_then(|own| own.code).filter(|_| terminal)
+    if let Some(code) = all
+        .iter()
+        .find(|diagnostic| is_error(diagnostic))
+        .and_then(|diagnostic| diagnostic.code)
+        .filter(|_| terminal)
     {
         writeln!(stream, "For the rule and an example, run `telos explain {code}`.")?;
     }

@@ -16,7 +16,7 @@ pub const INTERRUPTED: u8 = 130;
 /// How long a program that is to stop gets to say where it is.
 const GRACE: Duration = Duration::from_secs(3);
 /// How long a process that must end gets to write its last output.
-const LAST_WORDS: Duration = Duration::from_secs(1);
+const FLUSH_TIME: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(50);
 
 static ALARM: OnceLock<Arc<Alarm>> = OnceLock::new();
@@ -84,17 +84,20 @@ pub fn exit(status: u8) -> ! {
 /// The last output may wait for ever, for a full pipe or for a stream that C has locked.
 fn end_soon(status: u8) {
     let _ = std::thread::Builder::new().spawn(move || {
-        std::thread::sleep(LAST_WORDS);
+        std::thread::sleep(FLUSH_TIME);
         signals::end_at_once(status)
     });
 }
 
 /// Runs a program on this thread, so that it can be stopped.
 pub fn watch<T>(program: &Program, mut run: Run, go: impl FnOnce(Run) -> T) -> T {
-    let enter = |stage| STAGE.lock().map(|mut own| *own = stage).unwrap_or_default();
+    let enter = |stage| STAGE.lock().map(|mut current| *current = stage).unwrap_or_default();
     let natives = program.bytecode.natives.iter();
-    let natives =
-        natives.map(|own| TraceLine::Call { routine: own.name.clone(), span: own.span, times: 1 });
+    let natives = natives.map(|native| TraceLine::Call {
+        routine: native.name.clone(),
+        span: native.span,
+        times: 1,
+    });
     run.alarm = alarm().clone();
     let thread = signals::catch();
     enter(Stage::Running { thread, natives: natives.collect(), sources: program.sources.clone() });

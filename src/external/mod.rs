@@ -20,11 +20,13 @@ type Function = unsafe extern "C" fn();
 
 /// `folder` is that of the source file.
 pub fn link(name: &str, symbol: &str, folder: Option<&Path>) -> Result<Body, String> {
-    let library =
-        open(name, folder.filter(|own| !own.as_os_str().is_empty()).unwrap_or(Path::new(".")))?;
+    let library = open(
+        name,
+        folder.filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")),
+    )?;
     // SAFETY: the user has allowed External routines, and answers for their headings.
-    let function =
-        unsafe { library.get::<Function>(symbol.as_bytes()).map(|own| *own) }.map_err(|_| {
+    let function = unsafe { library.get::<Function>(symbol.as_bytes()).map(|function| *function) }
+        .map_err(|_| {
             format!("the library `{name}` has no function `{symbol}`; letter case counts here")
         })?;
     // It stays loaded, since C may have threads or exit handlers that outlast the program.
@@ -42,7 +44,7 @@ fn open(name: &str, folder: &Path) -> Result<Library, String> {
     // The plain `libm.so` and `libc.so` of glibc are scripts for the linker.
     let names = [name.into(), format!("{stem}{DLL_SUFFIX}"), format!("{stem}{DLL_SUFFIX}.6")];
     let beside: Vec<PathBuf> =
-        names.iter().map(|own| folder.join(own)).filter(|path| path.is_file()).collect();
+        names.iter().map(|name| folder.join(name)).filter(|path| path.is_file()).collect();
     let mut reasons = Vec::new();
     for path in
         beside.into_iter().chain(names.iter().map(PathBuf::from)).filter(|_| !name.is_empty())
@@ -59,10 +61,12 @@ fn open(name: &str, folder: &Path) -> Result<Library, String> {
     let is_absent = |reason: &&String| {
         names
             .iter()
-            .any(|own| reason.starts_with(&format!("{own}: cannot open shared object file")))
+            .any(|name| reason.starts_with(&format!("{name}: cannot open shared object file")))
     };
-    let reason =
-        reasons.iter().find(|own| !is_absent(own)).map_or("there is no such file", String::as_str);
+    let reason = reasons
+        .iter()
+        .find(|reason| !is_absent(reason))
+        .map_or("there is no such file", String::as_str);
     Err(format!(
         "the library `{name}` cannot be opened: {}",
         if name.is_empty() { "it has no name" } else { reason }
@@ -102,8 +106,9 @@ fn invoke(function: Function, call: &mut Call) -> Result<Value, Fault> {
         streams::flush();
     })?;
     for (at, _, buffer) in buffers.iter().filter(|(_, mode, _)| *mode == Mode::Var) {
-        call.set(*at, &buffer.value())
-            .map_err(|own| format!("argument {} does not fit after the call: {own}", at + 1))?;
+        call.set(*at, &buffer.value()).map_err(|mismatch| {
+            format!("argument {} does not fit after the call: {mismatch}", at + 1)
+        })?;
     }
     Ok(heading.result().map_or(Value::Nil, |ty| layout::read(ty, &result.to_ne_bytes(), 0)))
 }

@@ -27,8 +27,9 @@ impl Workspace {
         )?;
 
         let item = |Candidate { spelling, declared, sort }| {
-            let home = analysis.sources.file_of(declared).map(|id| analysis.sources.file(id));
-            let line = home.map(|home| home.slice(home.lines(Span::at(declared.start))).trim());
+            let source = analysis.sources.file_of(declared).map(|id| analysis.sources.file(id));
+            let line =
+                source.map(|source| source.slice(source.lines(Span::at(declared.start))).trim());
             let detail = line
                 .map(|line| line.chars().take(120).collect::<String>().replace(PLACEHOLDER, ""));
             CompletionItem {

@@ -50,7 +50,8 @@ impl Workspace {
         Analysis { sources, diagnostics, .. }: &'a Analysis,
     ) -> impl Iterator<Item = (&'a Finding, Diagnostic)> {
         let here = diagnostics.iter().filter(move |finding| is_here(finding, sources));
-        let elsewhere = diagnostics.iter().find(|f| f.is_error() && !is_here(f, sources));
+        let elsewhere =
+            diagnostics.iter().find(|finding| finding.is_error() && !is_here(finding, sources));
         let all = here.take(MOST).chain(elsewhere);
         all.filter_map(move |finding| Some((finding, self.show(finding, sources)?)))
     }
@@ -80,7 +81,7 @@ impl Workspace {
             let location = self.location(sources, span)?;
             Some(DiagnosticRelatedInformation { location, message: note.clone() })
         });
-        let fades = matches!(finding.code, Code::Unused | Code::Unreachable)
+        let is_unnecessary = matches!(finding.code, Code::Unused | Code::Unreachable)
             && self.editor.diagnostic_tags.contains(&DiagnosticTag::UNNECESSARY);
         let severity = if finding.is_error() {
             DiagnosticSeverity::ERROR
@@ -90,7 +91,7 @@ impl Workspace {
         Some(Diagnostic {
             code: Some(NumberOrString::String(finding.code.number().into())),
             related_information: self.editor.related_information.then(|| information.collect()),
-            tags: fades.then(|| vec![DiagnosticTag::UNNECESSARY]),
+            tags: is_unnecessary.then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..diagnostic(range, severity, message)
         })
     }

@@ -55,7 +55,8 @@ impl Workspace {
             return Err(invalid(format!("there is no command {}", asked.command)));
         }
         let (uri, range, title): (Uri, Range, String) =
-            serde_json::from_value(asked.arguments.into()).map_err(|e| invalid(e.to_string()))?;
+            serde_json::from_value(asked.arguments.into())
+                .map_err(|error| invalid(error.to_string()))?;
         let mut fixes = self.fixes(&uri, range)?.into_iter();
         let fix = fixes.find(|fix| fix.title == title && fix.diagnostic.range == range);
         let edit = fix.ok_or("the text has changed, and this fix no longer fits it")?.edit;
@@ -82,7 +83,7 @@ impl Workspace {
             });
             for (at, (title, edits)) in mends.chain(silence).enumerate() {
                 let placed: Option<Vec<_>> =
-                    edits.into_iter().map(|e| self.place(e, sources)).collect();
+                    edits.into_iter().map(|edit| self.place(edit, sources)).collect();
                 fixes.extend(placed.map(|edits| Fix {
                     title,
                     diagnostic: shown.clone(),

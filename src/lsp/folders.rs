@@ -77,7 +77,8 @@ impl Folders {
         cancellation: &Cancellation,
     ) -> Answer<Listing> {
         let deep = self.roots.iter().chain(&self.include).map(WalkDir::new);
-        let beside = neighbours.filter_map(Path::parent).map(|f| WalkDir::new(f).max_depth(1));
+        let beside =
+            neighbours.filter_map(Path::parent).map(|folder| WalkDir::new(folder).max_depth(1));
         // The copy of the standard library counts as seen, since it uses nothing of the user's.
         let mut seen = HashSet::from([identity(&library_folder())]);
         let mut listing = Listing::default();
@@ -96,7 +97,7 @@ impl Folders {
                         listing.files.insert(identity(entry.path()));
                     }
                     Ok(_) => {}
-                    Err(error) => listing.doubt = listing.doubt.or(hiding_place(&error)),
+                    Err(error) => listing.doubt = listing.doubt.or(unreadable_entry(&error)),
                 }
             }
         }
@@ -105,7 +106,7 @@ impl Folders {
 }
 
 /// What could not be read, unless it is a link that leads nowhere or in a circle.
-fn hiding_place(error: &walkdir::Error) -> Option<String> {
+fn unreadable_entry(error: &walkdir::Error) -> Option<String> {
     let (path, cause) = error.path().zip(error.io_error())?;
     let is_there = cause.kind() == ErrorKind::PermissionDenied || path.exists();
     is_there.then(|| format!("cannot read {}: {}", path.display(), telos_machine::reason(cause)))

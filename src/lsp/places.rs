@@ -79,7 +79,9 @@ pub enum Columns {
 
 impl Columns {
     pub fn named(name: &PositionEncodingKind) -> Option<Columns> {
-        [Columns::Utf8, Columns::Utf16, Columns::Utf32].into_iter().find(|c| c.name() == *name)
+        [Columns::Utf8, Columns::Utf16, Columns::Utf32]
+            .into_iter()
+            .find(|units| units.name() == *name)
     }
 
     pub fn name(self) -> PositionEncodingKind {

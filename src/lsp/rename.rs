@@ -22,10 +22,10 @@ impl Workspace {
     fn renamable(&self, at: &TextDocumentPositionParams) -> Answer<(Analysis, Reference)> {
         let (analysis, reference) = self.name_at(at)?;
         let reference = reference.ok_or("there is no name here")?;
-        let (home, _) =
+        let (file, _) =
             spot(&analysis.sources, reference.declared).ok_or("this name is predeclared")?;
         if is_built_in(reference.declared, &analysis.sources)
-            || home.starts_with(identity(&library_folder()))
+            || file.starts_with(identity(&library_folder()))
         {
             return Err("this name belongs to the standard library".into());
         }

@@ -18,7 +18,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 /// How often an idle server looks whether its editor is still running.
-const PATIENCE: Duration = Duration::from_secs(1);
+const IDLE_POLL: Duration = Duration::from_secs(1);
 
 /// Talks to an editor on standard input and output, and gives the exit status.
 pub fn serve(include: &[PathBuf]) -> Result<u8, String> {
@@ -46,7 +46,7 @@ impl Server<'_> {
             // While someone types faster than the checker runs, only the last text is checked.
             let next = match messages.try_recv() {
                 Ok(waiting) => Ok(waiting),
-                Err(_) => self.publish().map(|()| messages.recv_timeout(PATIENCE))?,
+                Err(_) => self.publish().map(|()| messages.recv_timeout(IDLE_POLL))?,
             };
             match next {
                 Ok(Incoming::Request(request, cancellation)) => {
@@ -57,8 +57,12 @@ impl Server<'_> {
                 {
                     return Ok(());
                 }
-                Ok(Incoming::Notification(notice)) => self.tell(|session| session.heed(notice))?,
-                Ok(Incoming::Response(response)) => self.tell(|session| session.note(response))?,
+                Ok(Incoming::Notification(notice)) => {
+                    self.with_session(|session| session.handle_notification(notice))?
+                }
+                Ok(Incoming::Response(response)) => {
+                    self.with_session(|session| session.handle_response(response))?
+                }
                 Ok(Incoming::Malformed(id, failure)) => transport::send_failure(id, failure)?,
                 Ok(Incoming::Broken(error)) => {
                     let failure = Failure::new(ErrorCode::ParseError, error.to_string());
@@ -71,14 +75,14 @@ impl Server<'_> {
     }
 
     /// Does nothing before `initialize` or after `shutdown`.
-    fn tell(&mut self, news: impl FnOnce(&mut Session)) -> io::Result<()> {
+    fn with_session(&mut self, event: impl FnOnce(&mut Session)) -> io::Result<()> {
         let Phase::Serving(session) = &mut self.phase else { return Ok(()) };
-        news(session);
+        event(session);
         session.outbox.drain(..).try_for_each(transport::send)
     }
 
     fn publish(&mut self) -> io::Result<()> {
-        self.tell(Session::publish)
+        self.with_session(Session::publish)
     }
 
     fn reply(&mut self, request: Request, cancellation: &Cancellation) -> io::Result<()> {
@@ -88,7 +92,7 @@ impl Server<'_> {
         }
         let answer = self.answer(&method, params, cancellation);
         // What the handler has to say goes before its answer.
-        self.tell(|_| {})?;
+        self.with_session(|_| {})?;
         match answer {
             Ok(result) => transport::send(Response::new_ok(id, result)),
             Err(failure) => transport::send_failure(json!(id), failure),
@@ -197,13 +201,13 @@ impl Session {
         })
     }
 
-    fn heed(&mut self, Notification { method, params }: Notification) {
-        if let Err(failure) = guarded(|| self.follow(&method, params)) {
+    fn handle_notification(&mut self, Notification { method, params }: Notification) {
+        if let Err(failure) = guarded(|| self.apply(&method, params)) {
             self.log(format!("{method} was ignored: {}", failure.message));
         }
     }
 
-    fn follow(&mut self, method: &str, params: Value) -> Answer<()> {
+    fn apply(&mut self, method: &str, params: Value) -> Answer<()> {
         match method {
             notification::Initialized::METHOD => {
                 self.register();
@@ -236,7 +240,7 @@ impl Session {
     }
 
     /// Takes the editor's response to a request of ours.
-    fn note(&mut self, response: Response) {
+    fn handle_response(&mut self, response: Response) {
         match response.response_result {
             Err(error) => self.log(format!("a request to the editor failed: {}", error.message)),
             Ok(result) if result["applied"] == false => {

@@ -52,7 +52,7 @@ pub fn require_no_meaning(
         return Err("the host finds a Native routine by its name".into());
     }
     let is_involved =
-        |special: &&str| [name, new_name].iter().any(|n| special.eq_ignore_ascii_case(n));
+        |special: &&str| [name, new_name].iter().any(|name| special.eq_ignore_ascii_case(name));
     let mut exported = declarations.iter().copied().flat_map(specified);
     if let Some(special) = CALLED_BY_NAME.into_iter().find(is_involved)
         && exported.any(|inner| routine_at(inner, &spans).is_some())
@@ -183,8 +183,8 @@ fn matching_instance(
     types: &Types,
     sources: &Sources,
 ) -> Option<(&'static str, Vec<Type>)> {
-    let home = sources.file(sources.file_of(types.declaration(ty)?.span)?);
-    Some((data_library(&home.path)?, types.items(types.origin(ty)?.1).to_vec()))
+    let file = sources.file(sources.file_of(types.declaration(ty)?.span)?);
+    Some((data_library(&file.path)?, types.items(types.origin(ty)?.1).to_vec()))
 }
 
 /// The types whose values are written with a value of this one.

@@ -44,7 +44,9 @@ pub fn listen() -> mpsc::Receiver<Incoming> {
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
         let mut unanswered: HashMap<RequestId, Cancellation> = HashMap::new();
-        while let Some(incoming) = read(&mut input).unwrap_or_else(|e| Some(Incoming::Broken(e))) {
+        while let Some(incoming) =
+            read(&mut input).unwrap_or_else(|error| Some(Incoming::Broken(error)))
+        {
             let mut is_last = matches!(incoming, Incoming::Broken(_));
             match &incoming {
                 Incoming::Request(request, cancellation) => {
@@ -84,7 +86,7 @@ fn read(input: &mut impl BufRead) -> io::Result<Option<Incoming>> {
             Some(("content-length", value)) => length = value.trim().parse::<u64>().ok(),
             Some(("content-type", value)) => {
                 let mut charsets =
-                    value.split(';').filter_map(|p| p.trim().strip_prefix("charset="));
+                    value.split(';').filter_map(|part| part.trim().strip_prefix("charset="));
                 is_utf8 = charsets.all(|name| matches!(name.trim_matches('"'), "utf-8" | "utf8"));
             }
             Some(_) => {}

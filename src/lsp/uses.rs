@@ -48,8 +48,10 @@ impl Target {
     pub fn new(Analysis { sources, units, .. }: &Analysis, reference: Reference) -> Target {
         let declared = spot(sources, reference.declared);
         let modules = units.iter().map(|unit| &unit.module);
-        let home = modules.filter(|m| m.span <= reference.declared).max_by_key(|m| m.span);
-        let reach = match home.map(|module| &module.kind) {
+        let module = modules
+            .filter(|module| module.span <= reference.declared)
+            .max_by_key(|module| module.span);
+        let reach = match module.map(|module| &module.kind) {
             _ if declared.is_none() || is_built_in(reference.declared, sources) => Reach::All,
             Some(ModuleKind::Declarations { name }) => {
                 Reach::Importers(sources.text(name.span).into())
@@ -73,7 +75,7 @@ impl Target {
         spans.filter(|&span| sources.text(span).eq_ignore_ascii_case(&self.name))
     }
 
-    fn home(&self) -> Option<&Path> {
+    fn declaring_file(&self) -> Option<&Path> {
         self.declared.as_ref().map(|(file, _)| file.as_path())
     }
 }
@@ -101,9 +103,11 @@ impl Workspace {
                 }
             };
             let sources = &analysis.sources;
-            let has_home =
-                sources.files().iter().any(|f| target.home() == Some(&identity(&f.path)));
-            let is_dependent = has_home || matches!(target.reach, Reach::All);
+            let has_declaration = sources
+                .files()
+                .iter()
+                .any(|file| target.declaring_file() == Some(&identity(&file.path)));
+            let is_dependent = has_declaration || matches!(target.reach, Reach::All);
             let is_garbled = analysis.diagnostics.iter().any(is_syntax_error);
             uses.doubt = uses.doubt.or_else(|| lost_import(&analysis, &modules));
             if is_dependent || is_garbled {
@@ -129,9 +133,10 @@ impl Workspace {
         target: &Target,
         cancellation: &Cancellation,
     ) -> Answer<(Listing, Vec<String>)> {
-        let home = target.home().filter(|_| !matches!(target.reach, Reach::All));
+        let declaring_file =
+            target.declaring_file().filter(|_| !matches!(target.reach, Reach::All));
         let mut files: BTreeSet<_> =
-            home.into_iter().chain([&*target.origin]).map(Into::into).collect();
+            declaring_file.into_iter().chain([&*target.origin]).map(Into::into).collect();
         let first_word = match &target.reach {
             Reach::File => return Ok((Listing { files, doubt: None }, vec![])),
             Reach::Importers(module) => module,
@@ -141,7 +146,9 @@ impl Workspace {
         let known: Vec<PathBuf> = files.iter().chain(open).cloned().collect();
         let listing = self.folders.sources(known.iter().map(PathBuf::as_path), cancellation)?;
         let mut doubt = listing.doubt;
-        if home.is_some_and(|home| self.folders.has_unknown_users(home)) {
+        if declaring_file
+            .is_some_and(|declaring_file| self.folders.has_unknown_users(declaring_file))
+        {
             doubt =
                 Some(format!("no folder is open in which to look for the users of `{first_word}`"));
         }
@@ -155,7 +162,7 @@ impl Workspace {
             }
         }
         let (mut modules, mut pending) = (Vec::new(), vec![first_word.to_ascii_lowercase()]);
-        if home.is_none() {
+        if declaring_file.is_none() {
             files.extend(
                 others.extract_if(.., |_, text| has_word(text, &pending[0])).map(|(file, _)| file),
             );
@@ -211,7 +218,8 @@ pub fn unresolved(analysis: &Analysis, name: &str) -> Option<String> {
     let (sources, file) = (&analysis.sources, analysis.sources.file(FileId(0)));
     let mut errors = analysis.diagnostics.iter().filter(|finding| finding.is_error()).peekable();
     errors.peek()?;
-    let mut resolved: HashSet<Span> = analysis.index.references.iter().map(|r| r.span).collect();
+    let mut resolved: HashSet<Span> =
+        analysis.index.references.iter().map(|name| name.span).collect();
     resolved.extend(analysis.units.iter().map(|unit| unit.module.span));
     let is_lost =
         |token: &Span| file.slice(*token).eq_ignore_ascii_case(name) && !resolved.contains(token);

@@ -3,24 +3,24 @@
 use crate::host::{Kind, Mismatch, Type, Value};
 
 /// What is left of a name without its case, blanks and punctuation: `Unit price` and `unit_price` agree.
-pub fn gist(name: &str) -> String {
-    name.chars().filter(|own| own.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+pub fn normalized(name: &str) -> String {
+    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// A field's name outside, where `to_` need not avoid a reserved word.
 pub fn outer_name(field: &str) -> &str {
-    Some(field.trim_end_matches('_')).filter(|own| !own.is_empty()).unwrap_or(field)
+    Some(field.trim_end_matches('_')).filter(|name| !name.is_empty()).unwrap_or(field)
 }
 
 /// The positions of the names that may be meant. Those that agree more closely go first, and alone.
 pub fn positions<'n>(names: impl Iterator<Item = &'n str> + Clone, wanted: &str) -> Vec<usize> {
-    let (outer, essence) = (outer_name(wanted), gist(wanted));
+    let (outer, normal) = (outer_name(wanted), normalized(wanted));
     let tests: [&dyn Fn(&str) -> bool; 5] = [
         &|name| name == wanted,
         &|name| name == outer,
         &|name| name.trim().eq_ignore_ascii_case(wanted),
         &|name| name.trim().eq_ignore_ascii_case(outer),
-        &|name| !essence.is_empty() && gist(name) == essence,
+        &|name| !normal.is_empty() && normalized(name) == normal,
     ];
     let agreeing = |test: &dyn Fn(&str) -> bool| {
         names.clone().enumerate().filter(|(_, name)| test(name)).map(|(at, _)| at).collect()
@@ -96,11 +96,11 @@ pub fn parse(ty: Type, cell: &str, mark: DecimalMark) -> Result<Value, Mismatch>
             },
         )
     };
-    let among = |words: [&str; 3]| words.iter().any(|own| own.eq_ignore_ascii_case(word));
+    let among = |words: [&str; 3]| words.iter().any(|listed| listed.eq_ignore_ascii_case(word));
     match kind {
         Kind::Integer { .. } if let Ok(number) = word.parse() => Ok(Value::Integer(number)),
         Kind::Integer { .. } => {
-            // Of a whole number, 12.000 is as likely twelve thousand, whatever the habit of the source.
+            // Of a whole number, 12.000 is as likely twelve thousand, whatever mark the source uses.
             let mark = if let DecimalMark::Given(_) = mark { mark } else { DecimalMark::Unknown };
             let number = plain_number(word, mark).map_err(refuse)?;
             let (whole, fraction) = number.split_once('.').unwrap_or((&number, ""));
@@ -116,7 +116,7 @@ pub fn parse(ty: Type, cell: &str, mark: DecimalMark) -> Result<Value, Mismatch>
         }
         Kind::Real => {
             let number = plain_number(word, mark).map_err(refuse)?.parse::<f64>().ok();
-            number.filter(|own| own.is_finite()).map(Value::Real).ok_or_else(|| refuse(""))
+            number.filter(|number| number.is_finite()).map(Value::Real).ok_or_else(|| refuse(""))
         }
         Kind::Boolean if among(["true", "yes", "1"]) => Ok(Value::Boolean(true)),
         Kind::Boolean if among(["false", "no", "0"]) => Ok(Value::Boolean(false)),
@@ -139,7 +139,7 @@ const SPACERS: [char; 4] = [' ', '\u{A0}', '\u{202F}', '\''];
 
 fn is_grouped(digits: &str, separators: &[char]) -> bool {
     let mut groups = digits.trim_start_matches(['+', '-']).split(separators);
-    let is_digits = |group: &str| group.bytes().all(|own| own.is_ascii_digit());
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     groups.next().is_some_and(|first| {
         (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0')
     }) && groups.all(|group| group.len() == 3 && is_digits(group))
@@ -149,8 +149,8 @@ fn is_grouped(digits: &str, separators: &[char]) -> bool {
 pub fn shown_mark(number: &str) -> Option<char> {
     let last = number.rfind(MARKS)?;
     let mark = number[last..].chars().next()?;
-    let is_number = number.bytes().any(|own| own.is_ascii_digit())
-        && number.chars().all(|own| own.is_ascii_digit() || "+-.,eE".contains(own));
+    let is_number = number.bytes().any(|byte| byte.is_ascii_digit())
+        && number.chars().all(|letter| letter.is_ascii_digit() || "+-.,eE".contains(letter));
     (is_number && !number[..last].contains(mark) && !is_grouped(number, &[mark])).then_some(mark)
 }
 
@@ -159,9 +159,11 @@ fn plain_number(number: &str, known: DecimalMark) -> Result<String, &'static str
     let last = number.rfind(MARKS).map(|at| (at, char::from(number.as_bytes()[at])));
     let (whole, fraction) = match (last, known) {
         (None, _) => (number, None),
-        (Some((_, mark)), DecimalMark::Given(own)) if mark != own => (number, None),
+        (Some((_, mark)), DecimalMark::Given(usual)) if mark != usual => (number, None),
         (Some((at, mark)), _) if number[..at].contains(mark) => (number, None),
-        (Some((at, mark)), DecimalMark::Given(own) | DecimalMark::Likely(own)) if mark == own => {
+        (Some((at, mark)), DecimalMark::Given(usual) | DecimalMark::Likely(usual))
+            if mark == usual =>
+        {
             (&number[..at], Some(&number[at + 1..]))
         }
         (Some((_, mark)), _) if is_grouped(number, &[mark]) => {
@@ -171,7 +173,7 @@ fn plain_number(number: &str, known: DecimalMark) -> Result<String, &'static str
         }
         (Some((at, _)), _) => (&number[..at], Some(&number[at + 1..])),
     };
-    let separator = whole.chars().find(|own| MARKS.contains(own) || SPACERS.contains(own));
+    let separator = whole.chars().find(|letter| MARKS.contains(letter) || SPACERS.contains(letter));
     let whole = match separator {
         Some(separator) if !is_grouped(whole, &[separator]) => return Err(""),
         Some(separator) => whole.replace(separator, ""),

@@ -1,6 +1,6 @@
 //! A new file that is written beside the one that it is to replace, so that nobody sees half of it.
 
-use super::Trouble;
+use super::NativeError;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,14 +14,14 @@ pub struct Draft {
 
 impl Draft {
     /// An empty file, with the permissions of the old one.
-    pub fn beside(target: &Path) -> Result<Draft, Trouble> {
+    pub fn beside(target: &Path) -> Result<Draft, NativeError> {
         // Through a link, it is the target that is meant.
         let target = target.canonicalize().or_else(|_| std::path::absolute(target))?;
         let (folder, name) = (target.parent().zip(target.file_name()))
-            .ok_or(Trouble::Whole("it is a folder".into()))?;
+            .ok_or(NativeError::Whole("it is a folder".into()))?;
         let old = target.metadata().ok();
         if old.as_ref().is_some_and(|old| !old.is_file() || old.permissions().readonly()) {
-            return Err(Trouble::Whole("it is not a file that can be written".into()));
+            return Err(NativeError::Whole("it is not a file that can be written".into()));
         }
         let prefix = format!(".{:.100}.", name.to_string_lossy());
         let create = |path: &Path| File::create_new(path);

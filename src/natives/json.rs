@@ -2,43 +2,43 @@
 
 use super::cells::{self, optional, outer_name};
 use super::json_text::{self, DEEPEST, MEMBER};
-use super::{Trouble, bytes, path, replace_file};
+use super::{NativeError, bytes, path, replace_file};
 use crate::host::{Budget, Call, Kind, Mismatch, Stopping, Type, Value, argument};
 use serde_json::Value as Json;
 use std::io::Read;
 
 /// `(ReadOnly x : item; pretty : Boolean) : String`
-pub fn format(call: &mut Call) -> Result<Value, Trouble> {
+pub fn format(call: &mut Call) -> Result<Value, NativeError> {
     written(call, 0, argument(call, 1)?).map(Value::Text)
 }
 
-/// `(path; ReadOnly x : item; Var trouble)`
-pub fn save(call: &mut Call) -> Result<Value, Trouble> {
+/// `(path; ReadOnly x : item; Var error)`
+pub fn save(call: &mut Call) -> Result<Value, NativeError> {
     let mut text = written(call, 1, true)?;
     text.push(b'\n');
     replace_file(&path(call, 0)?, |new| Ok(std::fs::write(new, text)?)).map(|()| Value::Nil)
 }
 
-fn written(call: &Call, parameter: usize, pretty: bool) -> Result<Vec<u8>, Trouble> {
+fn written(call: &Call, parameter: usize, pretty: bool) -> Result<Vec<u8>, NativeError> {
     let budget = call.budget();
     let json = to_json(call.type_of(parameter)?, call.get_exactly(parameter)?, 0, &budget)
-        .map_err(|why| Trouble::misuse(format!("this cannot be JSON: {why}")))?;
+        .map_err(|why| NativeError::misuse(format!("this cannot be JSON: {why}")))?;
     Ok(json_text::format(&json, pretty, &budget)?)
 }
 
-/// `(text; Var x : item; Var trouble)`
-pub fn parse(call: &mut Call) -> Result<Value, Trouble> {
+/// `(text; Var x : item; Var error)`
+pub fn parse(call: &mut Call) -> Result<Value, NativeError> {
     let text = bytes(call, 0)?;
     assign(call, text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&text))
 }
 
-/// `(path; Var x : item; Var trouble)`
-pub fn load(call: &mut Call) -> Result<Value, Trouble> {
+/// `(path; Var x : item; Var error)`
+pub fn load(call: &mut Call) -> Result<Value, NativeError> {
     let text = crate::encoding::decode(&contents(call)?);
-    assign(call, text.ok_or(Trouble::Whole("it is not text".into()))?.as_bytes())
+    assign(call, text.ok_or(NativeError::Whole("it is not text".into()))?.as_bytes())
 }
 
-fn contents(call: &Call) -> Result<Vec<u8>, Trouble> {
+fn contents(call: &Call) -> Result<Vec<u8>, NativeError> {
     let (file, mut bytes) = (call.open_file(&path(call, 0)?)?, Vec::new());
     // Decoding makes a copy.
     file.take((call.memory_left() / 2 + 1) as u64).read_to_end(&mut bytes)?;
@@ -46,17 +46,17 @@ fn contents(call: &Call) -> Result<Vec<u8>, Trouble> {
     Ok(bytes)
 }
 
-fn assign(call: &mut Call, text: &[u8]) -> Result<Value, Trouble> {
+fn assign(call: &mut Call, text: &[u8]) -> Result<Value, NativeError> {
     let (for_text, for_value) = (call.budget(), call.budget());
     for_text.spend(text.len())?;
     let json =
-        json_text::parse(text, &for_text).map_err(|error| Trouble::Whole(error.to_string()))?;
+        json_text::parse(text, &for_text).map_err(|error| NativeError::Whole(error.to_string()))?;
     let value = from_json(call.type_of(1)?, &json, &for_value);
     drop((json, for_text));
     value
         .and_then(|value| call.set(1, &value))
         .map(|()| Value::Nil)
-        .map_err(|why| Trouble::at_path(0, why))
+        .map_err(|why| NativeError::at_path(0, why))
 }
 
 /// The items of the standard library's `vector`, which lie behind its `slots` from the second on.
@@ -114,8 +114,10 @@ fn to_json(ty: Type, value: Value, depth: usize, budget: &Budget) -> Result<Json
             require_distinct(ty)?;
             spend(budget, fields.len().max(3) * (MEMBER + size_of::<Json>()))?;
             let member = |(name, value): (std::sync::Arc<str>, Value)| {
-                let (_, field_type) =
-                    ty.fields().find(|(own, _)| **own == name).expect("it is a field of the type");
+                let (_, field_type) = ty
+                    .fields()
+                    .find(|(field, _)| **field == name)
+                    .expect("it is a field of the type");
                 Ok((
                     outer_name(&name).into(),
                     to_json(field_type, value, depth + 1, budget)
@@ -132,7 +134,9 @@ fn to_json(ty: Type, value: Value, depth: usize, budget: &Budget) -> Result<Json
         (_, number @ Value::Real(_)) => return Err(Mismatch::new("a finite number", number)),
         (_, Value::Text(text)) => {
             spend(budget, text.len())?;
-            cells::to_utf8(ty, text).map_err(|own| Mismatch::new("UTF-8", Value::Text(own)))?.into()
+            cells::to_utf8(ty, text)
+                .map_err(|bytes| Mismatch::new("UTF-8", Value::Text(bytes)))?
+                .into()
         }
         _ => return Err(Mismatch::new("plain data", format!("`{}`", ty.name()))),
     })
@@ -181,9 +185,13 @@ fn from_json(ty: Type, json: &Json, budget: &Budget) -> Result<Value, Mismatch> 
             // Beyond this, a whole number in a real's notation may have lost digits.
             let whole = number
                 .as_f64()
-                .filter(|own| own.fract() == 0.0 && own.abs() < 9e15)
-                .map(|own| own as i64);
-            number.as_i64().or(whole).filter(|own| (low..=high).contains(own)).map(Value::Integer)
+                .filter(|real| real.fract() == 0.0 && real.abs() < 9e15)
+                .map(|real| real as i64);
+            number
+                .as_i64()
+                .or(whole)
+                .filter(|whole| (low..=high).contains(whole))
+                .map(Value::Integer)
         }
         (Kind::Real, Json::Number(number)) => number.as_f64().map(Value::Real),
         (kind, Json::String(text)) if cells::is_text(ty) => {

@@ -1,6 +1,6 @@
 //! The routines of the standard library that TELOS cannot say. They have no more means than any host's.
 //!
-//! One that can meet bad data takes a last parameter `Var trouble`, and the library raises the event.
+//! One that can meet bad data takes a last parameter `Var error`, and the library raises the event.
 
 mod cells;
 mod draft;
@@ -24,7 +24,7 @@ pub const LOADERS: &[&str] = &["data_base_load"];
 static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 pub fn named(name: &str) -> Option<HostRoutine> {
-    let body: fn(&mut Call) -> Result<Value, Trouble> = match name {
+    let body: fn(&mut Call) -> Result<Value, NativeError> = match name {
         "steady_seconds" => return Some((|| STARTED.elapsed().as_secs_f64()).into_routine()),
         "unix_seconds" => {
             return Some(
@@ -56,11 +56,11 @@ pub fn named(name: &str) -> Option<HostRoutine> {
         },
         _ => return None,
     };
-    Some(HostRoutine::generic(move |call| body(call).or_else(|trouble| trouble.report(call))))
+    Some(HostRoutine::generic(move |call| body(call).or_else(|error| error.report(call))))
 }
 
 /// What can go wrong outside.
-enum Trouble {
+enum NativeError {
     /// A mistake in the program: a RunError.
     Misuse(Fault),
     /// With a whole file, or a statement.
@@ -69,31 +69,31 @@ enum Trouble {
     Part { line: u64, column: String, expected: String, found: String },
 }
 
-impl From<Fault> for Trouble {
-    fn from(fault: Fault) -> Trouble {
-        Trouble::Misuse(fault)
+impl From<Fault> for NativeError {
+    fn from(fault: Fault) -> NativeError {
+        NativeError::Misuse(fault)
     }
 }
 
-impl From<Stopping> for Trouble {
-    fn from(stopping: Stopping) -> Trouble {
-        Trouble::Misuse(stopping.into())
+impl From<Stopping> for NativeError {
+    fn from(stopping: Stopping) -> NativeError {
+        NativeError::Misuse(stopping.into())
     }
 }
 
-impl From<std::io::Error> for Trouble {
-    fn from(error: std::io::Error) -> Trouble {
-        Trouble::Whole(telos_machine::reason(&error))
+impl From<std::io::Error> for NativeError {
+    fn from(error: std::io::Error) -> NativeError {
+        NativeError::Whole(telos_machine::reason(&error))
     }
 }
 
-impl Trouble {
-    fn misuse(message: impl Into<String>) -> Trouble {
-        Trouble::Misuse(message.into().into())
+impl NativeError {
+    fn misuse(message: impl Into<String>) -> NativeError {
+        NativeError::Misuse(message.into().into())
     }
 
-    fn at(line: u64, column: &str, mismatch: Mismatch) -> Trouble {
-        Trouble::Part {
+    fn at(line: u64, column: &str, mismatch: Mismatch) -> NativeError {
+        NativeError::Part {
             line,
             column: column.into(),
             expected: mismatch.expected,
@@ -102,18 +102,18 @@ impl Trouble {
     }
 
     /// The way to the part that does not fit stands for its column.
-    fn at_path(line: u64, mut mismatch: Mismatch) -> Trouble {
+    fn at_path(line: u64, mut mismatch: Mismatch) -> NativeError {
         let path = std::mem::take(&mut mismatch.path);
-        Trouble::at(line, path.trim_start_matches('.'), mismatch)
+        NativeError::at(line, path.trim_start_matches('.'), mismatch)
     }
 
     fn report(self, call: &mut Call) -> Result<Value, Fault> {
         let record = match self {
-            Trouble::Misuse(fault) => return Err(fault),
-            Trouble::Whole(reason) => {
+            NativeError::Misuse(fault) => return Err(fault),
+            NativeError::Whole(reason) => {
                 Value::record([("kind", Value::text("whole")), ("reason", Value::text(reason))])
             }
-            Trouble::Part { line, column, expected, found } => Value::record([
+            NativeError::Part { line, column, expected, found } => Value::record([
                 ("kind", Value::text("part")),
                 ("line", Value::Integer(line as i64)),
                 ("column", Value::text(column)),
@@ -146,8 +146,8 @@ fn path(call: &Call, parameter: usize) -> Result<PathBuf, Fault> {
 /// Has a new file written beside one, and then puts it in that one's place. Nobody sees half of it.
 fn replace_file(
     path: &std::path::Path,
-    write: impl FnOnce(&std::path::Path) -> Result<(), Trouble>,
-) -> Result<(), Trouble> {
+    write: impl FnOnce(&std::path::Path) -> Result<(), NativeError>,
+) -> Result<(), NativeError> {
     claims::require_unclaimed(path)?;
     let draft = Draft::beside(path)?;
     write(draft.path())?;

@@ -1,7 +1,7 @@
 //! An object as a row: a column for each field, with JSON in it where the field has a structure.
 
 use crate::host::{Budget, Fault, Kind, Stopping, Type, Value};
-use crate::natives::Trouble;
+use crate::natives::NativeError;
 use crate::natives::json_text::{self, DEEPEST};
 use crate::natives::sqlite::cell;
 use rusqlite::Row;
@@ -23,7 +23,7 @@ fn is_record(ty: Type) -> bool {
 
 pub fn of<'p>(ty: Type<'p>) -> Vec<(&'p str, Type<'p>)> {
     if is_record(ty) {
-        ty.fields().map(|(name, own)| (&**name, own)).collect()
+        ty.fields().map(|(name, field)| (&**name, field)).collect()
     } else {
         vec![(WHOLE, ty)]
     }
@@ -51,7 +51,7 @@ pub fn row(
             let mut given = given.into_iter().peekable();
             ty.fields()
                 .map(|(name, _)| {
-                    given.next_if(|(own, _)| own == name).map_or(Value::Nil, |(_, own)| own)
+                    given.next_if(|(field, _)| field == name).map_or(Value::Nil, |(_, value)| value)
                 })
                 .collect()
         }
@@ -72,7 +72,7 @@ fn to_sql(ty: Type, value: Value, budget: &Budget) -> Result<Sql, Fault> {
         Value::Real(number) if number.is_nan() => Sql::Text("NaN".into()),
         Value::Real(number) => Sql::Real(number),
         Value::Text(text) => {
-            String::from_utf8(text).map_or_else(|own| Sql::Blob(own.into_bytes()), Sql::Text)
+            String::from_utf8(text).map_or_else(|error| Sql::Blob(error.into_bytes()), Sql::Text)
         }
         structure => {
             let text = json_text::format(&AsJson(&structure), false, budget)?;
@@ -136,16 +136,16 @@ fn from_json(json: Json, budget: &Budget) -> Result<Value, Stopping> {
 }
 
 /// Reads the rows of one table.
-pub struct Reader<'p> {
+pub struct ObjectReader<'p> {
     ty: Type<'p>,
     /// Those between the id and the parts.
     columns: Vec<(Arc<str>, Type<'p>)>,
 }
 
-impl<'p> Reader<'p> {
-    pub fn new(ty: Type<'p>, names: &[&str]) -> Result<Reader<'p>, Trouble> {
+impl<'p> ObjectReader<'p> {
+    pub fn new(ty: Type<'p>, names: &[&str]) -> Result<ObjectReader<'p>, NativeError> {
         let refuse = || {
-            Trouble::Whole(format!(
+            NativeError::Whole(format!(
                 "the columns of the table for `{}` have been changed",
                 ty.name()
             ))
@@ -155,10 +155,10 @@ impl<'p> Reader<'p> {
         let column = |name: &&str| {
             fields
                 .iter()
-                .find(|own| own.0.eq_ignore_ascii_case(name))
-                .map(|own| (own.0.into(), own.1))
+                .find(|(field, _)| field.eq_ignore_ascii_case(name))
+                .map(|&(field, ty)| (field.into(), ty))
         };
-        Ok(Reader {
+        Ok(ObjectReader {
             ty,
             columns: names.iter().map(column).collect::<Option<_>>().ok_or_else(refuse)?,
         })
@@ -197,7 +197,7 @@ impl<'p> Reader<'p> {
         let value = if is_record(self.ty) {
             Value::Record(fields)
         } else {
-            fields.pop().map_or(Value::Nil, |(_, own)| own)
+            fields.pop().map_or(Value::Nil, |(_, value)| value)
         };
         Ok(SavedObject { id, ty: self.ty, value, parts })
     }

@@ -5,7 +5,7 @@ mod outline;
 mod replacing;
 
 use super::sqlite::{self, IfMissing};
-use super::{Trouble, path};
+use super::{NativeError, path};
 use crate::host::{Call, Fault, Type, Value};
 use columns::{ID, PARTS};
 use rusqlite::{Connection, ErrorCode, Statement};
@@ -35,8 +35,8 @@ fn is_saved(connection: &Connection) -> rusqlite::Result<bool> {
     }
 }
 
-/// `(path; Var trouble)`
-pub fn save(call: &mut Call) -> Result<Value, Trouble> {
+/// `(path; Var error)`
+pub fn save(call: &mut Call) -> Result<Value, NativeError> {
     let path = std::path::absolute(path(call, 0)?)?;
     replacing::replace(call, &path, |call, connection| {
         connection.execute_batch(&format!(
@@ -47,16 +47,16 @@ pub fn save(call: &mut Call) -> Result<Value, Trouble> {
     Ok(Value::Nil)
 }
 
-fn whole(fault: Fault) -> Trouble {
-    Trouble::Whole(fault.message().into())
+fn whole(fault: Fault) -> NativeError {
+    NativeError::Whole(fault.message().into())
 }
 
-fn write_objects(call: &mut Call, connection: &Connection) -> Result<(), Trouble> {
+fn write_objects(call: &mut Call, connection: &Connection) -> Result<(), NativeError> {
     let (mut tables, budget) = (Vec::<(Type, Statement)>::new(), call.budget());
     let written = call.each_object(|SavedObject { id, ty, value, parts }| {
-        let at = tables.iter().position(|(own, _)| *own == ty).unwrap_or(tables.len());
+        let at = tables.iter().position(|(known, _)| *known == ty).unwrap_or(tables.len());
         if at == tables.len() {
-            if tables.iter().any(|(own, _)| own.name().eq_ignore_ascii_case(ty.name())) {
+            if tables.iter().any(|(known, _)| known.name().eq_ignore_ascii_case(ty.name())) {
                 return Err(format!("two types in the data base are called `{}`", ty.name()).into());
             }
             tables.push((ty, create_table(connection, ty)?));
@@ -80,7 +80,7 @@ fn create_table<'c>(connection: &'c Connection, ty: Type) -> rusqlite::Result<St
     }
     let fields: Vec<_> = columns::of(ty)
         .iter()
-        .map(|&(name, own)| format!("{} {}, ", quoted(name), columns::affinity(own)))
+        .map(|&(name, field)| format!("{} {}, ", quoted(name), columns::affinity(field)))
         .collect();
     connection.execute(
         &format!(
@@ -97,18 +97,18 @@ fn create_table<'c>(connection: &'c Connection, ty: Type) -> rusqlite::Result<St
     ))
 }
 
-/// `(path; Var trouble)`
-pub fn load(call: &mut Call) -> Result<Value, Trouble> {
+/// `(path; Var error)`
+pub fn load(call: &mut Call) -> Result<Value, NativeError> {
     let path = std::path::absolute(path(call, 0)?)?;
     let connection = sqlite::open(call, &path, IfMissing::Refuse)?;
     // One transaction, so that the tables agree even if some tool is changing them.
     connection.execute_batch("BEGIN")?;
     if !is_saved(&connection)? {
-        return Err(Trouble::Whole("it is not a saved data base".into()));
+        return Err(NativeError::Whole("it is not a saved data base".into()));
     }
     let version = pragma(&connection, "user_version")?;
     if version != FORMAT_VERSION {
-        return Err(Trouble::Whole(format!(
+        return Err(NativeError::Whole(format!(
             "it has format version {version}, and this `telos` reads version {FORMAT_VERSION}"
         )));
     }
@@ -122,7 +122,8 @@ pub fn load(call: &mut Call) -> Result<Value, Trouble> {
     let budget = &call.budget();
     let mut tables = Vec::new();
     for (ty, statement) in &mut statements {
-        let reader = columns::Reader::new(*ty, &statement.column_names().collect::<Vec<_>>())?;
+        let reader =
+            columns::ObjectReader::new(*ty, &statement.column_names().collect::<Vec<_>>())?;
         tables.push(statement.query_and_then((), move |row| reader.object(row, budget))?);
     }
     call.load_objects(tables.into_iter().flatten()).map_err(whole)?;
@@ -133,7 +134,7 @@ pub fn load(call: &mut Call) -> Result<Value, Trouble> {
 fn agreeing_types<'p>(
     call: &Call<'_, 'p>,
     connection: &Connection,
-) -> Result<Vec<(Type<'p>, String)>, Trouble> {
+) -> Result<Vec<(Type<'p>, String)>, NativeError> {
     let pairs = |sql, parameters: &[&String]| -> rusqlite::Result<Vec<(String, String)>> {
         connection
             .prepare(sql)?
@@ -149,13 +150,13 @@ fn agreeing_types<'p>(
         // A library may have a type of the same name.
         let named =
             call.stored_types(&name).into_iter().map(|ty| (ty, outline::differences(ty, &saved)));
-        let (fitting, others): (Vec<_>, Vec<_>) = named.partition(|(_, own)| own.is_empty());
+        let (fitting, others): (Vec<_>, Vec<_>) = named.partition(|(_, found)| found.is_empty());
         match (&fitting[..], others.into_iter().next()) {
             (&[(ty, _)], _) => types.push((ty, table)),
-            ([], Some((_, own))) => differences.extend(own),
+            ([], Some((_, found))) => differences.extend(found),
             ([], None) => differences.push(format!("the program has no type `{name}`")),
             _ => differences.push(format!("the program has several types called `{name}`")),
         }
     }
-    if differences.is_empty() { Ok(types) } else { Err(Trouble::Whole(differences.join("; "))) }
+    if differences.is_empty() { Ok(types) } else { Err(NativeError::Whole(differences.join("; "))) }
 }

@@ -10,9 +10,9 @@ fn steps(ty: Type) -> Vec<(String, Type)> {
         _ if ty.is_saved_as_text() => vec![],
         Kind::Array { element, .. } => vec![("[]".into(), element)],
         Kind::Pointer(targets) => {
-            targets.into_iter().map(|own| (format!("->{}", own.name()), own)).collect()
+            targets.into_iter().map(|target| (format!("->{}", target.name()), target)).collect()
         }
-        _ => ty.fields().map(|(name, own)| (name.to_string(), own)).collect(),
+        _ => ty.fields().map(|(name, field)| (name.to_string(), field)).collect(),
     }
 }
 
@@ -29,7 +29,7 @@ pub fn of(ty: Type) -> Vec<(String, String)> {
             seen.push(ty);
             let prefix = if path.is_empty() { "" } else { "/" };
             pending.extend(
-                steps(ty).into_iter().map(|(step, own)| (format!("{path}{prefix}{step}"), own)),
+                steps(ty).into_iter().map(|(step, part)| (format!("{path}{prefix}{step}"), part)),
             );
         }
         outline.push((path, describe(ty)));
@@ -47,11 +47,11 @@ pub fn differences(ty: Type, saved: &[(String, String)]) -> Vec<String> {
         let follow = |ty, step: &str| {
             steps(ty)
                 .into_iter()
-                .find(|(own, _)| own.eq_ignore_ascii_case(step))
-                .map(|(_, own)| own)
+                .find(|(name, _)| name.eq_ignore_ascii_case(step))
+                .map(|(_, part)| part)
         };
         let found = path.split_terminator('/').try_fold(ty, follow);
-        if reported.iter().any(is_inside) || found.is_some_and(|own| agrees(own, description)) {
+        if reported.iter().any(is_inside) || found.is_some_and(|part| agrees(part, description)) {
             continue;
         }
         let place =
@@ -61,9 +61,9 @@ pub fn differences(ty: Type, saved: &[(String, String)]) -> Vec<String> {
                 _ => place + "." + step,
             });
         differences.push(match found {
-            Some(own) => format!(
+            Some(part) => format!(
                 "`{place}` is {description} in the file and {} in the program",
-                describe(own)
+                describe(part)
             ),
             None => format!("`{place}` is in the file and not in the program"),
         });
@@ -73,9 +73,9 @@ pub fn differences(ty: Type, saved: &[(String, String)]) -> Vec<String> {
 }
 
 fn agrees(ty: Type, description: &str) -> bool {
-    match (ty.kind(), description.strip_prefix('(').and_then(|own| own.strip_suffix(')'))) {
+    match (ty.kind(), description.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'))) {
         (Kind::Enumeration(names), Some(saved)) => {
-            saved.split(", ").all(|own| names.iter().any(|name| name.eq_ignore_ascii_case(own)))
+            saved.split(", ").all(|value| names.iter().any(|name| name.eq_ignore_ascii_case(value)))
         }
         _ => describe(ty).eq_ignore_ascii_case(description),
     }

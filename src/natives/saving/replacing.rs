@@ -6,7 +6,7 @@
 use super::{is_saved, pragma};
 use crate::host::Call;
 use crate::natives::sqlite::{self, IfMissing};
-use crate::natives::{Draft, Trouble};
+use crate::natives::{Draft, NativeError};
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 use std::path::Path;
@@ -15,8 +15,8 @@ use std::path::Path;
 pub fn replace(
     call: &mut Call,
     path: &Path,
-    write: impl FnOnce(&mut Call, &Connection) -> Result<(), Trouble>,
-) -> Result<(), Trouble> {
+    write: impl FnOnce(&mut Call, &Connection) -> Result<(), NativeError>,
+) -> Result<(), NativeError> {
     let mut draft = Draft::beside(path)?;
     let new = sqlite::open(call, draft.path(), IfMissing::Refuse)?;
     if path.exists() {
@@ -63,14 +63,14 @@ fn has_other_names(path: &Path) -> bool {
 }
 
 /// Opens a file that is empty or holds a saved data base, once no other connection is writing it.
-fn open_replaceable(call: &mut Call, path: &Path) -> Result<Connection, Trouble> {
+fn open_replaceable(call: &mut Call, path: &Path) -> Result<Connection, NativeError> {
     let old = sqlite::open(call, path, IfMissing::Create)?;
-    let require_replaceable = || -> Result<(), Trouble> {
+    let require_replaceable = || -> Result<(), NativeError> {
         if is_saved(&old)? || path.metadata()?.len() == 0 {
             return Ok(());
         }
         let reason = "it holds something other than a saved data base, so it is not replaced";
-        Err(Trouble::Whole(reason.into()))
+        Err(NativeError::Whole(reason.into()))
     };
     require_replaceable()?;
     // A writer may have been filling the empty file.
@@ -84,7 +84,7 @@ fn copy(
     new: &Connection,
     old: &mut Connection,
     is_stopped: impl Fn() -> bool,
-) -> Result<(), Trouble> {
+) -> Result<(), NativeError> {
     const PAGES_BETWEEN_LOOKS: i32 = 1000;
     // Dropped before it is done, it rolls back.
     let backup = Backup::new(new, old)?;
@@ -92,8 +92,8 @@ fn copy(
         match backup.step(PAGES_BETWEEN_LOOKS)? {
             StepResult::Done => return Ok(()),
             StepResult::More => {}
-            _ => return Err(Trouble::Whole("database is locked".into())),
+            _ => return Err(NativeError::Whole("database is locked".into())),
         }
     }
-    Err(Trouble::Whole("the run is stopping".into()))
+    Err(NativeError::Whole("the run is stopping".into()))
 }

@@ -30,9 +30,9 @@ thread_local! {
 
 /// Takes the budget off the thread when the run ends.
 #[derive(Default)]
-struct Enrolment;
+struct BudgetGuard;
 
-impl Drop for Enrolment {
+impl Drop for BudgetGuard {
     fn drop(&mut self) {
         BUDGET.set(None);
         IS_LIMITED.set(false);
@@ -48,13 +48,13 @@ fn is_stopping() -> bool {
 }
 
 /// From now on, what SQLite allocates on this thread counts for the run. It must precede any other use of SQLite.
-pub fn enrol(call: &mut Call) {
+pub fn attach_budget(call: &mut Call) {
     static INSTALLING: Once = Once::new();
     INSTALLING.call_once(|| {
         install_allocator();
         install_file_system();
     });
-    call.state::<Enrolment>();
+    call.state::<BudgetGuard>();
     IS_LIMITED.set(call.memory_left() < usize::MAX);
     BUDGET.with_borrow_mut(|budget| _ = budget.get_or_insert_with(|| call.budget()));
 }
@@ -121,7 +121,7 @@ fn usual() -> &'static Allocator {
     USUAL.get().expect("it was noted before ours took its place")
 }
 
-fn is_of_note(size: c_int) -> bool {
+fn needs_accounting(size: c_int) -> bool {
     IS_LIMITED.get() || size as usize > RESERVE
 }
 
@@ -151,13 +151,13 @@ fn resize(old: usize, new: usize, make: impl FnOnce() -> *mut c_void) -> *mut c_
 unsafe extern "C" fn counted_allocate(size: c_int) -> *mut c_void {
     // SAFETY: SQLite's request is passed on.
     let make = || unsafe { (usual().allocate)(size) };
-    if is_of_note(size) { resize(0, size as usize, make) } else { make() }
+    if needs_accounting(size) { resize(0, size as usize, make) } else { make() }
 }
 
 unsafe extern "C" fn counted_reallocate(block: *mut c_void, size: c_int) -> *mut c_void {
     // SAFETY: the block is one of the usual allocator's.
     let (old, make) = unsafe { (|| (usual().size)(block), || (usual().reallocate)(block, size)) };
-    if is_of_note(size) { resize(old() as usize, size as usize, make) } else { make() }
+    if needs_accounting(size) { resize(old() as usize, size as usize, make) } else { make() }
 }
 
 unsafe extern "C" fn counted_free(block: *mut c_void) {

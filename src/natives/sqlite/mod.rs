@@ -7,7 +7,7 @@ mod opening;
 mod queries;
 
 use super::cells::{self, optional};
-use super::{Trouble, path};
+use super::{NativeError, path};
 use crate::host::{Call, Kind, Type, Value, argument};
 pub use limits::cell;
 pub use opening::{IfMissing, open};
@@ -17,9 +17,9 @@ use rusqlite::types::Value as Sql;
 use rusqlite::{Connection, Statement, ffi};
 use std::rc::Rc;
 
-impl From<rusqlite::Error> for Trouble {
-    fn from(error: rusqlite::Error) -> Trouble {
-        Trouble::Whole(match error {
+impl From<rusqlite::Error> for NativeError {
+    fn from(error: rusqlite::Error) -> NativeError {
+        NativeError::Whole(match error {
             rusqlite::Error::MultipleStatement => "only `execute` takes several statements".into(),
             rusqlite::Error::SqliteFailure(failure, _)
                 if failure.extended_code.get() == ffi::SQLITE_READONLY_ROLLBACK =>
@@ -31,8 +31,8 @@ impl From<rusqlite::Error> for Trouble {
     }
 }
 
-/// `(Var connection; path; create : Boolean; Var trouble)`
-pub fn connect(call: &mut Call) -> Result<Value, Trouble> {
+/// `(Var connection; path; create : Boolean; Var error)`
+pub fn connect(call: &mut Call) -> Result<Value, NativeError> {
     let if_missing = if argument(call, 2)? { IfMissing::Create } else { IfMissing::Refuse };
     let path = path(call, 1)?;
     let connection = open(call, &path, if_missing)?;
@@ -42,20 +42,22 @@ pub fn connect(call: &mut Call) -> Result<Value, Trouble> {
     Ok(Value::Nil)
 }
 
-fn connection(call: &mut Call) -> Result<Rc<Connection>, Trouble> {
+fn connection(call: &mut Call) -> Result<Rc<Connection>, NativeError> {
     call.kept::<Rc<Connection>>(0)
         .cloned()
-        .ok_or_else(|| Trouble::misuse("this connection is not open"))
+        .ok_or_else(|| NativeError::misuse("this connection is not open"))
 }
 
-/// `(connection; sql; Var trouble)`
-pub fn script(call: &mut Call) -> Result<Value, Trouble> {
+/// `(connection; sql; Var error)`
+pub fn script(call: &mut Call) -> Result<Value, NativeError> {
     let (connection, sql) = (connection(call)?, argument::<String>(call, 1)?);
     let (mut batch, budget) = (rusqlite::Batch::new(&connection, &sql), call.budget());
     while let Some(mut statement) = batch.next()? {
         budget.poll()?;
         if statement.parameter_count() > 0 {
-            return Err(Trouble::misuse("this statement has parameters, so it needs a `command`"));
+            return Err(NativeError::misuse(
+                "this statement has parameters, so it needs a `command`",
+            ));
         }
         run_to_end(&mut statement)?;
     }
@@ -63,12 +65,12 @@ pub fn script(call: &mut Call) -> Result<Value, Trouble> {
 }
 
 /// `(connection) : Integer`
-pub fn last_id(call: &mut Call) -> Result<Value, Trouble> {
+pub fn last_id(call: &mut Call) -> Result<Value, NativeError> {
     Ok(Value::Integer(connection(call)?.last_insert_rowid()))
 }
 
-/// `(connection; sql; ReadOnly arguments; Var trouble) : Integer`, which counts the rows that changed.
-pub fn run(call: &mut Call) -> Result<Value, Trouble> {
+/// `(connection; sql; ReadOnly arguments; Var error) : Integer`, which counts the rows that changed.
+pub fn run(call: &mut Call) -> Result<Value, NativeError> {
     let (connection, sql) = (connection(call)?, argument::<String>(call, 1)?);
     let mut statement = connection.prepare_cached(&sql)?;
     bind(&mut statement, call.type_of(2)?, call.get(2)?)?;
@@ -83,11 +85,18 @@ pub fn run(call: &mut Call) -> Result<Value, Trouble> {
 
 fn first_word(mut sql: &str) -> &str {
     loop {
-        sql = sql.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, ';' | '\u{FEFF}'));
+        sql = sql.trim_start_matches(|letter: char| {
+            letter.is_whitespace() || matches!(letter, ';' | '\u{FEFF}')
+        });
         let comment_end = match sql.get(..2) {
             Some("--") => "\n",
             Some("/*") => "*/",
-            _ => return sql.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default(),
+            _ => {
+                return sql
+                    .split(|letter: char| !letter.is_ascii_alphabetic())
+                    .next()
+                    .unwrap_or_default();
+            }
         };
         sql = sql[2..].split_once(comment_end).map_or("", |(_, rest)| rest);
     }
@@ -101,7 +110,7 @@ fn run_to_end(statement: &mut Statement) -> rusqlite::Result<()> {
 }
 
 /// A record gives `:name` its field and `?` its fields in turn, an array its elements, and a scalar itself.
-fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), Trouble> {
+fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), NativeError> {
     let count = statement.parameter_count();
     let given: Vec<(&str, Type, Value)> = match (ty.kind(), arguments) {
         (Kind::Record, record) => ty
@@ -126,7 +135,7 @@ fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), Tro
                 {
                     [at] => at,
                     _ => {
-                        return Err(Trouble::misuse(format!(
+                        return Err(NativeError::misuse(format!(
                             "`{}` has no field for the parameter `{name}`",
                             ty.name()
                         )));
@@ -135,7 +144,7 @@ fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), Tro
             }
             None if given.len() == count => number - 1,
             None => {
-                return Err(Trouble::misuse(format!(
+                return Err(NativeError::misuse(format!(
                     "the statement has {count} parameters, and is given {}",
                     given.len()
                 )));
@@ -148,18 +157,18 @@ fn bind(statement: &mut Statement, ty: Type, arguments: Value) -> Result<(), Tro
     Ok(())
 }
 
-fn to_sql(ty: Type, value: Value) -> Result<Sql, Trouble> {
+fn to_sql(ty: Type, value: Value) -> Result<Sql, NativeError> {
     Ok(match value {
         Value::Nil => Sql::Null,
         Value::Boolean(truth) => Sql::Integer(truth.into()),
         Value::Integer(number) => Sql::Integer(number),
         Value::Real(number) if number.is_nan() => {
-            return Err(Trouble::misuse("SQLite cannot hold NaN"));
+            return Err(NativeError::misuse("SQLite cannot hold NaN"));
         }
         Value::Real(number) => Sql::Real(number),
         Value::Text(text) => cells::to_utf8(ty, text).map_or_else(Sql::Blob, Sql::Text),
         _ => {
-            return Err(Trouble::misuse(format!(
+            return Err(NativeError::misuse(format!(
                 "`{}` cannot be a parameter of a statement",
                 ty.name()
             )));

@@ -2,7 +2,7 @@
 
 use super::limits::{self, FILE_SYSTEM};
 use crate::host::Call;
-use crate::natives::Trouble;
+use crate::natives::NativeError;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use std::path::Path;
 use telos_machine::host::claims;
@@ -17,8 +17,12 @@ pub enum IfMissing {
 ///
 /// It asks for the right to write even to read, since a reader may have a journal to roll back.
 /// SQLite does without that right where it is denied.
-pub fn open(call: &mut Call, path: &Path, if_missing: IfMissing) -> Result<Connection, Trouble> {
-    limits::enrol(call);
+pub fn open(
+    call: &mut Call,
+    path: &Path,
+    if_missing: IfMissing,
+) -> Result<Connection, NativeError> {
+    limits::attach_budget(call);
     #[cfg(unix)]
     super::descriptors::track();
     let mut flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
@@ -42,9 +46,9 @@ fn in_memory(room: usize, flags: OpenFlags) -> rusqlite::Result<Connection> {
     Ok(connection)
 }
 
-fn in_file(path: &Path, flags: OpenFlags) -> Result<Connection, Trouble> {
+fn in_file(path: &Path, flags: OpenFlags) -> Result<Connection, NativeError> {
     match path.metadata() {
-        Ok(found) if !found.is_file() => return Err(Trouble::Whole("it is not a file".into())),
+        Ok(found) if !found.is_file() => return Err(NativeError::Whole("it is not a file".into())),
         Err(error) if !flags.contains(OpenFlags::SQLITE_OPEN_CREATE) => return Err(error.into()),
         _ => {}
     }

@@ -2,7 +2,7 @@
 
 use super::{bind, connection, limits, run_to_end};
 use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
-use crate::natives::Trouble;
+use crate::natives::NativeError;
 use crate::natives::cells::{self, DecimalMark, is_cell, optional};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Statement};
@@ -25,8 +25,8 @@ struct Query {
     is_under_way: bool,
 }
 
-/// `(connection; sql; ReadOnly arguments; ReadOnly sample : row; Var query; Var trouble)`
-pub fn query(call: &mut Call) -> Result<Value, Trouble> {
+/// `(connection; sql; ReadOnly arguments; ReadOnly sample : row; Var query; Var error)`
+pub fn query(call: &mut Call) -> Result<Value, NativeError> {
     let (sql, row) = (argument::<String>(call, 1)?, call.type_of(3)?);
     let connection = connection(call)?;
     let prepare = || Running::try_new(connection.clone(), |connection| connection.prepare(&sql));
@@ -50,22 +50,22 @@ pub fn query(call: &mut Call) -> Result<Value, Trouble> {
     Ok(Value::Nil)
 }
 
-fn require_row(row: Type) -> Result<(), Trouble> {
+fn require_row(row: Type) -> Result<(), NativeError> {
     let is_flat = row.fields().len() > 0 && row.fields().all(|(_, field)| is_cell(field));
     if is_cell(row) || is_flat && !row.is_capsule() {
         return Ok(());
     }
-    Err(Trouble::misuse(format!(
+    Err(NativeError::misuse(format!(
         "a row must be a scalar or a record of scalars, and `{}` is not",
         row.name()
     )))
 }
 
-fn find_columns(statement: &Statement, row: Type) -> Result<Vec<(usize, String)>, Trouble> {
+fn find_columns(statement: &Statement, row: Type) -> Result<Vec<(usize, String)>, NativeError> {
     let names: Vec<&str> = statement.column_names().collect();
     if is_cell(row) {
         let [only] = names[..] else {
-            return Err(Trouble::Whole(format!(
+            return Err(NativeError::Whole(format!(
                 "{row} takes one column, and the query gives {}",
                 names.len()
             )));
@@ -74,21 +74,21 @@ fn find_columns(statement: &Statement, row: Type) -> Result<Vec<(usize, String)>
     }
     let column = |name: &str| match cells::positions(names.iter().copied(), name)[..] {
         [at] => Ok((at, names[at].into())),
-        [] => Err(Trouble::Whole(format!(
+        [] => Err(NativeError::Whole(format!(
             "the query gives no column `{name}`, only `{}`",
             names.join("`, `")
         ))),
-        _ => Err(Trouble::Whole(format!("the query gives more than one column `{name}`"))),
+        _ => Err(NativeError::Whole(format!("the query gives more than one column `{name}`"))),
     };
     row.fields().map(|(name, _)| column(name)).collect()
 }
 
-/// `(query; given : Integer; Var r : row; Var trouble) : Boolean`, where `given` counts the rows so far.
-pub fn next(call: &mut Call) -> Result<Value, Trouble> {
+/// `(query; given : Integer; Var r : row; Var error) : Boolean`, where `given` counts the rows so far.
+pub fn next(call: &mut Call) -> Result<Value, NativeError> {
     let (ty, given) = (call.type_of(2)?, argument::<i64>(call, 1)?);
     let query = call.kept::<Query>(0).filter(|query| query.given == given);
     let query = query.ok_or_else(|| {
-        Trouble::misuse(
+        NativeError::misuse(
             "a clone of this process has read on in the query; read the rows before cloning",
         )
     })?;
@@ -107,7 +107,8 @@ pub fn next(call: &mut Call) -> Result<Value, Trouble> {
             *columns = find_columns(row.as_ref(), ty)?;
         }
         let cell = |ty, (at, name): &(usize, String)| {
-            from_sql(ty, limits::cell(row, *at)?).map_err(|fault| Trouble::at(line, name, fault))
+            from_sql(ty, limits::cell(row, *at)?)
+                .map_err(|fault| NativeError::at(line, name, fault))
         };
         if is_cell(ty) {
             return cell(ty, &columns[0]).map(Some);
@@ -116,15 +117,15 @@ pub fn next(call: &mut Call) -> Result<Value, Trouble> {
             !ty.is_variant(at) || limits::cell(row, column.0) != Ok(ValueRef::Null)
         });
         let fields = fields.map(|((_, (name, ty)), column)| Ok((name.clone(), cell(ty, column)?)));
-        fields.collect::<Result<_, Trouble>>().map(|fields| Some(Value::Record(fields)))
+        fields.collect::<Result<_, NativeError>>().map(|fields| Some(Value::Record(fields)))
     })?;
     let Some(record) = record else { return Ok(Value::Boolean(false)) };
-    let done = call.set(2, &record).map_err(|fault| Trouble::at_path(line, fault));
+    let done = call.set(2, &record).map_err(|fault| NativeError::at_path(line, fault));
     done.map(|()| Value::Boolean(true))
 }
 
-/// `(query; Var trouble)`. A statement that writes commits at its end, and that may fail.
-pub fn finish(call: &mut Call) -> Result<Value, Trouble> {
+/// `(query; Var error)`. A statement that writes commits at its end, and that may fail.
+pub fn finish(call: &mut Call) -> Result<Value, NativeError> {
     let query = call.kept::<Query>(0).filter(|query| query.is_under_way);
     let finished = query.map_or(Ok(()), |query| {
         query.running.with_dependent_mut(|_, statement| {

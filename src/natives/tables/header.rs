@@ -3,7 +3,7 @@
 use super::rows::{Row, Rows};
 use super::source::{Source, text};
 use super::{Field, Settings};
-use crate::natives::{Trouble, cells};
+use crate::natives::{NativeError, cells};
 
 pub const SEPARATORS: [u8; 4] = *b",;\t|";
 
@@ -24,14 +24,14 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn find(source: &Source, settings: &Settings) -> Result<Header, Trouble> {
+    pub fn find(source: &Source, settings: &Settings) -> Result<Header, NativeError> {
         let found = best_header(source, settings);
         let has_bare_zero = |row: Row| {
             row.cells().enumerate().any(|(at, cell)| cell.contains(&0) && !row.is_quoted(at))
         };
         let is_text = |header: &Header| !source.first_rows(header.separator).any(has_bare_zero);
         if source.sample.contains(&0) && !found.as_ref().is_ok_and(is_text) {
-            return Err(Trouble::Whole(
+            return Err(NativeError::Whole(
                 "it is not text; a workbook must be saved as CSV first".into(),
             ));
         }
@@ -40,7 +40,7 @@ impl Header {
 }
 
 /// The first row that names all the columns that are needed, under the separator that gives it the most cells.
-fn best_header(source: &Source, settings: &Settings) -> Result<Header, Trouble> {
+fn best_header(source: &Source, settings: &Settings) -> Result<Header, NativeError> {
     let header = |separator, position, row: Row| {
         let names: Vec<String> =
             row.cells().map(|cell| settings.unguarded(&text(cell)).into()).collect();
@@ -90,7 +90,7 @@ fn best_header(source: &Source, settings: &Settings) -> Result<Header, Trouble> 
     };
     let Some(best) = candidates.min_by_key(rank) else {
         Rows::new(&source.sample[..], settings.separator.unwrap_or(b',')).advance()?;
-        return Err(Trouble::Whole("it is empty".into()));
+        return Err(NativeError::Whole("it is empty".into()));
     };
     let listed = || {
         best.names
@@ -101,7 +101,7 @@ fn best_header(source: &Source, settings: &Settings) -> Result<Header, Trouble> 
             .join(", ")
     };
     if !missing(&best).is_empty() || best.columns.iter().all(Vec::is_empty) {
-        return Err(Trouble::Whole(format!(
+        return Err(NativeError::Whole(format!(
             "no header has the column {}; the nearest has {}",
             missing(&best).join(" or "),
             listed()
@@ -115,7 +115,7 @@ fn best_header(source: &Source, settings: &Settings) -> Result<Header, Trouble> 
             .filter(|name| name.trim().eq_ignore_ascii_case(&field.column))
             .count();
         if columns.len() > 1 || alike > 1 {
-            return Err(Trouble::Whole(format!(
+            return Err(NativeError::Whole(format!(
                 "more than one column may be `{}`; the header has {}",
                 field.column,
                 listed()

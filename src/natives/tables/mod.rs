@@ -6,7 +6,7 @@ mod rows;
 mod source;
 mod writing;
 
-use super::Trouble;
+use super::NativeError;
 use super::cells::{is_cell, optional, outer_name};
 use crate::host::{Call, Kind, Type, Value};
 pub use reading::{next, open};
@@ -44,15 +44,15 @@ impl Settings {
         cell.strip_prefix('\'').filter(|_| self.spreadsheet).unwrap_or(cell)
     }
 
-    fn of(call: &Call, row: Type) -> Result<Settings, Trouble> {
+    fn of(call: &Call, row: Type) -> Result<Settings, NativeError> {
         let given = call.get(0)?;
         let text = |name| match given.field(name) {
             Some(Value::Text(text)) => String::from_utf8_lossy(text).into_owned(),
             _ => String::new(),
         };
-        let character = |name| text(name).chars().next().filter(|&own| own != '\0');
+        let character = |name| text(name).chars().next().filter(|&letter| letter != '\0');
         if row.fields().len() == 0 || row.is_capsule() {
-            return Err(Trouble::misuse(format!(
+            return Err(NativeError::misuse(format!(
                 "the rows of a table must be records, and `{}` is not",
                 row.name()
             )));
@@ -60,7 +60,7 @@ impl Settings {
         let mut fields = Vec::new();
         for (at, (name, ty)) in row.fields().enumerate() {
             if !is_cell(ty) {
-                return Err(Trouble::misuse(format!(
+                return Err(NativeError::misuse(format!(
                     "the field `{name}` is {ty}, which no cell can hold"
                 )));
             }
@@ -74,9 +74,9 @@ impl Settings {
         for line in text("notes").lines() {
             let (name, column) =
                 line.split_once('\t').map_or((line, None), |(name, column)| (name, Some(column)));
-            let field = fields.iter_mut().find(|own| own.name.eq_ignore_ascii_case(name));
+            let field = fields.iter_mut().find(|field| field.name.eq_ignore_ascii_case(name));
             let field = field.ok_or_else(|| {
-                Trouble::misuse(format!("`{}` has no field `{name}`", row.name()))
+                NativeError::misuse(format!("`{}` has no field `{name}`", row.name()))
             })?;
             match column {
                 Some(column) => field.column = column.into(),
@@ -85,16 +85,16 @@ impl Settings {
         }
         require_distinct(&fields)?;
         let (separator, decimal_mark) = (character("separator"), character("decimal_mark"));
-        if separator.is_some_and(|own| !own.is_ascii() || "\"\r\n".contains(own))
-            || decimal_mark.is_some_and(|own| !".,".contains(own))
+        if separator.is_some_and(|separator| !separator.is_ascii() || "\"\r\n".contains(separator))
+            || decimal_mark.is_some_and(|mark| !".,".contains(mark))
         {
-            return Err(Trouble::misuse(
+            return Err(NativeError::misuse(
                 "a separator cannot be a quote or a line end, and a decimal mark is '.' or ','",
             ));
         }
         let spreadsheet = given.field("spreadsheet") == Some(&Value::Boolean(true));
         Ok(Settings {
-            separator: separator.map(|own| own as u8),
+            separator: separator.map(|separator| separator as u8),
             decimal_mark,
             spreadsheet,
             fields,
@@ -103,7 +103,7 @@ impl Settings {
 }
 
 /// Refuses `x_` beside `x`. A program that names one column for two fields means it.
-fn require_distinct(fields: &[Field]) -> Result<(), Trouble> {
+fn require_distinct(fields: &[Field]) -> Result<(), NativeError> {
     let is_shortened = |field: &&Field| {
         field.column.len() < field.name.len() && field.column == outer_name(&field.name)
     };
@@ -114,7 +114,7 @@ fn require_distinct(fields: &[Field]) -> Result<(), Trouble> {
                 && other.column.eq_ignore_ascii_case(&field.column)
         };
         if let Some(other) = fields.iter().find(clashes) {
-            return Err(Trouble::misuse(format!(
+            return Err(NativeError::misuse(format!(
                 "the fields `{}` and `{}` both have the column `{}`; give one another with `name_column`",
                 other.name, field.name, field.column
             )));

@@ -6,7 +6,7 @@ use super::source::{Source, is_other_code_page, text};
 use super::{Field, Settings, is_number};
 use crate::host::{Budget, Call, Mismatch, Type, Value, argument};
 use crate::natives::cells::{self, DecimalMark};
-use crate::natives::{Trouble, path};
+use crate::natives::{NativeError, path};
 use std::io::BufRead;
 
 struct Reader {
@@ -21,8 +21,8 @@ struct Reader {
     _budget: Budget,
 }
 
-/// `(settings; path; ReadOnly sample : row; Var reader; Var trouble)`
-pub fn open(call: &mut Call) -> Result<Value, Trouble> {
+/// `(settings; path; ReadOnly sample : row; Var reader; Var error)`
+pub fn open(call: &mut Call) -> Result<Value, NativeError> {
     let row = call.type_of(2)?;
     let (settings, source) =
         (Settings::of(call, row)?, Source::new(call.open_file(&path(call, 1)?)?)?);
@@ -64,11 +64,11 @@ fn likely_mark(source: &Source, header: &Header, row: Type) -> DecimalMark {
     }
 }
 
-/// `(reader; given : Integer; Var r : row; Var trouble) : Boolean`, where `given` counts the rows so far.
-pub fn next(call: &mut Call) -> Result<Value, Trouble> {
+/// `(reader; given : Integer; Var r : row; Var error) : Boolean`, where `given` counts the rows so far.
+pub fn next(call: &mut Call) -> Result<Value, NativeError> {
     let (row, given) = (call.type_of(2)?, argument::<i64>(call, 1)?);
     if call.kept::<Reader>(0).is_none_or(|reader| reader.given != given) {
-        return Err(Trouble::misuse(
+        return Err(NativeError::misuse(
             "a clone of this process has read on in the table; read the rows before cloning",
         ));
     }
@@ -101,17 +101,17 @@ impl Reader {
         self.settings.fields.iter().zip(columns)
     }
 
-    fn trouble(&self, column: Option<usize>, mismatch: Mismatch) -> Trouble {
+    fn error_in(&self, column: Option<usize>, mismatch: Mismatch) -> NativeError {
         let name = column.map_or("", |at| self.header.names[at].trim());
-        Trouble::at(self.rows.row.line, name, mismatch)
+        NativeError::at(self.rows.row.line, name, mismatch)
     }
 
-    fn in_its_column(&self, mismatch: Mismatch) -> Trouble {
+    fn in_its_column(&self, mismatch: Mismatch) -> NativeError {
         let named = self.fields().find(|(field, _)| mismatch.path.get(1..) == Some(&*field.name));
-        self.trouble(named.and_then(|(_, column)| column), mismatch)
+        self.error_in(named.and_then(|(_, column)| column), mismatch)
     }
 
-    fn require_width(&self, row: Type) -> Result<(), Trouble> {
+    fn require_width(&self, row: Type) -> Result<(), NativeError> {
         let cells = &self.rows.row;
         let is_split = |((_, at), (_, ty)): ((_, Option<usize>), (_, Type))| {
             let after = at.and_then(|at| cells.cell(at + 1)).unwrap_or_default();
@@ -125,7 +125,7 @@ impl Reader {
             || !(self.width..cells.width()).filter_map(|at| cells.cell(at)).all(is_blank)
             || cells.width() < self.width && cells.bytes.iter().any(|byte| b"\r\n".contains(byte))
         {
-            return Err(Trouble::Whole(format!(
+            return Err(NativeError::Whole(format!(
                 "line {} has {} cells where the header has {}; a cell with a separator or a quote in it must stand in quotes",
                 cells.line,
                 cells.width(),
@@ -135,7 +135,7 @@ impl Reader {
         Ok(())
     }
 
-    fn record(&self, row: Type) -> Result<Value, Trouble> {
+    fn record(&self, row: Type) -> Result<Value, NativeError> {
         self.require_width(row)?;
         let mut record = Vec::with_capacity(self.settings.fields.len());
         for ((field, column), (_, ty)) in self.fields().zip(row.fields()) {
@@ -153,7 +153,7 @@ impl Reader {
                 )),
                 cell => self.value(field, ty, &text(cell.unwrap_or_default())),
             };
-            record.push((field.name.clone(), value.map_err(|why| self.trouble(column, why))?));
+            record.push((field.name.clone(), value.map_err(|why| self.error_in(column, why))?));
         }
         Ok(Value::Record(record))
     }

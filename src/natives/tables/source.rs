@@ -8,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-/// How much of a file is searched for its header and its habits.
+/// How much of a file is searched for its header, separator and decimal mark.
 const SAMPLE: u64 = 256 << 10;
 
 /// A file as bytes that agree with ASCII.
@@ -70,5 +70,5 @@ pub fn text(cell: &[u8]) -> Cow<'_, str> {
 pub fn is_other_code_page(cell: &[u8]) -> bool {
     !cell.is_ascii()
         && str::from_utf8(cell).is_err()
-        && cell.windows(3).any(|three| three.iter().all(|own| !own.is_ascii()))
+        && cell.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()))
 }

@@ -5,7 +5,7 @@ use super::rows::{LONGEST_ROW, is_blank};
 use super::source::Source;
 use super::{Field, Settings};
 use crate::host::{Call, Type, Value};
-use crate::natives::Trouble;
+use crate::natives::NativeError;
 use crate::natives::cells::{optional, to_utf8};
 use std::io::Cursor;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ enum Quotes {
 }
 
 /// `(settings; ReadOnly sample : row) : String`
-pub fn header(call: &mut Call) -> Result<Value, Trouble> {
+pub fn header(call: &mut Call) -> Result<Value, NativeError> {
     let settings = Settings::of(call, call.type_of(1)?)?;
     let name = |field: &Field| {
         let is_lone = settings.fields.len() == 1;
@@ -42,7 +42,7 @@ pub fn header(call: &mut Call) -> Result<Value, Trouble> {
     Ok(Value::text(line))
 }
 
-fn require_readable(settings: &Settings, line: &str) -> Result<(), Trouble> {
+fn require_readable(settings: &Settings, line: &str) -> Result<(), NativeError> {
     let source = Source::new(Cursor::new(format!("{line}\n")))?;
     let is_as_written = |header: &Header| {
         header.names.len() == settings.fields.len()
@@ -51,14 +51,14 @@ fn require_readable(settings: &Settings, line: &str) -> Result<(), Trouble> {
     };
     let why = match Header::find(&source, settings) {
         Ok(header) if is_as_written(&header) => return Ok(()),
-        Err(Trouble::Whole(why)) => why,
+        Err(NativeError::Whole(why)) => why,
         _ => "its names would be taken for others".into(),
     };
-    Err(Trouble::misuse(format!("this header could not be read back: {why}")))
+    Err(NativeError::misuse(format!("this header could not be read back: {why}")))
 }
 
 /// `(settings; ReadOnly r : row) : String`
-pub fn line(call: &mut Call) -> Result<Value, Trouble> {
+pub fn line(call: &mut Call) -> Result<Value, NativeError> {
     let (row, record) = (call.type_of(1)?, call.get(1)?);
     let settings = Settings::of(call, row)?;
     let length = |(name, _): (&Arc<str>, Type)| match record.field(name) {
@@ -79,9 +79,12 @@ fn cell(
     field: &Field,
     ty: Type,
     value: Option<&Value>,
-) -> Result<Cell, Trouble> {
+) -> Result<Cell, NativeError> {
     let refuse = |what: &str| {
-        Trouble::misuse(format!("the field `{}` is {what}, which a table cannot hold", field.name))
+        NativeError::misuse(format!(
+            "the field `{}` is {what}, which a table cannot hold",
+            field.name
+        ))
     };
     let text = match value {
         Some(Value::Text(bytes)) => {
@@ -112,7 +115,7 @@ fn guarded(settings: &Settings, text: String) -> String {
     let is_risky = text.as_bytes().first().is_some_and(|first| b"'\t\r".contains(first))
         || word.first().is_some_and(|first| b"=+-@#.,($".contains(first))
         || word.iter().any(u8::is_ascii_digit) && (word[0].is_ascii_digit() || is_month(word))
-        || [&b"true"[..], b"false"].iter().any(|own| own.eq_ignore_ascii_case(word));
+        || [&b"true"[..], b"false"].iter().any(|truth| truth.eq_ignore_ascii_case(word));
     if settings.spreadsheet && is_risky { format!("'{text}") } else { text }
 }
 
@@ -134,19 +137,19 @@ fn is_month(word: &[u8]) -> bool {
     ];
     let letters: Vec<u8> = word
         .iter()
-        .take_while(|own| own.is_ascii_alphabetic())
+        .take_while(|byte| byte.is_ascii_alphabetic())
         .map(u8::to_ascii_lowercase)
         .collect();
     letters.len() >= 3 && MONTHS.iter().any(|month| month.as_bytes().starts_with(&letters))
 }
 
 /// Without a quote in it, a blank row would be passed over.
-fn mark_blank_row(cells: &mut [Cell]) -> Result<(), Trouble> {
+fn mark_blank_row(cells: &mut [Cell]) -> Result<(), NativeError> {
     let (first, rest) = cells.split_first_mut().expect("a row has a field");
     if rest.iter().all(|cell| cell.quotes == Quotes::Never) {
         match first.quotes {
             Quotes::Always if first.text.is_empty() => {
-                return Err(Trouble::misuse(
+                return Err(NativeError::misuse(
                     "this row has only an empty text in its first cell, and would read back as one without it",
                 ));
             }
@@ -159,7 +162,7 @@ fn mark_blank_row(cells: &mut [Cell]) -> Result<(), Trouble> {
     Ok(())
 }
 
-fn joined(settings: &Settings, mut cells: Vec<Cell>) -> Result<String, Trouble> {
+fn joined(settings: &Settings, mut cells: Vec<Cell>) -> Result<String, NativeError> {
     if cells.iter().all(|cell| is_blank(cell.text.as_bytes())) {
         mark_blank_row(&mut cells)?;
     }
@@ -180,7 +183,9 @@ fn joined(settings: &Settings, mut cells: Vec<Cell>) -> Result<String, Trouble> 
     }
     line.pop();
     if line.len() > LONGEST_ROW {
-        return Err(Trouble::misuse("this row is longer than 16 MB, which a table cannot hold"));
+        return Err(NativeError::misuse(
+            "this row is longer than 16 MB, which a table cannot hold",
+        ));
     }
     Ok(line)
 }
