@@ -1,4 +1,8 @@
 //! Runs work on a stack that is deep enough for any nesting and recursion that the language allows.
+//!
+//! The stack is that of a plain thread, which takes 0.15 ms to start and join. `corosensei` changes
+//! stacks in 0.04 ms, but a host is promised a thread for each run, and the command's main thread
+//! must stay free to stop one. `stacker` and `psm` would also need a C compiler.
 
 use std::cell::Cell;
 use std::sync::Mutex;

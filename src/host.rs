@@ -143,10 +143,10 @@ impl<T: Answer, E: Into<Fault>> Answer for Result<T, E> {
 /// A body, with the headings that it serves.
 #[derive(Clone)]
 pub struct HostRoutine {
-    pub(crate) body: Body,
-    pub(crate) fits: fn(Heading) -> bool,
+    body: Body,
+    fits: fn(Heading) -> bool,
     /// Its Rust types, for a message.
-    pub(crate) types: &'static str,
+    types: &'static str,
 }
 
 impl HostRoutine {
@@ -154,6 +154,11 @@ impl HostRoutine {
         body: impl Fn(&mut Call) -> Result<Value, Fault> + Send + Sync + 'static,
     ) -> HostRoutine {
         HostRoutine { body: Arc::new(body), fits: |_| true, types: "" }
+    }
+
+    /// The body, if the heading fits it, and otherwise its type in Rust.
+    pub(crate) fn body_for(self, heading: Heading) -> Result<Body, &'static str> {
+        if (self.fits)(heading) { Ok(self.body) } else { Err(self.types) }
     }
 }
 

@@ -19,23 +19,29 @@
 //! assert_eq!(outcome.output, b"5.0\n");
 //! # Ok::<(), telos::CompileError>(())
 //! ```
+//!
+//! The features `json`, `tables`, `sqlite` and `external` bring the routines that those parts of the
+//! language need, and `command` and `lsp` the `telos` command and its editor server. All are on by default.
 
-mod analysis;
+// The modules, from the highest layer to the lowest. Only the first two print.
+#[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command;
+#[cfg(feature = "lsp")]
+#[doc(hidden)]
+pub mod lsp;
+
 mod compiler;
-mod deep_stack;
-mod diagnostic;
-mod encoding;
-mod external;
-pub mod host;
-mod library_hints;
-mod linker;
-mod loader;
-mod lsp;
+
+mod frontend;
 mod natives;
 mod program;
-mod render;
+
+mod deep_stack;
+mod diagnostic;
+pub mod host;
+
+mod files;
 
 pub use compiler::{CompileError, Compiler};
 pub use diagnostic::{Diagnostic, Edit, Help, Label, Place, Severity};

@@ -1,23 +1,25 @@
 //! A compiled program, and one run of it.
 
-use crate::{Diagnostic, deep_stack};
+use crate::deep_stack;
+use crate::diagnostic::Diagnostic;
 use std::io::{Read, Write};
-use std::sync::Arc;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 use telos_grammar::Sources;
+use telos_machine::host::Body;
 use telos_machine::{Alarm, Ending, Options, Reason, Statistics};
 
 /// A program that can be run any number of times, also from several threads at once.
 pub struct Program {
-    pub(crate) bytecode: telos_bytecode::Program,
-    pub(crate) bodies: Vec<telos_machine::host::Body>,
-    pub(crate) sources: Arc<Sources>,
-    pub(crate) warnings: Vec<Diagnostic>,
+    bytecode: telos_bytecode::Program,
+    bodies: Vec<Body>,
+    sources: Arc<Sources>,
+    warnings: Vec<Diagnostic>,
 }
 
 /// When to compile to native code. It changes only the speed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 pub enum Jit {
     /// Only interpret
     Off,
@@ -39,10 +41,10 @@ pub struct Run<'a> {
     jit: Jit,
     max_memory: Option<usize>,
     time_limit: Option<Duration>,
-    pub(crate) alarm: Arc<Alarm>,
-    pub(crate) interactive: bool,
-    pub(crate) stress: bool,
-    pub(crate) trace: bool,
+    alarm: Arc<Alarm>,
+    interactive: bool,
+    stress: bool,
+    trace: bool,
 }
 
 /// How a run ended.
@@ -165,7 +167,45 @@ impl<'a> Run<'a> {
     }
 }
 
+/// What only the command sets.
+#[cfg(feature = "command")]
+impl Run<'_> {
+    /// Says whether Output is a terminal.
+    pub(crate) fn interactive(self, interactive: bool) -> Self {
+        Run { interactive, ..self }
+    }
+
+    /// Says whether to record the contexts and processes.
+    pub(crate) fn trace(self, trace: bool) -> Self {
+        Run { trace, ..self }
+    }
+
+    pub(crate) fn alarm(self, alarm: Arc<Alarm>) -> Self {
+        Run { alarm, ..self }
+    }
+}
+
 impl Program {
+    /// There is one of the `bodies` for each native routine of the bytecode.
+    pub(crate) fn new(
+        bytecode: telos_bytecode::Program,
+        bodies: Vec<Body>,
+        sources: Arc<Sources>,
+        warnings: Vec<Diagnostic>,
+    ) -> Program {
+        Program { bytecode, bodies, sources, warnings }
+    }
+
+    #[cfg(feature = "command")]
+    pub(crate) fn bytecode(&self) -> &telos_bytecode::Program {
+        &self.bytecode
+    }
+
+    #[cfg(feature = "command")]
+    pub(crate) fn sources(&self) -> &Arc<Sources> {
+        &self.sources
+    }
+
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -219,6 +259,8 @@ impl Program {
 }
 
 /// Rings the alarm at the limit, unless the result has been dropped by then.
+///
+/// The run never waits, so the timer of any crate would need this thread too.
 fn start_timer(limit: Duration, alarm: Arc<Alarm>) -> mpsc::Sender<()> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {

@@ -1,6 +1,7 @@
 //! The command line.
 
-use crate::Jit;
+use super::report::{self, Format};
+use crate::program::Jit;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use std::ffi::OsString;
@@ -117,23 +118,13 @@ pub enum Dialect {
     Pascal,
 }
 
-impl From<Dialect> for crate::Dialect {
+impl From<Dialect> for telos_grammar::Dialect {
     fn from(dialect: Dialect) -> Self {
         match dialect {
             Dialect::Telos => Self::Telos,
             Dialect::Pascal => Self::Pascal,
         }
     }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Format {
-    /// With the source, the other places involved, and help
-    Human,
-    /// One line each
-    Short,
-    /// One object on each line, with fixes as edits
-    Json,
 }
 
 type Codes = Vec<Code>;
@@ -218,7 +209,7 @@ pub fn parse() -> Command {
         if error.use_stderr() || std::io::IsTerminal::is_terminal(&std::io::stdout()) {
             error.exit()
         }
-        std::process::exit(super::report::print(&error.to_string()).into())
+        std::process::exit(report::print(&error.to_string()).into())
     })
 }
 

@@ -1,15 +1,21 @@
-//! The `telos` command, from its arguments to its exit status. Nothing else prints.
+//! The `telos` command, from its arguments to its exit status.
+//!
+//! It owns the process: its streams, its signals and its end. It knows the language only through
+//! the compiler and the programs that come out of it.
 
 mod arguments;
 mod explain;
-mod picture;
 mod report;
-mod signals;
 mod stopping;
+mod trace_page;
 
-use crate::compiler::Build;
-use crate::{CompileError, Compiler, Program, Run, Severity, Stopped, deep_stack};
-use arguments::Command;
+use crate::compiler::{Build, CompileError, Compiler};
+use crate::deep_stack;
+use crate::diagnostic::Diagnostic;
+use crate::files::identity;
+use crate::frontend::{Goal, Inputs};
+use crate::program::{Program, Run, Stopped};
+use arguments::{Command, Switch};
 use report::{COMPILE_ERRORS, refuse};
 use std::fs::File;
 use std::io::{BufWriter, IsTerminal, Write};
@@ -32,37 +38,42 @@ pub fn main() -> ! {
 
 fn perform(command: &Command) -> u8 {
     match command {
-        Command::Run(run) => compile(&run.sources, true, |program| execute(program, run)),
-        Command::Check(sources) => compile(sources, false, |_| (0, None)),
-        Command::Disasm(sources) => compile(sources, true, |program| {
-            (report::print(&program.bytecode.disassemble(&program.sources)), None)
+        Command::Run(run) => compile(&run.sources, Goal::Run, |program| execute(program, run)),
+        Command::Check(sources) => compile(sources, Goal::Check, |_| (0, None)),
+        Command::Disasm(sources) => compile(sources, Goal::Run, |program| {
+            (report::print(&program.bytecode().disassemble(program.sources())), None)
         }),
         Command::Explain { code } => explain::explain(code.as_deref()),
+        #[cfg(feature = "lsp")]
         Command::Lsp { include, .. } => {
             crate::lsp::serve(include).unwrap_or_else(|why| refuse(&why))
         }
+        #[cfg(not(feature = "lsp"))]
+        Command::Lsp { .. } => refuse("this `telos` was built without the feature `lsp`"),
         Command::Completions { shell } => report::print(&arguments::completions(*shell)),
         Command::Manual => report::print(&arguments::manual()),
     }
 }
 
-/// Compiles the sources, and hands a program to `then`.
-fn compile(
-    sources: &arguments::Sources,
-    whole: bool,
-    then: impl FnOnce(&Program) -> (u8, Option<Statistics>),
-) -> u8 {
-    let compiler = Compiler {
+fn compiler(sources: &arguments::Sources) -> Compiler {
+    let compiler = Compiler::single_use(Inputs {
         files: sources.files.clone(),
         include: sources.include.clone(),
         dialect: sources.dialect.map(Into::into),
         allowed: sources.allow.concat(),
-        allow_external: sources.allow_external,
-        unoptimized: sources.optimize == arguments::Switch::Off,
-        is_last: true,
-        ..Compiler::new()
-    };
-    let Build { program, diagnostics, mut phases } = match compiler.build(whole) {
+        ..Inputs::default()
+    });
+    let compiler = compiler.optimize(sources.optimize == Switch::On);
+    if sources.allow_external { compiler.allow_external() } else { compiler }
+}
+
+/// Compiles the sources, and hands a program to `then`.
+fn compile(
+    sources: &arguments::Sources,
+    goal: Goal,
+    then: impl FnOnce(&Program) -> (u8, Option<Statistics>),
+) -> u8 {
+    let Build { program, diagnostics, mut phases } = match compiler(sources).build(goal) {
         Ok(build) => build,
         Err(CompileError::Rejected(_)) => return COMPILE_ERRORS,
         Err(CompileError::Unusable(reason)) => return refuse(&reason),
@@ -70,9 +81,7 @@ fn compile(
     report::diagnostics(&diagnostics, sources.message_format);
     let started = Instant::now();
     let (status, statistics) = match &program {
-        _ if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) => {
-            (COMPILE_ERRORS, None)
-        }
+        _ if diagnostics.iter().any(Diagnostic::is_error) => (COMPILE_ERRORS, None),
         _ if sources.deny_warnings && !diagnostics.is_empty() => {
             report::denied(sources.message_format);
             (COMPILE_ERRORS, None)
@@ -101,13 +110,15 @@ fn execute(program: &Program, given: &arguments::Run) -> (u8, Option<Statistics>
     let mut run = arguments.fold(Run::new(), Run::argument).jit(given.jit);
     run = given.max_memory.into_iter().fold(run, Run::max_memory);
     run = run.standard_input().output(standard_output()).error_output(std::io::stderr());
-    (run.interactive, run.stress) = (std::io::stdout().is_terminal(), given.gc_stress);
-    run.trace = page.is_some();
-    let (outcome, statistics) = stopping::watch(program, run, |run| program.run_counting(run));
+    run = run.interactive(std::io::stdout().is_terminal()).trace(page.is_some());
+    if given.gc_stress {
+        run = run.stress_collector();
+    }
+    let (outcome, statistics) = stopping::run(program, run);
     report::diagnostics(outcome.failure.as_slice(), given.sources.message_format);
     let drawn = page.zip(statistics.trace.as_deref()).map_or(Ok(()), |(mut page, trace)| {
         let name = given.sources.files[0].to_string_lossy();
-        picture::draw(trace, &name, &mut page).and_then(|()| page.flush())
+        trace_page::write(trace, &name, &mut page).and_then(|()| page.flush())
     });
     let status = match drawn {
         Ok(()) if outcome.stopped == Some(Stopped::Interrupted) => stopping::INTERRUPTED,
@@ -127,8 +138,8 @@ fn standard_output() -> Box<dyn Write + Send> {
 }
 
 fn create_page(path: &Path, program: &Program) -> Result<BufWriter<File>, String> {
-    use crate::loader::identity;
-    let is_read = program.sources.files().iter().any(|file| identity(&file.path) == identity(path));
+    let is_read =
+        program.sources().files().iter().any(|file| identity(&file.path) == identity(path));
     let name = path.display();
     if is_read || path.extension().is_some_and(|suffix| suffix == "tel" || suffix == "pas") {
         return Err(format!(

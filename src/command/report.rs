@@ -1,7 +1,7 @@
 //! What the command says on standard error.
 
-use super::arguments::Format;
-use crate::Diagnostic;
+use crate::diagnostic::{Diagnostic, foremost};
+use clap::ValueEnum;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::time::Duration;
@@ -12,6 +12,16 @@ const WRONG_USAGE: u8 = 2;
 
 /// How many diagnostics are shown in full.
 const MOST: usize = 100;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// With the source, the other places involved, and help
+    Human,
+    /// One line each
+    Short,
+    /// One object on each line, with fixes as edits
+    Json,
+}
 
 /// Says something on standard error, which may itself be closed.
 fn say(text: &str) {
@@ -57,15 +67,14 @@ fn in_full(all: &[Diagnostic]) -> std::io::Result<()> {
     } else {
         ColorChoice::Never
     });
-    let is_error = |diagnostic: &Diagnostic| diagnostic.severity == crate::Severity::Error;
-    let shown: Vec<_> = crate::diagnostic::foremost(all, MOST, is_error).collect();
+    let shown: Vec<_> = foremost(all, MOST, Diagnostic::is_error).collect();
     shown.iter().try_for_each(|diagnostic| diagnostic.render(&mut stream))?;
     if shown.len() < all.len() {
         writeln!(stream, "and {} more", all.len() - shown.len())?;
     }
     if let Some(code) = all
         .iter()
-        .find(|diagnostic| is_error(diagnostic))
+        .find(|diagnostic| diagnostic.is_error())
         .and_then(|diagnostic| diagnostic.code)
         .filter(|_| terminal)
     {

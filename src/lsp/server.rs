@@ -1,18 +1,16 @@
-//! The life of the server, from `initialize` to `exit`, and the way of each message to its handler.
+//! The life of the server, from `initialize` to `exit`.
 
-use super::capabilities::Editor;
-use super::folders::Folders;
-use super::transport::{self, Cancellation, Incoming};
+use super::protocol::capabilities::Editor;
+use super::protocol::failure::{Answer, Failure, guarded};
+use super::protocol::transport::{self, Cancellation, Incoming};
+use super::session::Session;
 use super::workspace::Workspace;
-use super::{Answer, Failure};
-use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use super::workspace::folders::Folders;
+use lsp_server::{ErrorCode, Request, Response};
 use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{self, Request as _};
-use lsp_types::{LogMessageParams, MessageType, RegistrationParams, ShowMessageParams};
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -78,7 +76,7 @@ impl Server<'_> {
     fn with_session(&mut self, event: impl FnOnce(&mut Session)) -> io::Result<()> {
         let Phase::Serving(session) = &mut self.phase else { return Ok(()) };
         event(session);
-        session.outbox.drain(..).try_for_each(transport::send)
+        session.outgoing().try_for_each(transport::send)
     }
 
     fn publish(&mut self) -> io::Result<()> {
@@ -129,7 +127,7 @@ impl Server<'_> {
         let capabilities = &params["capabilities"];
         if !params.is_object() || !(capabilities.is_object() || capabilities.is_null()) {
             let why = "the parameters and their `capabilities` must be objects";
-            return Err(Failure::new(ErrorCode::InvalidParams, why));
+            return Err(Failure::invalid_params(why));
         }
         let editor = Editor::new(capabilities);
         let result = json!({
@@ -145,159 +143,10 @@ impl Server<'_> {
     }
 }
 
-/// The server between `initialize` and `shutdown`.
-struct Session {
-    workspace: Workspace,
-    /// Whether something has changed since the diagnostics were sent.
-    is_stale: bool,
-    has_registered: bool,
-    requests_sent: i32,
-    outbox: Vec<Message>,
-}
-
-impl Session {
-    fn new(workspace: Workspace) -> Session {
-        let outbox = Vec::new();
-        Session { workspace, is_stale: false, has_registered: false, requests_sent: 0, outbox }
-    }
-
-    fn answer(
-        &mut self,
-        method: &str,
-        params: Value,
-        cancellation: &Cancellation,
-    ) -> Answer<Value> {
-        cancellation.check()?;
-        self.workspace.identify_documents();
-        let workspace = &self.workspace;
-        Ok(match method {
-            request::HoverRequest::METHOD => json!(workspace.hover(&parse(params)?)?),
-            request::GotoDefinition::METHOD => json!(workspace.definition(&parse(params)?)?),
-            request::Completion::METHOD => json!(workspace.complete(&parse(params)?)?),
-            request::DocumentSymbolRequest::METHOD => json!(workspace.outline(&parse(params)?)?),
-            request::CodeActionRequest::METHOD => json!(workspace.code_actions(&parse(params)?)?),
-            request::PrepareRenameRequest::METHOD => {
-                json!(workspace.prepare_rename(&parse(params)?)?)
-            }
-            request::Rename::METHOD => json!(workspace.rename(&parse(params)?, cancellation)?),
-            request::References::METHOD => {
-                let (found, doubt) = workspace.references(&parse(params)?, cancellation)?;
-                if let Some(doubt) = doubt {
-                    self.show(format!("There may be more references: {doubt}"));
-                }
-                json!(found)
-            }
-            request::ExecuteCommand::METHOD => {
-                let edit = workspace.execute(parse(params)?)?;
-                self.ask::<request::ApplyWorkspaceEdit>(edit);
-                Value::Null
-            }
-            _ => {
-                return Err(Failure::new(
-                    ErrorCode::MethodNotFound,
-                    format!("there is no {method}"),
-                ));
-            }
-        })
-    }
-
-    fn handle_notification(&mut self, Notification { method, params }: Notification) {
-        if let Err(failure) = guarded(|| self.apply(&method, params)) {
-            self.log(format!("{method} was ignored: {}", failure.message));
-        }
-    }
-
-    fn apply(&mut self, method: &str, params: Value) -> Answer<()> {
-        match method {
-            notification::Initialized::METHOD => {
-                self.register();
-                return Ok(());
-            }
-            notification::DidChangeWorkspaceFolders::METHOD => {
-                self.workspace.folders.change(parse(params)?);
-                return Ok(());
-            }
-            notification::DidOpenTextDocument::METHOD => self.workspace.open(parse(params)?),
-            notification::DidChangeTextDocument::METHOD => self.workspace.change(parse(params)?)?,
-            notification::DidCloseTextDocument::METHOD => self.workspace.close(parse(params)?),
-            // No file is kept in memory, so the next check reads whichever has changed.
-            notification::DidSaveTextDocument::METHOD
-            | notification::DidChangeWatchedFiles::METHOD => {}
-            _ => return Ok(()),
-        }
-        self.is_stale = true;
-        Ok(())
-    }
-
-    fn register(&mut self) {
-        let is_first = !std::mem::replace(&mut self.has_registered, true);
-        let Workspace { editor, folders, .. } = &self.workspace;
-        if is_first && let Some(watch) = editor.file_watch(&folders.include) {
-            self.ask::<request::RegisterCapability>(RegistrationParams {
-                registrations: vec![watch],
-            });
-        }
-    }
-
-    /// Takes the editor's response to a request of ours.
-    fn handle_response(&mut self, response: Response) {
-        match response.response_result {
-            Err(error) => self.log(format!("a request to the editor failed: {}", error.message)),
-            Ok(result) if result["applied"] == false => {
-                let reason = result["failureReason"].as_str().unwrap_or("the editor refused it");
-                self.show(format!("The fix was not applied: {reason}"));
-            }
-            Ok(_) => {}
-        }
-    }
-
-    fn publish(&mut self) {
-        if std::mem::take(&mut self.is_stale) {
-            self.workspace.identify_documents();
-            for diagnostics in self.workspace.diagnostics() {
-                self.notify::<notification::PublishDiagnostics>(diagnostics);
-            }
-        }
-    }
-
-    fn show(&mut self, message: String) {
-        let typ = MessageType::WARNING;
-        self.notify::<notification::ShowMessage>(ShowMessageParams { typ, message });
-    }
-
-    fn log(&mut self, message: String) {
-        let typ = MessageType::ERROR;
-        self.notify::<notification::LogMessage>(LogMessageParams { typ, message });
-    }
-
-    fn notify<N: notification::Notification>(&mut self, params: N::Params) {
-        self.outbox.push(Notification::new(N::METHOD.into(), params).into());
-    }
-
-    fn ask<R: request::Request>(&mut self, params: R::Params) {
-        self.requests_sent += 1;
-        self.outbox.push(Request::new(self.requests_sent.into(), R::METHOD.into(), params).into());
-    }
-}
-
-fn parse<T: DeserializeOwned>(params: Value) -> Answer<T> {
-    let invalid = |why: serde_json::Error| Failure::new(ErrorCode::InvalidParams, why.to_string());
-    serde_json::from_value(params).map_err(invalid)
-}
-
-/// A bug that one text brings out must not take the server from all the others.
-pub fn guarded<T>(work: impl FnOnce() -> Answer<T>) -> Answer<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        let why = "this is a bug in telos; the server's standard error has the details";
-        Err(Failure::new(ErrorCode::InternalError, why))
-    })
-}
-
 #[cfg(unix)]
 fn is_running(process: i32) -> bool {
-    // SAFETY: `kill` takes no pointers, and the signal 0 only asks whether the process exists.
-    let found = unsafe { libc::kill(process, 0) } == 0;
-    found || io::Error::last_os_error().raw_os_error() != Some(libc::ESRCH)
+    // Without a signal, it only asks whether the process exists.
+    nix::sys::signal::kill(nix::unistd::Pid::from_raw(process), None) != Err(nix::Error::ESRCH)
 }
 
 #[cfg(not(unix))]

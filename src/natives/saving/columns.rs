@@ -1,8 +1,8 @@
 //! An object as a row: a column for each field, with JSON in it where the field has a structure.
 
 use crate::host::{Budget, Fault, Kind, Stopping, Type, Value};
-use crate::natives::NativeError;
-use crate::natives::json_text::{self, DEEPEST};
+use crate::natives::exchange::error::NativeError;
+use crate::natives::json::text::{self as json_text, DEEPEST};
 use crate::natives::sqlite::cell;
 use rusqlite::Row;
 use rusqlite::types::{Value as Sql, ValueRef};

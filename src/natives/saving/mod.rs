@@ -1,42 +1,32 @@
 //! The natives of `saving`: the data base in a SQLite file. `docs/library/saving.md` gives the format.
+//!
+//! A file is replaced whole or not at all. The objects come and go as values, so nothing here knows
+//! how the machine holds them.
 
 mod columns;
+mod format;
 mod outline;
 mod replacing;
 
-use super::sqlite::{self, IfMissing};
-use super::{NativeError, path};
-use crate::host::{Call, Fault, Type, Value};
+use crate::host::{Call, Fault, HostRoutine, Type, Value};
+use crate::natives::exchange::arguments::path;
+use crate::natives::exchange::error::{NativeError, reporting};
+use crate::natives::sqlite::{self, IfMissing};
 use columns::{ID, PARTS};
-use rusqlite::{Connection, ErrorCode, Statement};
+use format::{APPLICATION, CATALOGUE, FORMAT_VERSION, is_saved, pragma};
+use rusqlite::{Connection, Statement};
 use telos_machine::host::SavedObject;
 
-/// `TELO`, in the header of every saved file.
-const APPLICATION: i32 = 0x5445_4C4F;
-const FORMAT_VERSION: i32 = 1;
-
-const CATALOGUE: &str = "
-    CREATE TABLE telos$types (name TEXT PRIMARY KEY, table_name TEXT NOT NULL);
-    CREATE TABLE telos$fields (type TEXT NOT NULL, path TEXT NOT NULL, description TEXT NOT NULL);";
-
-fn quoted(name: &str) -> String {
-    format!("\"{}\"", name.replace('"', "\"\""))
-}
-
-fn pragma(connection: &Connection, name: &str) -> rusqlite::Result<i32> {
-    connection.pragma_query_value(None, name, |row| row.get(0))
-}
-
-/// A file that cannot be read just now, as for a lock, is an error and not a file of another kind.
-fn is_saved(connection: &Connection) -> rusqlite::Result<bool> {
-    match pragma(connection, "application_id") {
-        Err(error) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => Ok(false),
-        application => Ok(application? == APPLICATION),
-    }
+pub fn named(name: &str) -> Option<HostRoutine> {
+    Some(reporting(match name {
+        "data_base_save" => save,
+        "data_base_load" => load,
+        _ => return None,
+    }))
 }
 
 /// `(path; Var error)`
-pub fn save(call: &mut Call) -> Result<Value, NativeError> {
+fn save(call: &mut Call) -> Result<Value, NativeError> {
     let path = std::path::absolute(path(call, 0)?)?;
     replacing::replace(call, &path, |call, connection| {
         connection.execute_batch(&format!(
@@ -45,6 +35,10 @@ pub fn save(call: &mut Call) -> Result<Value, NativeError> {
         write_objects(call, connection)
     })?;
     Ok(Value::Nil)
+}
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
 }
 
 fn whole(fault: Fault) -> NativeError {
@@ -98,7 +92,7 @@ fn create_table<'c>(connection: &'c Connection, ty: Type) -> rusqlite::Result<St
 }
 
 /// `(path; Var error)`
-pub fn load(call: &mut Call) -> Result<Value, NativeError> {
+fn load(call: &mut Call) -> Result<Value, NativeError> {
     let path = std::path::absolute(path(call, 0)?)?;
     let connection = sqlite::open(call, &path, IfMissing::Refuse)?;
     // One transaction, so that the tables agree even if some tool is changing them.

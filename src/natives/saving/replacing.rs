@@ -3,10 +3,11 @@
 //! The old file may be open in any process, and may have a journal or a log beside it. A file that was
 //! renamed over it would be paired with those, so SQLite copies the new pages in, as one transaction.
 
-use super::{is_saved, pragma};
+use super::format::{is_saved, pragma};
 use crate::host::Call;
+use crate::natives::exchange::draft::Draft;
+use crate::natives::exchange::error::NativeError;
 use crate::natives::sqlite::{self, IfMissing};
-use crate::natives::{Draft, NativeError};
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 use std::path::Path;

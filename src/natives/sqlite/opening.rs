@@ -2,7 +2,7 @@
 
 use super::limits::{self, FILE_SYSTEM};
 use crate::host::Call;
-use crate::natives::NativeError;
+use crate::natives::exchange::error::NativeError;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use std::path::Path;
 use telos_machine::host::claims;
@@ -64,12 +64,8 @@ fn in_file(path: &Path, flags: OpenFlags) -> Result<Connection, NativeError> {
 /// SQLite does not say why it cannot open a file.
 fn require_readable(path: &Path) -> std::io::Result<()> {
     #[cfg(unix)]
-    {
-        let name = std::ffi::CString::new(path.as_os_str().as_encoded_bytes())?;
-        // SAFETY: it is given a C string.
-        if path.exists() && unsafe { libc::access(name.as_ptr(), libc::R_OK) } != 0 {
-            return Err(std::io::Error::last_os_error());
-        }
+    if path.exists() {
+        nix::unistd::access(path, nix::unistd::AccessFlags::R_OK)?;
     }
     Ok(())
 }

@@ -1,9 +1,12 @@
 //! Statements whose rows are read one at a time.
 
-use super::{bind, connection, limits, run_to_end};
+use super::limits;
+use super::parameters::bind;
+use super::statements::{connection, run_to_end};
 use crate::host::{Call, Kind, Mismatch, Type, Value, argument};
-use crate::natives::NativeError;
-use crate::natives::cells::{self, DecimalMark, is_cell, optional};
+use crate::natives::exchange::cells::{self, DecimalMark, is_cell, present};
+use crate::natives::exchange::error::NativeError;
+use crate::natives::exchange::names::positions;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Statement};
 use std::rc::Rc;
@@ -72,7 +75,7 @@ fn find_columns(statement: &Statement, row: Type) -> Result<Vec<(usize, String)>
         };
         return Ok(vec![(0, only.into())]);
     }
-    let column = |name: &str| match cells::positions(names.iter().copied(), name)[..] {
+    let column = |name: &str| match positions(names.iter().copied(), name)[..] {
         [at] => Ok((at, names[at].into())),
         [] => Err(NativeError::Whole(format!(
             "the query gives no column `{name}`, only `{}`",
@@ -87,11 +90,7 @@ fn find_columns(statement: &Statement, row: Type) -> Result<Vec<(usize, String)>
 pub fn next(call: &mut Call) -> Result<Value, NativeError> {
     let (ty, given) = (call.type_of(2)?, argument::<i64>(call, 1)?);
     let query = call.kept::<Query>(0).filter(|query| query.given == given);
-    let query = query.ok_or_else(|| {
-        NativeError::misuse(
-            "a clone of this process has read on in the query; read the rows before cloning",
-        )
-    })?;
+    let query = query.ok_or_else(|| NativeError::read_by_clone("query"))?;
     query.given += 1;
     query.is_under_way = false;
     let (columns, line) = (&mut query.columns, query.given as u64);
@@ -139,7 +138,7 @@ pub fn finish(call: &mut Call) -> Result<Value, NativeError> {
 
 /// Any column may hold text, so a text is read like a table's cell.
 fn from_sql(ty: Type, value: ValueRef) -> Result<Value, Mismatch> {
-    let (inner, mark) = (optional(ty).unwrap_or(ty), DecimalMark::Likely('.'));
+    let (inner, mark) = (present(ty), DecimalMark::Likely('.'));
     match (value, inner.kind()) {
         (ValueRef::Null, _) if inner != ty => Ok(Value::Nil),
         (ValueRef::Null, _) => Err(Mismatch::new(ty, "NULL")),

@@ -1,9 +1,10 @@
 //! Finds a table's separator and its header.
 
 use super::rows::{Row, Rows};
+use super::settings::{Field, Settings};
 use super::source::{Source, text};
-use super::{Field, Settings};
-use crate::natives::{NativeError, cells};
+use crate::natives::exchange::error::NativeError;
+use crate::natives::exchange::names::positions;
 
 pub const SEPARATORS: [u8; 4] = *b",;\t|";
 
@@ -51,8 +52,7 @@ fn best_header(source: &Source, settings: &Settings) -> Result<Header, NativeErr
                 && !name.contains(char::from(separator))
         };
         let is_column = |name: &String| settings.fields.iter().any(|field| field.column == *name);
-        let columns =
-            |field: &Field| cells::positions(names.iter().map(String::as_str), &field.column);
+        let columns = |field: &Field| positions(names.iter().map(String::as_str), &field.column);
         Header {
             separator,
             position,

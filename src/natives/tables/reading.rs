@@ -2,11 +2,12 @@
 
 use super::header::Header;
 use super::rows::{Rows, is_blank};
+use super::settings::{Field, Settings};
 use super::source::{Source, is_other_code_page, text};
-use super::{Field, Settings, is_number};
-use crate::host::{Budget, Call, Mismatch, Type, Value, argument};
-use crate::natives::cells::{self, DecimalMark};
-use crate::natives::{NativeError, path};
+use crate::host::{Budget, Call, Kind, Mismatch, Type, Value, argument};
+use crate::natives::exchange::arguments::path;
+use crate::natives::exchange::cells::{self, DecimalMark};
+use crate::natives::exchange::error::NativeError;
 use std::io::BufRead;
 
 struct Reader {
@@ -68,9 +69,7 @@ fn likely_mark(source: &Source, header: &Header, row: Type) -> DecimalMark {
 pub fn next(call: &mut Call) -> Result<Value, NativeError> {
     let (row, given) = (call.type_of(2)?, argument::<i64>(call, 1)?);
     if call.kept::<Reader>(0).is_none_or(|reader| reader.given != given) {
-        return Err(NativeError::misuse(
-            "a clone of this process has read on in the table; read the rows before cloning",
-        ));
+        return Err(NativeError::read_by_clone("table"));
     }
     kept(call).given += 1;
     while kept(call).rows.advance()? {
@@ -88,6 +87,10 @@ pub fn next(call: &mut Call) -> Result<Value, NativeError> {
         }
     }
     Ok(Value::Boolean(false))
+}
+
+fn is_number(ty: Type) -> bool {
+    matches!(cells::present(ty).kind(), Kind::Integer { .. } | Kind::Real)
 }
 
 fn kept<'c>(call: &'c mut Call) -> &'c mut Reader {
@@ -173,7 +176,7 @@ impl Reader {
                 .unwrap_or(cell.trim());
         }
         cell = self.settings.unguarded(cell);
-        let is_text = || cells::is_text(cells::optional(ty).unwrap_or(ty));
+        let is_text = || cells::is_text(cells::present(ty));
         if field.optional && (cell.is_empty() || cell.trim().is_empty() && !is_text()) {
             Ok(Value::Nil)
         } else {

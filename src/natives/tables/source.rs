@@ -1,7 +1,7 @@
 //! The text of a table's file, whatever its encoding.
 
 use super::rows::{Row, Rows};
-use crate::encoding;
+use crate::files::encoding;
 use crate::host::Budget;
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;

@@ -2,11 +2,11 @@
 
 use super::header::{Header, SEPARATORS};
 use super::rows::{LONGEST_ROW, is_blank};
+use super::settings::{Field, Settings};
 use super::source::Source;
-use super::{Field, Settings};
 use crate::host::{Call, Type, Value};
-use crate::natives::NativeError;
-use crate::natives::cells::{optional, to_utf8};
+use crate::natives::exchange::cells::{present, to_utf8};
+use crate::natives::exchange::error::NativeError;
 use std::io::Cursor;
 use std::sync::Arc;
 
@@ -88,7 +88,7 @@ fn cell(
     };
     let text = match value {
         Some(Value::Text(bytes)) => {
-            let text = to_utf8(optional(ty).unwrap_or(ty), bytes.clone());
+            let text = to_utf8(present(ty), bytes.clone());
             guarded(settings, text.map_err(|_| refuse("a text that is not UTF-8"))?)
         }
         Some(Value::Real(number)) if !number.is_finite() => {
