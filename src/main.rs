@@ -1,4 +1,4 @@
-//! The `telos` command.
+//! The `telos` command. Its allocator is here, since a library must leave that choice to its host.
 
 #[cfg(target_os = "linux")]
 mod allocator;

@@ -39,7 +39,7 @@ fn a_library_needs_its_feature() {
     for (library, feature, is_on) in LIBRARIES {
         let direct = compiler(&format!("Uses {library}; Begin Write (1) End."));
         let indirect = compiler("Uses mine; Begin Write (1) End.")
-            .library("mine.tel", format!("Declarations (mine);\nUses {library};\nEnd."));
+            .library("mine.tel", format!("Declarations (mine);\nUses {library};\n."));
         for (compiler, place) in [(direct, "main.tel:2:6"), (indirect, "mine.tel:2:6")] {
             match is_on {
                 true => assert_runs(&compiler),
@@ -72,6 +72,6 @@ fn no_other_library_needs_a_feature() {
 
 #[test]
 fn a_users_library_may_have_the_name_of_one_that_needs_a_feature() {
-    let library = "Declarations (json); Const one = 1; End.";
+    let library = "Declarations (json); Const one = 1; .";
     assert_runs(&compiler("Uses json; Begin Write (one) End.").library("json.tel", library));
 }
