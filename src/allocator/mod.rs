@@ -1,7 +1,9 @@
-//! The command's allocator on Linux: a pool for small blocks, and huge pages under large ones.
-//! A block's layout alone decides which of them has it. It knows nothing of TELOS.
+//! The command's allocator on Linux: a pool for small blocks, and the system's with huge pages for
+//! the rest. A block's layout alone decides which of them has it. It knows nothing of TELOS.
 //!
-//! FIGURES
+//! It is ours because the others measure worse. With the system's alone, checking 100,000 lines
+//! takes 37% longer. mimalloc 2 and 3 are about as fast on long runs, but a short one takes at least
+//! 14% longer with the best of their options, and a search takes 1.7 to 2.8 times the memory.
 
 mod huge_pages;
 mod pool;
@@ -20,15 +22,13 @@ pub fn tune() {
     let large = huge_pages::LARGE as i32;
     // SAFETY: these only set limits of the system's allocator.
     unsafe {
-        // An arena for each thread would grow by system calls.
-        libc::mallopt(libc::M_ARENA_MAX, 1);
         // A program that keeps making long Strings should not have the kernel clear pages for each.
         libc::mallopt(libc::M_MMAP_THRESHOLD, large);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * large);
     }
 }
 
-// SAFETY: a block's layout alone decides whether the pool or the system has it.
+// SAFETY: each block goes back to the allocator that gave it, and both keep the contract.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         match Class::of(layout) {

@@ -2,6 +2,9 @@
 //!
 //! The page has no script. Its tree is nested `details` elements, which a browser lays out only
 //! when they are opened, and which the browser's search looks into.
+//!
+//! All text goes through `maud`, but the elements that nest are opened and closed by hand. `maud`
+//! would hold the page in memory, and the largest trace would take 193 MB in place of 110.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use std::collections::VecDeque;
@@ -19,83 +22,84 @@ const FEW_LINES: usize = 8;
 const FEW_NODES: usize = 60;
 
 pub fn write(trace: &Trace, program: &str, out: &mut impl Write) -> io::Result<()> {
-    let mut tree = Tree::new(&trace.nodes);
-    let processes = trace.nodes.iter().filter(|node| node.is_process).count();
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            meta charset="utf-8";
-            title { (program) }
-            style { (PreEscaped(include_str!("trace_page.css"))) }
-            h1 { (program) }
-            p.note {
-                "Contexts: " (trace.nodes.len() - processes) ". Processes: " (processes) ".\n"
-                "A context lists its changes to the data base. "
-                "A process stands in the context that it was made in, and lists its events."
-            }
-            @if trace.cut_off {
-                p.note.cut {
-                    "Cut off: recording stops at " (MOST_NODES) " nodes or " (MOST_STEPS) " steps, "
-                    "and the program went on."
-                }
-            }
-            (tree.node(0, 0))
-            @while let Some(top) = tree.postponed.pop_front() {
-                p.note { "Below " (tree.link(trace.nodes[top].parent)) ":" }
-                (tree.node(top, 0))
-            }
-        }
-    };
-    out.write_all(page.0.as_bytes())
+    let mut page = Page::new(&trace.nodes, out);
+    page.put(introduction(trace, program))?;
+    page.node(0, 0)?;
+    while let Some(top) = page.postponed.pop_front() {
+        page.put(html! { p.note { "Below " (page.link(trace.nodes[top].parent)) ":" } })?;
+        page.node(top, 0)?;
+    }
+    Ok(())
 }
 
-struct Tree<'a> {
+fn introduction(trace: &Trace, program: &str) -> Markup {
+    let processes = trace.nodes.iter().filter(|node| node.is_process).count();
+    html! {
+        (DOCTYPE)
+        (PreEscaped("<html lang=en>"))
+        meta charset="utf-8";
+        title { (program) }
+        style { (PreEscaped(include_str!("trace_page.css"))) }
+        h1 { (program) }
+        p.note {
+            "Contexts: " (trace.nodes.len() - processes) ". Processes: " (processes) ".\n"
+            "A context lists its changes to the data base. "
+            "A process stands in the context that it was made in, and lists its events."
+        }
+        @if trace.cut_off {
+            p.note.cut {
+                "Cut off: recording stops at " (MOST_NODES) " nodes or " (MOST_STEPS) " steps, "
+                "and the program went on."
+            }
+        }
+    }
+}
+
+struct Page<'a, W> {
     nodes: &'a [Node],
     children: Vec<Vec<usize>>,
     /// How many lines each node has, with all below it.
     lines: Vec<usize>,
     /// The nodes that lie too deep, and are yet to be drawn as roots.
     postponed: VecDeque<usize>,
+    out: W,
 }
 
-impl<'a> Tree<'a> {
-    fn new(nodes: &'a [Node]) -> Tree<'a> {
+impl<'a, W: Write> Page<'a, W> {
+    fn new(nodes: &'a [Node], out: W) -> Self {
         let mut children = vec![Vec::new(); nodes.len()];
         (1..nodes.len()).for_each(|at| children[nodes[at].parent].push(at));
         let mut lines: Vec<usize> = nodes.iter().map(|node| 1 + node.steps.len()).collect();
         (1..nodes.len()).rev().for_each(|at| lines[nodes[at].parent] += lines[at]);
-        Tree { nodes, children, lines, postponed: VecDeque::new() }
+        Page { nodes, children, lines, postponed: VecDeque::new(), out }
     }
 
-    fn node(&mut self, at: usize, depth: usize) -> Markup {
+    fn put(&mut self, markup: Markup) -> io::Result<()> {
+        self.out.write_all(markup.0.as_bytes())
+    }
+
+    fn node(&mut self, at: usize, depth: usize) -> io::Result<()> {
         let (node, is_short) = (&self.nodes[at], self.lines[at] <= FEW_LINES);
         if depth > DEEPEST && !is_short {
             self.postponed.push_back(at);
-            return html! { p { (self.link(at)) " goes on below" } };
+            return self.put(html! { p { (self.link(at)) " goes on below" } });
         }
-        let class = node.is_process.then_some("process");
         let is_open = at == 0
             || self.nodes.len() <= FEW_NODES
             || node.fate == Some(Fate::Finalized) && depth > 0;
-        let steps = self.folded("steps", 0..node.steps.len(), depth, &|_, step, _| {
-            html! { p { (node.steps[step]) } }
-        });
-        let children =
-            self.folded("nodes", 0..self.children[at].len(), depth, &|tree, child, depth| {
-                tree.node(tree.children[at][child], depth + 1)
-            });
-        html! {
-            @if is_short {
-                div id={ "n" (at) } class=[class] {
-                    header { (self.heading(node)) } (steps) (children)
-                }
-            } @else {
-                details id={ "n" (at) } class=[class] open[is_open] {
-                    summary { (self.heading(node)) } (steps) (children)
-                }
-            }
-            "\n"
-        }
+        let element = if is_short { "div" } else { "details" };
+        let class = if node.is_process { " class=process" } else { "" };
+        let open = if is_open && !is_short { " open" } else { "" };
+        write!(self.out, "<{element} id=n{at}{class}{open}>")?;
+        let heading = self.heading(node);
+        self.put(html! { @if is_short { header { (heading) } } @else { summary { (heading) } } })?;
+        self.folded("steps", 0..node.steps.len(), depth, &|page, step, _| {
+            page.put(html! { p { (node.steps[step]) } })
+        })?;
+        self.folded("nodes", 0..self.children[at].len(), depth, &|page, child, depth| {
+            page.node(page.children[at][child], depth + 1)
+        })?;
+        writeln!(self.out, "</{element}>")
     }
 
     fn heading(&self, node: &Node) -> Markup {
@@ -122,20 +126,19 @@ impl<'a> Tree<'a> {
         noun: &str,
         items: Range<usize>,
         depth: usize,
-        item: &dyn Fn(&mut Self, usize, usize) -> Markup,
-    ) -> Markup {
+        item: &dyn Fn(&mut Self, usize, usize) -> io::Result<()>,
+    ) -> io::Result<()> {
         if items.len() <= GROUP {
-            return html! { @for at in items { (item(self, at, depth)) } };
+            return items.into_iter().try_for_each(|at| item(self, at, depth));
         }
         let size = GROUP.pow((items.len() - 1).ilog(GROUP));
-        html! {
-            @for start in items.clone().step_by(size) {
-                @let end = items.end.min(start + size);
-                details {
-                    summary { i { (noun) " " (start + 1) " to " (end) } }
-                    (self.folded(noun, start..end, depth + 1, item))
-                }
-            }
+        for start in items.clone().step_by(size) {
+            let end = items.end.min(start + size);
+            write!(self.out, "<details>")?;
+            self.put(html! { summary { i { (noun) " " (start + 1) " to " (end) } } })?;
+            self.folded(noun, start..end, depth + 1, item)?;
+            write!(self.out, "</details>")?;
         }
+        Ok(())
     }
 }

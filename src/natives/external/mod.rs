@@ -2,6 +2,7 @@
 //!
 //! C gets copies, and what it leaves in them is checked on the way back. So a function that keeps
 //! to its heading cannot harm the program. Nothing can make one safe that does not.
+//! It sees a program only through a `Call`, as any host does.
 
 mod callbacks;
 mod layout;
