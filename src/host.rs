@@ -52,11 +52,11 @@ macro_rules! conversions {
 }
 
 conversions! {
-    i64: Kind::Integer { .. }, Value::Integer(own) => Some(own), Value::Integer;
-    f64: Kind::Real, Value::Real(own) => Some(own), Value::Real;
-    bool: Kind::Boolean, Value::Boolean(own) => Some(own), Value::Boolean;
+    i64: Kind::Integer { .. }, Value::Integer(number) => Some(number), Value::Integer;
+    f64: Kind::Real, Value::Real(number) => Some(number), Value::Real;
+    bool: Kind::Boolean, Value::Boolean(truth) => Some(truth), Value::Boolean;
     String: Kind::String | Kind::Char | Kind::Characters(_) | Kind::Enumeration(_),
-        Value::Text(own) => String::from_utf8(own).ok(), Value::text;
+        Value::Text(bytes) => String::from_utf8(bytes).ok(), Value::text;
 }
 
 impl Convert for Value {
@@ -143,10 +143,10 @@ impl<T: Answer, E: Into<Fault>> Answer for Result<T, E> {
 /// A body, with the headings that it serves.
 #[derive(Clone)]
 pub struct HostRoutine {
-    pub(crate) body: Body,
-    pub(crate) fits: fn(Heading) -> bool,
+    body: Body,
+    fits: fn(Heading) -> bool,
     /// Its Rust types, for a message.
-    pub(crate) types: &'static str,
+    types: &'static str,
 }
 
 impl HostRoutine {
@@ -154,6 +154,11 @@ impl HostRoutine {
         body: impl Fn(&mut Call) -> Result<Value, Fault> + Send + Sync + 'static,
     ) -> HostRoutine {
         HostRoutine { body: Arc::new(body), fits: |_| true, types: "" }
+    }
+
+    /// The body, if the heading fits it, and otherwise its type in Rust.
+    pub(crate) fn body_for(self, heading: Heading) -> Result<Body, &'static str> {
+        if (self.fits)(heading) { Ok(self.body) } else { Err(self.types) }
     }
 }
 

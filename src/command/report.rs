@@ -1,7 +1,7 @@
 //! What the command says on standard error.
 
-use super::arguments::Format;
-use crate::Diagnostic;
+use crate::diagnostic::{Diagnostic, foremost};
+use clap::ValueEnum;
 use codespan_reporting::term::termcolor::{BufferedStandardStream, ColorChoice};
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::time::Duration;
@@ -12,6 +12,16 @@ const WRONG_USAGE: u8 = 2;
 
 /// How many diagnostics are shown in full.
 const MOST: usize = 100;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// With the source, the other places involved, and help
+    Human,
+    /// One line each
+    Short,
+    /// One object on each line, with fixes as edits
+    Json,
+}
 
 /// Says something on standard error, which may itself be closed.
 fn say(text: &str) {
@@ -38,7 +48,7 @@ pub fn diagnostics(all: &[Diagnostic], format: Format) {
     match format {
         Format::Human if !all.is_empty() => _ = in_full(all),
         Format::Human => {}
-        Format::Short => all.iter().for_each(|own| say(&own.one_line())),
+        Format::Short => all.iter().for_each(|diagnostic| say(&diagnostic.one_line())),
         Format::Json => all.iter().flat_map(serde_json::to_string).for_each(|line| say(&line)),
     }
 }
@@ -57,14 +67,16 @@ fn in_full(all: &[Diagnostic]) -> std::io::Result<()> {
     } else {
         ColorChoice::Never
     });
-    let is_error = |own: &Diagnostic| own.severity == crate::Severity::Error;
-    let shown: Vec<_> = crate::diagnostic::foremost(all, MOST, is_error).collect();
-    shown.iter().try_for_each(|own| own.render(&mut stream))?;
+    let shown: Vec<_> = foremost(all, MOST, Diagnostic::is_error).collect();
+    shown.iter().try_for_each(|diagnostic| diagnostic.render(&mut stream))?;
     if shown.len() < all.len() {
         writeln!(stream, "and {} more", all.len() - shown.len())?;
     }
-    if let Some(code) =
-        all.iter().find(|own| is_error(own)).and_then(|own| own.code).filter(|_| terminal)
+    if let Some(code) = all
+        .iter()
+        .find(|diagnostic| diagnostic.is_error())
+        .and_then(|diagnostic| diagnostic.code)
+        .filter(|_| terminal)
     {
         writeln!(stream, "For the rule and an example, run `telos explain {code}`.")?;
     }
