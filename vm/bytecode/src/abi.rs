@@ -22,6 +22,9 @@ pub const CHUNK: usize = 1 << 16;
 /// A parameter record's reference to a variable takes so many bytes, before any bounds.
 pub const BINDING_SIZE: usize = 24;
 
+/// The size of a shape that is too large to have values. Nothing can allocate this much.
+pub const BOUNDLESS: usize = 1 << 40;
+
 /// Work on more bytes than this does not begin once the alarm rings.
 pub const LONG_WORK: usize = 4096;
 
@@ -50,6 +53,7 @@ pub mod verdict {
     pub const INLINE: u64 = u64::MAX;
 }
 
+/// What `OpenClause` is told that a clause is attached to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ClauseKind {
     Plain,

@@ -1,7 +1,8 @@
 //! A routine's basic blocks, and the registers that are live in them.
 
-use crate::instruction::{Instruction, Label, Reg};
-use crate::program::Routine;
+use crate::program::instruction::Instruction;
+use crate::program::operand::{Label, Reg};
+use crate::program::routine::Routine;
 use smallvec::SmallVec;
 use std::ops::Range;
 
@@ -23,23 +24,13 @@ pub struct Block {
 
 impl Flow {
     pub fn new(routine: &Routine) -> Flow {
-        let code = &routine.code;
-        let mut position: Vec<u32> = match routine.labels {
-            0 => (0..code.len() as u32).collect(),
-            labels => vec![0; labels as usize],
-        };
-        for (pc, instruction) in code.iter().enumerate() {
-            if let Instruction::Mark { label } = instruction {
-                position[*label as usize] = pc as u32;
-            }
-        }
+        let (code, positions) = (&routine.code, routine.label_positions());
         let mut leads = vec![false; code.len() + 1];
         for (pc, (instruction, origin)) in code.iter().zip(&routine.origins).enumerate() {
             let mut ends = !instruction.falls_through() || instruction.pauses();
-            instruction
-                .targets(|label| (ends, leads[position[label.0 as usize] as usize]) = (true, true));
-            if let Some(landing) = origin.landing.filter(|_| instruction.can_fail()) {
-                leads[position[landing.0 as usize] as usize] = true;
+            instruction.targets(|label| (ends, leads[positions[label.0 as usize]]) = (true, true));
+            if let Some(landing) = routine.landing(pc) {
+                leads[positions[landing.0 as usize]] = true;
             }
             leads[pc] |= pc == 0
                 || matches!(instruction, Instruction::Loop { .. })
@@ -56,7 +47,7 @@ impl Flow {
             blocks[last].code.end += 1;
             block_at.push(last as u32);
         }
-        let labelled = position.iter().map(|&pc| block_at[pc as usize]).collect();
+        let labelled = positions.iter().map(|&pc| block_at[pc]).collect();
         let mut flow = Flow { blocks, labelled };
         flow.connect(routine);
         flow

@@ -1,6 +1,6 @@
 //! Shapes: what the runtime knows of types, to trace, copy, compare and index their values.
 
-use crate::program::{RoutineId, ShapeId};
+use super::{RoutineId, ShapeId};
 use telos_grammar::ast::Mode;
 
 #[derive(Clone, Default)]
@@ -79,7 +79,7 @@ impl ShapeId {
     pub const INTEGER: ShapeId = ShapeId(0);
     /// The bytes of a String on the heap.
     pub const BYTES: ShapeId = ShapeId(1);
-    /// An object that is nothing but a name: see `leases`.
+    /// An empty object, whose pointer names what the service `Lease` has begun.
     pub const LEASE: ShapeId = ShapeId(2);
 }
 

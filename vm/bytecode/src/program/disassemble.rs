@@ -1,7 +1,8 @@
 //! Bytecode as text, under the source lines that it came from.
 
-use crate::instruction::Instruction;
-use crate::program::{Program, Routine};
+use super::Program;
+use super::instruction::Instruction;
+use super::routine::Routine;
 use std::fmt::Write;
 use telos_grammar::Sources;
 
@@ -9,7 +10,7 @@ impl Program {
     pub fn disassemble(&self, sources: &Sources) -> String {
         let mut text = String::new();
         // Unrolled routines come last, and say nothing new.
-        let copies = self.routines.iter().filter_map(|own| own.unrolled).count();
+        let copies = self.routines.iter().filter_map(|routine| routine.unrolled).count();
         for (number, routine) in self.routines[..self.routines.len() - copies].iter().enumerate() {
             let Routine { name, registers, memory, .. } = routine;
             let resumable = if routine.resumable { ", resumable" } else { "" };
@@ -46,7 +47,7 @@ impl Program {
                 }
                 _ => {}
             }
-            if let Some(landing) = origin.landing.filter(|_| instruction.can_fail()) {
+            if let Some(landing) = routine.landing(pc) {
                 let _ = write!(text, "  ; on failure @{}", landing.0);
             }
             text.push('\n');
