@@ -102,7 +102,7 @@ impl Lowerer<'_> {
             }
             ExprKind::Routine(routine) => {
                 let (closure, id) = (self.temporary(ty), self.routine_id(*routine));
-                self.join_group(Group::Closures, id);
+                self.closures.push(id);
                 let words = [
                     self.constant(id.0),
                     self.link_for(*routine).unwrap_or_else(|| self.constant(0)),

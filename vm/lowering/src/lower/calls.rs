@@ -249,15 +249,21 @@ impl Lowerer<'_> {
                 );
                 let done = self.label();
                 self.when(link, Test::Equal, 0, |this| {
-                    this.call_via(routine, Group::Closures, to, &words);
+                    this.call_closure(routine, to, &words);
                     this.jump(done);
                 });
                 words.insert(0, link);
-                self.call_via(routine, Group::Closures, to, &words);
+                self.call_closure(routine, to, &words);
                 self.mark(done);
             }
             Target::BuiltIn(_) => unreachable!("it is lowered in place"),
         }
+    }
+
+    fn call_closure(&mut self, routine: Reg, to: Reg, arguments: &[Reg]) {
+        let parameters = arguments.iter().map(|&reg| self.class(reg)).collect();
+        let interface = bytecode::Interface { parameters, result: Some(self.class(to)) };
+        self.call_via(routine, Group::Closures(interface), to, arguments);
     }
 
     pub fn call_via(&mut self, routine: Reg, group: Group, to: Reg, arguments: &[Reg]) {

@@ -255,7 +255,7 @@ impl Lowerer<'_> {
             }
             _ => unreachable!("the checker allows Disable only in a handler"),
         };
-        let link = self.code.link.unwrap_or(clause);
+        let link = self.code.link.unwrap_or_else(|| self.constant(0));
         let arguments = [clause, self.constant(event), self.constant(routine.0), link];
         self.serve(Service::Disable, &arguments);
     }

@@ -63,6 +63,9 @@ pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<bytecode::Program
         lowerer.describe_referents();
         lowerer.complete_shapes();
     }
+    for id in std::mem::take(&mut lowerer.closures) {
+        lowerer.join_group(Group::Closures(lowerer.out[id].interface()), id);
+    }
     debug_assert!(lowerer.diagnostics.is_empty() || may_refuse(tree));
     lowerer.diagnostics.dedup_by_key(|diagnostic| diagnostic.span);
     // What follows such an error is only its echo.
@@ -88,6 +91,8 @@ struct Lowerer<'a> {
     instance_routines: usize,
     events: FxHashMap<Instance<tree::EventId>, u64>,
     groups: FxHashMap<Group, bytecode::GroupId>,
+    /// The routines that are passed as arguments. Each joins its group once it has been lowered.
+    closures: Vec<RoutineId>,
     /// By the index of each type.
     layouts: Vec<Option<Box<layout::Layout>>>,
     shapes: shapes::Shapes,
@@ -115,10 +120,10 @@ enum Job {
 }
 
 /// Routines that one indirect call may reach.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 enum Group {
     Form(Type),
-    Closures,
+    Closures(bytecode::Interface),
     Handlers(Option<u64>),
     Announcers,
 }
@@ -142,6 +147,7 @@ impl<'a> Lowerer<'a> {
             instance_routines: 0,
             events: FxHashMap::default(),
             groups: FxHashMap::default(),
+            closures: Vec::new(),
             layouts: Vec::new(),
             shapes: shapes::Shapes::default(),
             referents: referents::Pending::default(),

@@ -321,11 +321,13 @@ impl Lowerer<'_> {
                 _ => {
                     let body =
                         this.compute(Class::Address, |to| I::Deref { to, pointer: reference });
-                    let chunk = this.bits_const(
-                        Bitwise::And,
-                        body,
-                        !(telos_bytecode::abi::CHUNK as i64 - 1),
-                    );
+                    let (operation, k) = (Bitwise::And, !(telos_bytecode::abi::CHUNK as i64 - 1));
+                    let chunk = this.compute(Class::Address, |to| I::BitsConst {
+                        operation,
+                        to,
+                        a: body,
+                        k,
+                    });
                     this.load_word(Class::Word, At::new(chunk, 0))
                 }
             };
