@@ -7,7 +7,9 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use telos_bytecode::Verified;
 use telos_grammar::{Code, Dialect};
+use telos_lowering::Lowered;
 use telos_typeck::tree::Program as Tree;
 
 /// Gathers sources and settings, and makes a [`Program`] of them.
@@ -33,7 +35,7 @@ pub struct Compiler {
 pub enum CompileError {
     /// The sources have errors. Their warnings are here too.
     Rejected(Vec<Diagnostic>),
-    /// A file cannot be read, or none holds a program.
+    /// A file cannot be read, none holds a program, or the compiler has found a bug in itself.
     Unusable(String),
 }
 
@@ -128,18 +130,18 @@ impl Compiler {
             };
             let linked = tree.as_ref().filter(needs_lowering).map(|tree| {
                 linker::require_permission(tree, self.allow_external || !whole)?;
-                let mut bytecode = telos_lowering::lower(tree, natives::LOADERS)?;
+                let bytecode = telos_lowering::lower(tree, natives::LOADERS)?;
                 let bodies = linker::link(&bytecode, self, &sources, whole)?;
-                match (whole, self.unoptimized) {
-                    (true, true) => telos_lowering::assemble_unoptimized(&mut bytecode),
-                    (true, false) => telos_lowering::optimize(&mut bytecode),
-                    (false, _) => {}
-                }
                 Ok((bytecode, bodies))
             });
             let bytecode = linked
                 .and_then(|own| own.map_err(|errors: Vec<_>| diagnostics.extend(errors)).ok());
-            phases.extend(bytecode.is_some().then(|| ("lower", started.elapsed())));
+            let is_lowered = bytecode.is_some();
+            let bytecode = match bytecode.filter(|_| whole) {
+                Some((lowered, bodies)) => Some((self.assemble(lowered)?, bodies)),
+                None => None,
+            };
+            phases.extend(is_lowered.then(|| ("lower", started.elapsed())));
 
             if self.is_last && !whole {
                 std::mem::forget((tree, units));
@@ -159,6 +161,16 @@ impl Compiler {
                 warnings: diagnostics.clone(),
             });
             Ok(Build { program, diagnostics, phases })
+        })
+    }
+
+    fn assemble(&self, lowered: Lowered) -> Result<Verified, CompileError> {
+        let verified = match self.unoptimized {
+            true => telos_lowering::assemble_unoptimized(lowered),
+            false => telos_lowering::optimize(lowered),
+        };
+        verified.map_err(|violation| {
+            CompileError::Unusable(format!("internal error: wrong bytecode in {violation}"))
         })
     }
 }

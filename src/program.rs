@@ -10,7 +10,7 @@ use telos_machine::{Alarm, Ending, Options, Reason, Statistics};
 
 /// A program that can be run any number of times, also from several threads at once.
 pub struct Program {
-    pub(crate) bytecode: telos_bytecode::Program,
+    pub(crate) bytecode: telos_bytecode::Verified,
     pub(crate) bodies: Vec<telos_machine::host::Body>,
     pub(crate) sources: Arc<Sources>,
     pub(crate) warnings: Vec<Diagnostic>,

@@ -1,48 +1,42 @@
 //! Makes a routine ready to run: few registers, and instruction numbers for labels.
 
-use super::retain;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use telos_bytecode::{At, Class, Flow, Instruction, Label, Part, Reg, Routine};
+use telos_bytecode::{At, Flow, Instruction, Label, Part, Reg, Routine};
 
 pub fn drop_assumptions(routine: &mut Routine) {
-    let is_real = |own: &Instruction| {
-        !matches!(own, Instruction::Assume { .. } | Instruction::AssumeBetween { .. })
-    };
-    retain(routine, &routine.code.iter().map(is_real).collect::<Vec<_>>());
+    let wanted: Vec<_> =
+        routine.code.iter().map(|instruction| !instruction.is_assumption()).collect();
+    routine.retain(&wanted);
 }
 
-pub fn assemble(routine: &mut Routine) {
-    allocate_registers(routine);
-    resolve_labels(routine);
-}
-
-/// Linear scan. Registers share a place only with those of their class, which Clone relies on.
-fn allocate_registers(routine: &mut Routine) {
-    let fixed = Reg::FIRST.index() + routine.parameters;
+/// Linear scan. Only registers of one class are merged, which Clone relies on.
+pub fn allocate_registers(routine: &mut Routine) {
+    let reserved = routine.first_temporary();
     let mut lifetimes = lifetimes(routine);
-    lifetimes[Reg::FIRST.index()..fixed].iter_mut().for_each(|(first, _)| *first = 0);
+    lifetimes[Reg::FIRST.index()..reserved].iter_mut().for_each(|(first, _)| *first = 0);
     let mut order: Vec<usize> =
-        (fixed..lifetimes.len()).filter(|&reg| lifetimes[reg].0 <= lifetimes[reg].1).collect();
+        (reserved..lifetimes.len()).filter(|&reg| lifetimes[reg].0 <= lifetimes[reg].1).collect();
     order.sort_by_key(|&reg| lifetimes[reg].0);
-    let mut classes = routine.registers[..fixed].to_vec();
-    let mut places: Vec<Reg> = (0..lifetimes.len() as u32).map(Reg).collect();
-    let mut busy: BinaryHeap<_> = (Reg::FIRST.index()..fixed)
+    let mut classes = routine.registers[..reserved].to_vec();
+    let mut assigned: Vec<Reg> = (0..lifetimes.len() as u32).map(Reg).collect();
+    let mut active: BinaryHeap<_> = (Reg::FIRST.index()..reserved)
         .map(|reg| Reverse((lifetimes[reg].1, Reg(reg as u32))))
         .collect();
     let mut free: [Vec<Reg>; 3] = Default::default();
     for reg in order {
-        let (class, (first, last)): (Class, _) = (routine.registers[reg], lifetimes[reg]);
-        while let Some(&Reverse((_, place))) = busy.peek().filter(|Reverse((end, _))| *end < first)
+        let (class, (first, last)) = (routine.registers[reg], lifetimes[reg]);
+        while let Some(&Reverse((_, reused))) =
+            active.peek().filter(|Reverse((end, _))| *end < first)
         {
-            free[classes[place.index()] as usize].push(place);
-            busy.pop();
+            free[classes[reused.index()] as usize].push(reused);
+            active.pop();
         }
-        places[reg] = free[class as usize].pop().unwrap_or_else(|| {
+        assigned[reg] = free[class as usize].pop().unwrap_or_else(|| {
             classes.push(class);
             Reg(classes.len() as u32 - 1)
         });
-        busy.push(Reverse((last, places[reg])));
+        active.push(Reverse((last, assigned[reg])));
     }
     routine.registers = classes;
     for instruction in &mut routine.code {
@@ -50,7 +44,7 @@ fn allocate_registers(routine: &mut Routine) {
             Part::Read(reg)
             | Part::Written(reg)
             | Part::Updated(reg)
-            | Part::Address(At { base: reg, .. }) => *reg = places[reg.index()],
+            | Part::Address(At { base: reg, .. }) => *reg = assigned[reg.index()],
             Part::Label(_) => {}
         });
     }
@@ -75,7 +69,7 @@ fn lifetimes(routine: &Routine) -> Vec<(usize, usize)> {
     lifetimes
 }
 
-fn resolve_labels(routine: &mut Routine) {
+pub fn resolve_labels(routine: &mut Routine) {
     let mut positions = vec![Label(0); routine.labels as usize];
     let mut wanted = Vec::with_capacity(routine.code.len());
     let mut pc = 0;
@@ -83,23 +77,15 @@ fn resolve_labels(routine: &mut Routine) {
         if let Instruction::Mark { label } = instruction {
             positions[*label as usize] = Label(pc);
         }
-        let is_idle = matches!(instruction, Instruction::Mark { .. })
+        let is_dropped = instruction.is_mark()
             || matches!(instruction, Instruction::Move { to, a } if to.0 == *a);
-        wanted.push(!is_idle);
-        pc += u32::from(!is_idle);
+        wanted.push(!is_dropped);
+        pc += u32::from(!is_dropped);
     }
-    retain(routine, &wanted);
+    routine.retain(&wanted);
     routine.labels = 0;
     for (instruction, origin) in routine.code.iter_mut().zip(&mut routine.origins) {
-        instruction.parts_mut(|part| {
-            if let Part::Label(label) = part {
-                *label = positions[label.0 as usize];
-            }
-        });
+        instruction.targets_mut(|label| *label = positions[label.0 as usize]);
         origin.landing = origin.landing.map(|label| positions[label.0 as usize]);
     }
-    assert!(
-        routine.code.last().is_some_and(|last| !last.falls_through()),
-        "the interpreter must not run off the end"
-    );
 }

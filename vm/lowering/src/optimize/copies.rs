@@ -2,7 +2,7 @@
 //!
 //! Within a run of code that has one entry, it also reuses a pointer's check and an element's address.
 
-use telos_bytecode::{At, Class, Instruction, Out, Part, Reg, Routine};
+use telos_bytecode::{At, Class, FixedMemory, Globals, Instruction, Out, Part, Reg, Routine};
 
 /// What a register is known to equal.
 #[derive(Clone, Copy)]
@@ -12,16 +12,14 @@ enum Alias {
 }
 
 impl Alias {
-    fn of(instruction: &Instruction, classes: &[Class]) -> Option<(Reg, Alias)> {
+    fn of(instruction: &Instruction, classes: &[Class]) -> Option<Alias> {
         match *instruction {
             Instruction::Move { to: Out(to), a }
                 if classes[to.index()] == classes[a.index()] && to != a =>
             {
-                Some((to, Alias::Register(a)))
+                Some(Alias::Register(a))
             }
-            Instruction::Address { to: Out(to), of } if of.base != to => {
-                Some((to, Alias::Address(of)))
-            }
+            Instruction::Address { to: Out(to), of } if of.base != to => Some(Alias::Address(of)),
             _ => None,
         }
     }
@@ -34,6 +32,7 @@ impl Alias {
 }
 
 struct Facts {
+    memory: FixedMemory,
     /// Each alias, with the time at which it was made. Time stands still for one that always holds.
     aliases: Vec<Option<(Alias, usize)>>,
     /// When each register was last written, and when the current run of code began.
@@ -44,7 +43,8 @@ struct Facts {
 }
 
 const ALWAYS: usize = usize::MAX;
-const REMEMBERED: usize = 12;
+/// How many computations are kept as available.
+const MOST_AVAILABLE: usize = 12;
 
 impl Facts {
     fn alias(&self, reg: Reg) -> Option<Alias> {
@@ -55,6 +55,7 @@ impl Facts {
     }
 
     fn rewrite(&self, instruction: &mut Instruction) {
+        let size = instruction.access_size();
         instruction.parts_mut(|part| match part {
             Part::Read(reg) => match self.alias(*reg) {
                 Some(Alias::Register(original)) => *reg = original,
@@ -64,10 +65,10 @@ impl Facts {
             Part::Address(at) => match self.alias(at.base) {
                 Some(Alias::Register(original)) => at.base = original,
                 Some(Alias::Address(of)) => {
-                    *at = of
-                        .offset
-                        .checked_add(at.offset)
-                        .map_or(*at, |offset| At::new(of.base, offset))
+                    let sum =
+                        of.offset.checked_add(at.offset).map(|offset| At::new(of.base, offset));
+                    // Behind a check that must fail, an address may be out of bounds.
+                    *at = sum.filter(|&sum| self.memory.admits(sum, size)).unwrap_or(*at);
                 }
                 None => {}
             },
@@ -92,15 +93,16 @@ impl Facts {
     }
 }
 
-pub fn propagate(routine: &mut Routine) {
+pub fn propagate(routine: &mut Routine, globals: &Globals) {
     let mut definitions = vec![0_u32; routine.registers.len()];
-    definitions[..Reg::FIRST.index() + routine.parameters].fill(1);
+    definitions[..routine.first_temporary()].fill(1);
     routine
         .code
         .iter()
         .filter_map(Instruction::written)
         .for_each(|reg| definitions[reg.index()] += 1);
     let mut facts = Facts {
+        memory: FixedMemory::new(routine, globals),
         aliases: vec![None; definitions.len()],
         written: vec![0; definitions.len()],
         entered: 0,
@@ -114,22 +116,22 @@ pub fn propagate(routine: &mut Routine) {
                 _ => facts.available.push((instruction.clone(), time)),
             }
         }
-        if matches!(instruction, Instruction::Mark { .. }) {
+        if instruction.is_mark() {
             facts.entered = time;
         }
         // A call may dispose an object.
-        if matches!(instruction, Instruction::Mark { .. }) || instruction.calls() {
+        if instruction.is_mark() || instruction.calls() {
             facts.available.clear();
-        } else if facts.available.len() > REMEMBERED {
+        } else if facts.available.len() > MOST_AVAILABLE {
             facts.available.remove(0);
         }
         if let Some(reg) = instruction.written() {
             // Registers that are written once keep their relation wherever the copy is used.
-            let lasting = |alias: Alias| {
+            let always_holds = |alias: Alias| {
                 definitions[reg.index()] == 1 && definitions[alias.source().index()] == 1
             };
             let alias = Alias::of(instruction, &routine.registers)
-                .map(|(_, alias)| (alias, if lasting(alias) { ALWAYS } else { time }));
+                .map(|alias| (alias, if always_holds(alias) { ALWAYS } else { time }));
             (facts.aliases[reg.index()], facts.written[reg.index()]) = (alias, time);
         }
     }

@@ -1,97 +1,96 @@
 //! Improves bytecode once, for both tiers, and assembles it.
 //!
-//! No pass removes a check that could fail, or moves a failure to another place in the source.
+//! No pass removes a check that could fail, or moves a failure to another place in the source, and
+//! each leaves bytecode that the verifier accepts. None knows the typed tree or the machine.
 
 mod assemble;
+mod call_graph;
 mod copies;
-mod crowding;
 mod dead_code;
-mod generators;
-mod inline;
-mod interval;
-mod polls;
+mod inlining;
+mod pipeline;
 mod ranges;
+mod spill;
 mod suspension;
 
-use telos_bytecode::{Instruction, Program, Routine, RoutineId};
+use pipeline::Pipeline;
+pub use pipeline::debug_verify;
+use telos_bytecode::{Program, RoutineId};
 
 pub fn optimize(program: &mut Program) {
-    suspension::spread_enclosers(program);
-    let may_suspend = suspension::suspending_calls(program);
-    for id in callees_first(program) {
-        let mut routine = std::mem::take(&mut program[id]);
-        generators::inline_generators(&mut routine, program, &may_suspend);
-        inline::inline_calls(&mut routine, program);
-        simplify(&mut routine);
-        program[id] = routine;
+    let mut pipeline = Pipeline::new(program);
+    pipeline.on_program("propagating enclosers", call_graph::propagate_enclosers);
+    let may_suspend = suspension::suspending_calls(pipeline.program());
+    for id in call_graph::callees_first(pipeline.program()) {
+        pipeline.on_routine(id, "inlining generators", |routine, program| {
+            inlining::inline_generators(routine, program, &may_suspend)
+        });
+        pipeline.on_routine(id, "inlining calls", inlining::inline_calls);
+        simplify(&mut pipeline, id);
     }
-    suspension::mark_resumable(program);
-    for id in (0..program.routines.len() as u32).map(RoutineId) {
-        if let Some(mut unrolled) = inline::unrolled(id, program) {
-            // Folding constants could change how a failure is worded, in one tier alone.
-            copies::propagate(&mut unrolled);
-            program[id].unrolled = Some(RoutineId(program.routines.len() as u32));
-            program.routines.push(unrolled);
-        }
+    pipeline.on_program("marking resumable routines", suspension::mark_resumable);
+    let originals = pipeline.program().routines.len();
+    pipeline.on_program("unrolling recursion", inlining::unroll_recursion);
+    for id in pipeline.program().routine_ids().skip(originals) {
+        // Folding constants could change how a failure is worded, in one tier alone.
+        propagate_copies(&mut pipeline, id);
     }
-    for routine in &mut program.routines {
-        assemble::drop_assumptions(routine);
+    for id in pipeline.program().routine_ids() {
+        drop_assumptions(&mut pipeline, id);
         // A second round finds what only the code removed by the first was using.
-        dead_code::remove(routine);
-        dead_code::remove(routine);
-        assemble::assemble(routine);
+        remove_dead_code(&mut pipeline, id);
+        remove_dead_code(&mut pipeline, id);
+        assemble(&mut pipeline, id);
     }
 }
 
-/// Does only what bytecode needs to run. What it then does is what every pass must keep.
 pub fn assemble_unoptimized(program: &mut Program) {
-    suspension::spread_enclosers(program);
-    for id in (0..program.routines.len() as u32).map(RoutineId) {
-        let mut routine = std::mem::take(&mut program[id]);
+    let mut pipeline = Pipeline::new(program);
+    pipeline.on_program("propagating enclosers", call_graph::propagate_enclosers);
+    for id in pipeline.program().routine_ids() {
         // No generator has been simplified, so none goes in.
-        generators::inline_generators(&mut routine, program, &|_| true);
-        assemble::drop_assumptions(&mut routine);
-        crowding::relieve(&mut routine);
-        program[id] = routine;
+        pipeline.on_routine(id, "inlining generators", |routine, program| {
+            inlining::inline_generators(routine, program, &|_| true)
+        });
+        drop_assumptions(&mut pipeline, id);
+        spill(&mut pipeline, id);
     }
-    suspension::mark_resumable(program);
-    program.routines.iter_mut().for_each(assemble::assemble);
+    pipeline.on_program("marking resumable routines", suspension::mark_resumable);
+    pipeline.program().routine_ids().for_each(|id| assemble(&mut pipeline, id));
 }
 
-fn simplify(routine: &mut Routine) {
-    copies::propagate(routine);
-    crowding::relieve(routine);
-    dead_code::remove(routine);
-    ranges::apply(routine);
-    copies::propagate(routine);
-    dead_code::remove(routine);
+fn simplify(pipeline: &mut Pipeline, id: RoutineId) {
+    propagate_copies(pipeline, id);
+    spill(pipeline, id);
+    remove_dead_code(pipeline, id);
+    pipeline.on_routine(id, "range analysis", |routine, program| {
+        ranges::apply(routine, &program.globals)
+    });
+    propagate_copies(pipeline, id);
+    remove_dead_code(pipeline, id);
 }
 
-/// Every routine after those that it calls, as far as recursion allows.
-fn callees_first(program: &Program) -> Vec<RoutineId> {
-    let mut order = Vec::new();
-    let mut seen = vec![false; program.routines.len()];
-    let mut pending: Vec<_> =
-        (0..program.routines.len() as u32).map(|id| (RoutineId(id), false)).collect();
-    while let Some((id, callees_done)) = pending.pop() {
-        if callees_done {
-            order.push(id);
-        } else if !std::mem::replace(&mut seen[id.0 as usize], true) {
-            pending.push((id, true));
-            pending.extend(program[id].step_loops.iter().map(|own| (own.generator, false)));
-            pending.extend(program[id].code.iter().filter_map(|instruction| match instruction {
-                Instruction::Call { routine, .. } => Some((*routine, false)),
-                _ => None,
-            }));
-        }
-    }
-    order
+fn propagate_copies(pipeline: &mut Pipeline, id: RoutineId) {
+    pipeline.on_routine(id, "copy propagation", |routine, program| {
+        copies::propagate(routine, &program.globals)
+    });
 }
 
-/// Keeps the instructions that are `wanted`, by their numbers.
-fn retain(routine: &mut Routine, wanted: &[bool]) {
-    let mut flags = wanted.iter().copied();
-    routine.code.retain(|_| flags.next() == Some(true));
-    let mut flags = wanted.iter().copied();
-    routine.origins.retain(|_| flags.next() == Some(true));
+fn spill(pipeline: &mut Pipeline, id: RoutineId) {
+    pipeline.on_routine(id, "spilling", |routine, _| spill::under_pressure(routine));
+}
+
+fn remove_dead_code(pipeline: &mut Pipeline, id: RoutineId) {
+    pipeline.on_routine(id, "removing dead code", |routine, _| dead_code::remove(routine));
+}
+
+fn drop_assumptions(pipeline: &mut Pipeline, id: RoutineId) {
+    pipeline
+        .on_routine(id, "dropping assumptions", |routine, _| assemble::drop_assumptions(routine));
+}
+
+fn assemble(pipeline: &mut Pipeline, id: RoutineId) {
+    pipeline
+        .on_routine(id, "register allocation", |routine, _| assemble::allocate_registers(routine));
+    pipeline.on_routine(id, "resolving labels", |routine, _| assemble::resolve_labels(routine));
 }

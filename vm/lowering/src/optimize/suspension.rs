@@ -1,148 +1,85 @@
 //! Finds the routines that can be on the stack of a suspended process. Only those pay for it.
 
-use rustc_hash::FxHashSet;
-use telos_bytecode::{Instruction, Out, Program, Reg, Role, RoutineId, Service, ShapeId, event};
+use super::call_graph::{CallGraph, routines_where};
+use telos_bytecode::{Class, Instruction, Out, Program, Role, Routine, Service, event};
 
-/// Routines and groups of routines, as the nodes of one graph of calls.
-struct Calls {
-    callees: Vec<Vec<usize>>,
-    callers: Vec<Vec<usize>>,
+/// What may suspend its process, itself or through a call.
+struct Suspenders {
+    graph: CallGraph,
+    /// For each node of the graph.
+    may_suspend: Vec<bool>,
+    /// Whether any suspension can pass through a Continue.
+    may_pass: bool,
 }
 
-fn callee(routines: usize, instruction: &Instruction) -> Option<usize> {
-    match instruction {
-        Instruction::Call { routine, .. } => Some(routine.0 as usize),
-        Instruction::CallVia { group, .. } => Some(routines + group.0 as usize),
-        _ => None,
-    }
-}
-
-impl Calls {
-    fn new(program: &Program) -> Calls {
-        let of_routines = program.routines.iter().map(|routine| {
-            routine.code.iter().filter_map(|own| callee(program.routines.len(), own)).collect()
-        });
-        let of_groups = program
-            .groups
-            .iter()
-            .map(|group| group.iter().map(|&RoutineId(member)| member as usize).collect());
-        let callees: Vec<Vec<usize>> = of_routines.chain(of_groups).collect();
-        let mut callers = vec![Vec::new(); callees.len()];
-        callees
-            .iter()
-            .enumerate()
-            .for_each(|(caller, own)| own.iter().for_each(|&callee| callers[callee].push(caller)));
-        Calls { callees, callers }
-    }
-}
-
-fn closure(edges: &[Vec<usize>], starts: impl Iterator<Item = usize>) -> Vec<bool> {
-    let (mut reached, mut pending) = (vec![false; edges.len()], starts.collect::<Vec<_>>());
-    while let Some(node) = pending.pop() {
-        if !std::mem::replace(&mut reached[node], true) {
-            pending.extend(&edges[node]);
-        }
-    }
-    reached
-}
-
-/// For each node whether it may suspend, and whether any suspension can pass through a Continue.
-fn suspenders(program: &Program, calls: &Calls) -> (Vec<bool>, bool) {
-    let all = || program.routines.iter().enumerate();
-    let suspenders = |passing: bool| {
-        let suspends = move |own: &Instruction| {
-            matches!(*own, Instruction::Suspend { event, .. }
-                if passing || u64::from(event) != event::PASSING)
+impl Suspenders {
+    fn new(program: &Program) -> Suspenders {
+        let graph = CallGraph::new(program);
+        let find = |may_pass: bool| {
+            let suspends = |instruction: &Instruction| matches!(*instruction, Instruction::Suspend { event, .. } if can_occur(event, may_pass));
+            graph.with_callers(routines_where(program, |routine| routine.code.iter().any(suspends)))
         };
-        closure(
-            &calls.callers,
-            all().filter(|(_, routine)| routine.code.iter().any(suspends)).map(|(at, _)| at),
-        )
-    };
-    // A suspension passes through a Continue only if it begins in a handler.
-    let mut may_suspend = suspenders(false);
-    let passes =
-        all().any(|(at, routine)| matches!(routine.role, Role::Handler) && may_suspend[at]);
-    if passes {
-        may_suspend = suspenders(true);
+        let mut may_suspend = find(false);
+        // A suspension passes through a Continue only if it begins in a handler.
+        let may_pass = routines_where(program, |routine| matches!(routine.role, Role::Handler))
+            .any(|handler| may_suspend[handler]);
+        if may_pass {
+            may_suspend = find(true);
+        }
+        Suspenders { graph, may_suspend, may_pass }
     }
-    (may_suspend, passes)
+
+    fn is_called_by(&self, instruction: &Instruction) -> bool {
+        self.graph.callee(instruction).is_some_and(|callee| self.may_suspend[callee])
+    }
 }
 
-/// Adds their callers to the routines that may refer to variables around instances, since those may be inlined.
-pub fn spread_enclosers(program: &mut Program) {
-    if program.enclosers.is_empty() {
-        return;
-    }
-    let mut callers = Calls::new(program).callers;
-    for (caller, routine) in program.routines.iter().enumerate() {
-        routine
-            .step_loops
-            .iter()
-            .for_each(|step_loop| callers[step_loop.generator.0 as usize].push(caller));
-    }
-    let shapes: FxHashSet<ShapeId> = program.enclosers.iter().map(|&(_, shape)| shape).collect();
-    for shape in shapes {
-        let direct = program.enclosers.iter().filter(|&&(_, enclosed)| enclosed == shape);
-        let reached = closure(&callers, direct.map(|(routine, _)| routine.0 as usize));
-        let routines = (0..program.routines.len()).filter(|&at| reached[at]);
-        program.enclosers.extend(routines.map(|at| (RoutineId(at as u32), shape)));
-    }
+fn can_occur(event: u32, may_pass: bool) -> bool {
+    may_pass || u64::from(event) != event::PASSING
 }
 
 /// Tells whether an instruction calls something that may suspend.
 pub fn suspending_calls(program: &Program) -> impl Fn(&Instruction) -> bool + use<> {
-    let ((may_suspend, _), routines) =
-        (suspenders(program, &Calls::new(program)), program.routines.len());
-    move |instruction| callee(routines, instruction).is_some_and(|own| may_suspend[own])
+    let suspenders = Suspenders::new(program);
+    move |instruction| suspenders.is_called_by(instruction)
 }
 
 pub fn mark_resumable(program: &mut Program) {
-    let calls = Calls::new(program);
-    let (may_suspend, passes) = suspenders(program, &calls);
-    let all = || program.routines.iter().enumerate();
-    let in_process = closure(
-        &calls.callees,
-        all()
-            .filter(|(_, routine)| matches!(routine.role, Role::Coroutine { .. }))
-            .map(|(at, _)| at),
-    );
-    for at in 0..program.routines.len() {
-        let pausing: Vec<bool> = program.routines[at]
-            .code
-            .iter()
-            .map(|own| {
-                callee(program.routines.len(), own).is_some_and(|callee| may_suspend[callee])
-            })
-            .collect();
-        let routine = &mut program.routines[at];
-        let suspendable = may_suspend[at] && in_process[at];
-        routine.resumable =
-            suspendable || matches!(routine.role, Role::Coroutine { .. } | Role::Team { .. });
-        let spare = Reg(routine.registers.len() as u32);
-        routine.registers.push(telos_bytecode::Class::Word);
-        let mut refused = Vec::new();
-        for (pc, (instruction, pausing)) in routine.code.iter_mut().zip(pausing).enumerate() {
-            match instruction {
-                Instruction::Call { pauses, .. } | Instruction::CallVia { pauses, .. } => {
-                    *pauses = suspendable && pausing
-                }
-                Instruction::Suspend { event, .. }
-                    if !suspendable || !passes && u64::from(*event) == event::PASSING =>
-                {
-                    refused.push((pc, *event));
-                    *instruction = Instruction::Serve {
-                        service: Service::CannotSuspend,
-                        to: Out(spare),
-                        arguments: [spare].into(),
-                    };
-                }
-                _ => {}
+    let suspenders = Suspenders::new(program);
+    let is_coroutine = |routine: &Routine| matches!(routine.role, Role::Coroutine { .. });
+    let in_process = suspenders.graph.with_callees(routines_where(program, is_coroutine));
+    for (node, routine) in program.routines.iter_mut().enumerate() {
+        let suspendable = suspenders.may_suspend[node] && in_process[node];
+        routine.resumable = suspendable || !routine.role.is_callable();
+        for instruction in &mut routine.code {
+            let may_pause = suspendable && suspenders.is_called_by(instruction);
+            if let Instruction::Call { pauses, .. } | Instruction::CallVia { pauses, .. } =
+                instruction
+            {
+                *pauses = may_pause;
             }
         }
-        for (pc, event) in refused.into_iter().rev() {
-            routine.code.insert(pc, Instruction::Const { to: Out(spare), value: event.into() });
-            routine.origins.insert(pc, routine.origins[pc]);
-        }
+        refuse_suspends(routine, |event| !suspendable || !can_occur(event, suspenders.may_pass));
+    }
+}
+
+/// Puts a `CannotSuspend` in the place of each Suspend whose event `is_refused`.
+fn refuse_suspends(routine: &mut Routine, is_refused: impl Fn(u32) -> bool) {
+    let refused = |instruction: &Instruction| match *instruction {
+        Instruction::Suspend { event, .. } if is_refused(event) => Some(event),
+        _ => None,
+    };
+    if !routine.code.iter().any(|instruction| refused(instruction).is_some()) {
+        return;
+    }
+    let number = routine.add_register(Class::Word);
+    for (instruction, origin) in routine.take_code() {
+        let Some(event) = refused(&instruction) else {
+            routine.push(instruction, origin);
+            continue;
+        };
+        let (to, service) = (Out(number), Service::CannotSuspend);
+        routine.push(Instruction::Const { to, value: event.into() }, origin);
+        routine.push(Instruction::Serve { service, to, arguments: [number].into() }, origin);
     }
 }

@@ -41,7 +41,7 @@ use std::io::{Read, Write};
 use std::sync::Arc;
 use std::time::Duration;
 pub use telos_bytecode::keys;
-use telos_bytecode::{Program, RoutineId};
+use telos_bytecode::{Program, RoutineId, Verified};
 pub use unwinding::{Failure, Outcome, TraceLine, Unwind};
 
 /// How many calls may be under way at once.
@@ -136,7 +136,7 @@ pub struct Machine<'a> {
     arguments: Vec<Vec<u8>>,
 }
 
-pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistics) {
+pub fn run<'a>(program: &'a Verified, options: Options<'a>) -> (Ending, Statistics) {
     let Some(globals) = Region::new(program.globals.size, 16, true) else {
         let failure = Failure {
             message: "there is not enough memory for the program's variables".into(),

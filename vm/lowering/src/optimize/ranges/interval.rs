@@ -128,11 +128,14 @@ mod tests {
             Test::Greater,
             Test::GreaterEqual,
         ] {
-            for (own, other) in all().flat_map(|own| all().map(move |other| (own, other))) {
+            for (interval, other) in
+                all().flat_map(|interval| all().map(move |other| (interval, other)))
+            {
                 let passes = |a: &i64| (other.low..=other.high).any(|b| test.holds(*a, b));
-                for a in (own.low..=own.high).filter(passes) {
+                for a in (interval.low..=interval.high).filter(passes) {
                     assert!(
-                        own.satisfying(test, other)
+                        interval
+                            .satisfying(test, other)
                             .is_some_and(|kept| Interval::only(a).is_within(kept))
                     );
                 }
