@@ -1,7 +1,7 @@
-//! Arithmetic and range checks. Cranelift's traps would kill the process, so all is guarded first.
+//! Integers and their range checks. Cranelift's traps would kill the process, so all is guarded first.
 
-use crate::translator::Translator;
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use super::Translator;
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{BlockArg, InstBuilder, Value};
 use telos_bytecode::{Bitwise, Instruction, Reg, Signs};
@@ -188,67 +188,5 @@ impl Translator<'_, '_> {
         let sign = self.builder.ins().sshr_imm_u(remainder, 63);
         let correction = self.builder.ins().band(sign, b);
         self.builder.ins().iadd(remainder, correction)
-    }
-
-    pub fn real_instruction(&mut self, instruction: &Instruction) {
-        use Instruction::*;
-        let (to, value) = match *instruction {
-            RealAdd { to, a, b }
-            | RealSubtract { to, a, b }
-            | RealMultiply { to, a, b }
-            | RealDivide { to, a, b } => {
-                let (a, b) = (self.real(a), self.real(b));
-                if let RealDivide { .. } = instruction {
-                    self.require_real(b, FloatCC::NotEqual, 0.0);
-                }
-                let ins = self.builder.ins();
-                (
-                    to,
-                    match instruction {
-                        RealAdd { .. } => ins.fadd(a, b),
-                        RealSubtract { .. } => ins.fsub(a, b),
-                        RealMultiply { .. } => ins.fmul(a, b),
-                        _ => ins.fdiv(a, b),
-                    },
-                )
-            }
-            RealNegate { to, a } | RealAbs { to, a } => {
-                let a = self.real(a);
-                (
-                    to,
-                    if let RealAbs { .. } = instruction {
-                        self.builder.ins().fabs(a)
-                    } else {
-                        self.builder.ins().fneg(a)
-                    },
-                )
-            }
-            Sqrt { to, a } => {
-                let a = self.real(a);
-                self.require_real(a, FloatCC::GreaterThanOrEqual, 0.0);
-                (to, self.builder.ins().sqrt(a))
-            }
-            Float { to, a } => {
-                let a = self.word(a);
-                (to, self.builder.ins().fcvt_from_sint(F64, a))
-            }
-            Trunc { to, a } => {
-                let a = self.real(a);
-                self.require_real(a, FloatCC::GreaterThanOrEqual, i64::MIN as f64);
-                self.require_real(a, FloatCC::LessThan, i64::MAX as f64);
-                (to, self.builder.ins().fcvt_to_sint(I64, a))
-            }
-            _ => unreachable!("the translator sends only these here"),
-        };
-        self.set(to, value);
-    }
-
-    fn require_real(&mut self, a: Value, test: FloatCC, bound: f64) {
-        let (bound, failure, next) =
-            (self.builder.ins().f64const(bound), self.failure(), self.builder.create_block());
-        let holds = self.builder.ins().fcmp(test, a, bound);
-        self.builder.ins().brif(holds, next, &[], failure, &[]);
-        self.builder.seal_block(next);
-        self.builder.switch_to_block(next);
     }
 }

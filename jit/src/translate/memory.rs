@@ -1,19 +1,16 @@
 //! Loads, stores, pointers and allocation.
 
-use crate::translator::{Memory, Translator};
+use super::{Storage, Translator};
+use crate::convention::flags;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
-use cranelift_codegen::ir::{BlockArg, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_codegen::ir::{BlockArg, InstBuilder, Type, Value};
 use telos_bytecode::abi::header;
 use telos_bytecode::{At, Instruction, Reg, ShapeId};
 use telos_machine::native;
 
 /// Up to this many bytes are copied or cleared without a call.
 const INLINE_BYTES: u32 = 96;
-
-pub fn flags() -> MemFlagsData {
-    MemFlagsData::new().with_notrap()
-}
 
 /// Pieces that cover so many bytes: each with its offset.
 fn pieces(size: u32) -> impl Iterator<Item = (Type, i32)> {
@@ -28,12 +25,12 @@ fn pieces(size: u32) -> impl Iterator<Item = (Type, i32)> {
 
 impl Translator<'_, '_> {
     fn base(&mut self, at: At) -> (Value, i32) {
-        match (at.base, self.memory) {
-            (Reg::GLOBALS, _) => (self.constant(self.layout.globals), at.offset),
-            (Reg::FRAME, Memory::Native(slot)) => {
+        match (at.base, self.storage) {
+            (Reg::GLOBALS, _) => (self.constant(self.environment.layout.globals), at.offset),
+            (Reg::FRAME, Storage::Native(slot)) => {
                 (self.builder.ins().stack_addr(I64, slot, 0), at.offset)
             }
-            (Reg::FRAME, Memory::Frame { frame, .. }) => (
+            (Reg::FRAME, Storage::Frame { frame, .. }) => (
                 self.builder.ins().iadd_imm_s(frame, self.routine.memory_offset() as i64),
                 at.offset,
             ),
@@ -132,11 +129,11 @@ impl Translator<'_, '_> {
     fn allocate(&mut self, shape: ShapeId) -> Value {
         let (slow, done) = (self.cold_block(), self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
-        let size = self.program[shape].size.next_multiple_of(8);
-        if self.layout.stress || size > INLINE_BYTES as usize {
+        let size = self.environment.program[shape].size.next_multiple_of(8);
+        if self.environment.layout.stress || size > INLINE_BYTES as usize {
             self.builder.ins().jump(slow, &[]);
         } else {
-            let list = self.constant(self.layout.free_list(shape));
+            let list = self.constant(self.environment.layout.free_list(shape));
             let slot = self.builder.ins().load(I64, flags(), list, 0);
             let is_empty = self.builder.ins().icmp_imm_s(IntCC::Equal, slot, 0);
             self.leave_if(is_empty, slow);
@@ -153,7 +150,7 @@ impl Translator<'_, '_> {
         }
         self.builder.switch_to_block(slow);
         let shape = self.constant(shape.0.into());
-        let (pointer, status) = self.runtime(native::allocate as *const (), &[shape]);
+        let (pointer, status) = self.call_machine(native::allocate as *const (), &[shape]);
         let failure = self.failure();
         self.builder.ins().brif(status, failure, &[], done, &[BlockArg::Value(pointer)]);
         self.builder.switch_to_block(done);

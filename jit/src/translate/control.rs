@@ -1,6 +1,6 @@
 //! Instructions that end a block.
 
-use crate::translator::Translator;
+use super::Translator;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use telos_bytecode::{Instruction, Label, Out, Switch, Test};
