@@ -149,11 +149,15 @@ impl Lowerer<'_> {
         if self.types.is_open(to) {
             return Place { ty: to, bounds: self.bounds(&array, dimensions), ..array };
         }
-        let fixed = Place { ty: to, bounds: Bounds::new(), ..array.clone() };
+        let mut fixed = Place { ty: to, bounds: Bounds::new(), ..array.clone() };
         if !array.bounds.is_empty()
             || array.ty != to && self.types.family(array.ty) == self.types.family(to)
         {
             self.require_same_bounds(&fixed, &array);
+            if array.memory().base.is_fixed() {
+                // Only that check keeps accesses inside the frame, so they are computed ones.
+                fixed.location = places::Location::Memory(At::new(self.address(array.memory()), 0));
+            }
         }
         fixed
     }
