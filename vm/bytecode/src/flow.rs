@@ -58,19 +58,19 @@ impl Flow {
     }
 
     fn connect(&mut self, routine: &Routine) {
-        for at in 0..self.blocks.len() {
-            let range = self.blocks[at].code.clone();
+        for number in 0..self.blocks.len() {
+            let range = self.blocks[number].code.clone();
             let last = &routine.code[range.end - 1];
             let mut successors = SmallVec::new();
             last.targets(|label| successors.push(self.block_of(label)));
-            if last.falls_through() && at + 1 < self.blocks.len() {
-                successors.push(at + 1);
+            if last.falls_through() && number + 1 < self.blocks.len() {
+                successors.push(number + 1);
             }
             let landing = routine.origins[range.start]
                 .landing
                 .filter(|_| routine.code[range].iter().any(Instruction::can_fail));
-            self.blocks[at].landing = landing.map(|label| self.block_of(label));
-            self.blocks[at].successors = successors;
+            self.blocks[number].landing = landing.map(|label| self.block_of(label));
+            self.blocks[number].successors = successors;
         }
     }
 
@@ -78,9 +78,11 @@ impl Flow {
     pub fn reachable(&self, entries: impl IntoIterator<Item = usize>) -> Vec<bool> {
         let mut reached = vec![false; self.blocks.len()];
         let mut pending: Vec<usize> = entries.into_iter().collect();
-        while let Some(at) = pending.pop() {
-            if !std::mem::replace(&mut reached[at], true) {
-                pending.extend(self.blocks[at].successors.iter().chain(&self.blocks[at].landing));
+        while let Some(number) = pending.pop() {
+            if !std::mem::replace(&mut reached[number], true) {
+                pending.extend(
+                    self.blocks[number].successors.iter().chain(&self.blocks[number].landing),
+                );
             }
         }
         reached
@@ -92,35 +94,37 @@ impl Flow {
         let mut predecessors = vec![SmallVec::<[(usize, bool); 2]>::new(); self.blocks.len()];
         let mut used_in = vec![SmallVec::<[usize; 2]>::new(); routine.registers.len()];
         let mut defined_in = used_in.clone();
-        for (at, block) in self.blocks.iter().enumerate() {
-            block.successors.iter().for_each(|&next| predecessors[next].push((at, false)));
-            block.landing.iter().for_each(|&landing| predecessors[landing].push((at, true)));
+        for (number, block) in self.blocks.iter().enumerate() {
+            block.successors.iter().for_each(|&next| predecessors[next].push((number, false)));
+            block.landing.iter().for_each(|&landing| predecessors[landing].push((number, true)));
             for instruction in &routine.code[block.code.clone()] {
                 instruction.reads(|reg| {
-                    if defined_in[reg.index()].last() != Some(&at)
-                        && used_in[reg.index()].last() != Some(&at)
+                    if defined_in[reg.index()].last() != Some(&number)
+                        && used_in[reg.index()].last() != Some(&number)
                     {
-                        used_in[reg.index()].push(at);
+                        used_in[reg.index()].push(number);
                     }
                 });
-                if let Some(reg) =
-                    instruction.written().filter(|reg| defined_in[reg.index()].last() != Some(&at))
+                if let Some(reg) = instruction
+                    .written()
+                    .filter(|reg| defined_in[reg.index()].last() != Some(&number))
                 {
-                    defined_in[reg.index()].push(at);
+                    defined_in[reg.index()].push(number);
                 }
             }
         }
         let mut defines = vec![NONE; self.blocks.len()];
         for (reg, (mut pending, definitions)) in used_in.into_iter().zip(defined_in).enumerate() {
-            definitions.iter().for_each(|&at| defines[at] = reg);
-            while let Some(at) = pending.pop() {
-                if self.blocks[at].live_in.last() != Some(&Reg(reg as u32)) {
-                    self.blocks[at].live_in.push(Reg(reg as u32));
+            definitions.iter().for_each(|&number| defines[number] = reg);
+            while let Some(number) = pending.pop() {
+                if self.blocks[number].live_in.last() != Some(&Reg(reg as u32)) {
+                    self.blocks[number].live_in.push(Reg(reg as u32));
                     let passes = |&&(before, by_failure): &&(usize, bool)| {
                         by_failure || defines[before] != reg
                     };
-                    pending
-                        .extend(predecessors[at].iter().filter(passes).map(|&(before, _)| before));
+                    pending.extend(
+                        predecessors[number].iter().filter(passes).map(|&(before, _)| before),
+                    );
                 }
             }
         }
@@ -128,8 +132,8 @@ impl Flow {
     }
 
     /// The registers that are needed after a block, or by its landing. Some may come twice.
-    pub fn live_out(&self, at: usize) -> impl Iterator<Item = Reg> {
-        let block = &self.blocks[at];
+    pub fn live_out(&self, number: usize) -> impl Iterator<Item = Reg> {
+        let block = &self.blocks[number];
         block
             .successors
             .iter()

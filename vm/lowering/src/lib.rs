@@ -29,9 +29,7 @@ impl std::ops::Deref for Lowered {
 ///
 /// `loaders` names the host's routines that load a data base.
 pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<Lowered, Vec<Diagnostic>> {
-    let program = lower::lower(tree, loaders)?;
-    optimize::debug_verify(&program, "lowering");
-    Ok(Lowered(program))
+    lower::lower(tree, loaders).map(Lowered)
 }
 
 /// Optimizes, assembles and verifies. A violation is a bug of the compiler.

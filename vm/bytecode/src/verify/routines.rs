@@ -1,4 +1,4 @@
-//! All of a routine but its instructions: its frame, and that the machine can start it as its role says.
+//! All of a routine but its instructions: its frame, and the parameters that its role requires.
 
 use super::lookup;
 use super::violation::{Entity, Problem, require};

@@ -1,13 +1,27 @@
 //! Each test breaks one rule in a small program that is otherwise sound.
 
-use super::Problem::*;
-use super::{Entity, Location, Problem, Verified, Verifier};
-use crate::Class::{Real, Word};
-use crate::Instruction::{
-    Add, Allocate, Assume, BitsConst, BranchConst, Call, CallVia, Check, Const, Copy, DivConst,
-    Jump, Load, LoadByte, Mark, Move, RealAdd, Return, Serve, Store, Suspend, Unwind,
+use super::violation::Problem::{
+    ArgumentCount, BadDivisor, ContainsItself, FallsOffTheEnd, FixedRegister, ForgedAddress,
+    LaterCaller, MarkedTwice, Missing, NotAssembled, NotCallable, NotResumable, OriginCount,
+    OutOfBounds, PredeclaredShape, UnorderedCases, Unwritten, WrongClass, WrongInterface,
+    WrongPause, WrongSize,
 };
-use crate::*;
+use super::{Entity, Location, Problem, Verified, Verifier};
+use crate::abi;
+use crate::program::instruction::Instruction::{
+    self, Add, Allocate, Assume, BitsConst, BranchConst, Call, CallVia, Check, Const, Copy,
+    DivConst, Jump, Load, LoadByte, Mark, Move, RealAdd, Return, Serve, Store, Suspend, Unwind,
+};
+use crate::program::operand::{At, Bitwise, Label, Out, Reg, Signs, Switch, Test};
+use crate::program::routine::Class::{self, Real, Word};
+use crate::program::routine::{Origin, Role, Routine};
+use crate::program::shape::{
+    Field, Guard, Notation, Operation, Record, Referents, Shape, ShapeKind,
+};
+use crate::program::{
+    Fault, FaultId, Globals, GroupId, Program, RoutineId, ShapeId, Site, SiteId, event,
+};
+use crate::service::Service;
 use telos_grammar::Span;
 
 /// The registers of the main routine, after the fixed ones.

@@ -26,10 +26,10 @@ pub fn allocate_registers(routine: &mut Routine) {
     let mut free: [Vec<Reg>; 3] = Default::default();
     for reg in order {
         let (class, (first, last)) = (routine.registers[reg], lifetimes[reg]);
-        while let Some(&Reverse((_, reused))) =
+        while let Some(&Reverse((_, ended))) =
             active.peek().filter(|Reverse((end, _))| *end < first)
         {
-            free[classes[reused.index()] as usize].push(reused);
+            free[classes[ended.index()] as usize].push(ended);
             active.pop();
         }
         assigned[reg] = free[class as usize].pop().unwrap_or_else(|| {
@@ -50,7 +50,7 @@ pub fn allocate_registers(routine: &mut Routine) {
     }
 }
 
-/// The first and last moment of each register. An instruction reads at one moment and writes at the next.
+/// The first and last moment of each register. An instruction reads at one, and writes at the next.
 fn lifetimes(routine: &Routine) -> Vec<(usize, usize)> {
     let flow = Flow::new(routine).with_liveness(routine);
     let mut lifetimes = vec![(usize::MAX, 0); routine.registers.len()];
@@ -58,9 +58,9 @@ fn lifetimes(routine: &Routine) -> Vec<(usize, usize)> {
         let (first, last) = &mut lifetimes[reg.index()];
         (*first, *last) = (moment.min(*first), moment.max(*last));
     };
-    for (at, block) in flow.blocks.iter().enumerate() {
+    for (number, block) in flow.blocks.iter().enumerate() {
         block.live_in.iter().for_each(|&reg| note(reg, 2 * block.code.start));
-        flow.live_out(at).for_each(|reg| note(reg, 2 * block.code.end - 1));
+        flow.live_out(number).for_each(|reg| note(reg, 2 * block.code.end - 1));
         for pc in block.code.clone() {
             routine.code[pc].reads(|reg| note(reg, 2 * pc));
             routine.code[pc].written().into_iter().for_each(|reg| note(reg, 2 * pc + 1));

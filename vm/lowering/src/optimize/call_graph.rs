@@ -89,9 +89,6 @@ pub fn callees_first(program: &Program) -> Vec<RoutineId> {
 /// Adds its callers to each routine in [`Program::enclosers`]. Once it has been inlined, the address
 /// that it holds lies in their frames.
 pub fn propagate_enclosers(program: &mut Program) {
-    if program.enclosers.is_empty() {
-        return;
-    }
     let mut graph = CallGraph::new(program);
     for (caller, routine) in program.routines.iter().enumerate() {
         for step_loop in &routine.step_loops {

@@ -93,7 +93,7 @@ fn thread_jumps(routine: &mut Routine) {
     }
 }
 
-/// Drops jumps to the next instruction and labels that nothing names, and turns a branch over a jump around.
+/// Drops jumps to the next instruction and unused labels, and inverts a branch over a jump.
 fn tidy_labels(routine: &mut Routine) {
     let positions = real_positions(routine);
     let code = &mut routine.code;

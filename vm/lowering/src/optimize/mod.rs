@@ -14,12 +14,11 @@ mod spill;
 mod suspension;
 
 use pipeline::Pipeline;
-pub use pipeline::debug_verify;
 use telos_bytecode::{Program, RoutineId};
 
 pub fn optimize(program: &mut Program) {
     let mut pipeline = Pipeline::new(program);
-    pipeline.on_program("propagating enclosers", call_graph::propagate_enclosers);
+    propagate_enclosers(&mut pipeline);
     let may_suspend = suspension::suspending_calls(pipeline.program());
     for id in call_graph::callees_first(pipeline.program()) {
         pipeline.on_routine(id, "inlining generators", |routine, program| {
@@ -46,7 +45,7 @@ pub fn optimize(program: &mut Program) {
 
 pub fn assemble_unoptimized(program: &mut Program) {
     let mut pipeline = Pipeline::new(program);
-    pipeline.on_program("propagating enclosers", call_graph::propagate_enclosers);
+    propagate_enclosers(&mut pipeline);
     for id in pipeline.program().routine_ids() {
         // No generator has been simplified, so none goes in.
         pipeline.on_routine(id, "inlining generators", |routine, program| {
@@ -68,6 +67,12 @@ fn simplify(pipeline: &mut Pipeline, id: RoutineId) {
     });
     propagate_copies(pipeline, id);
     remove_dead_code(pipeline, id);
+}
+
+fn propagate_enclosers(pipeline: &mut Pipeline) {
+    if !pipeline.program().enclosers.is_empty() {
+        pipeline.on_program("propagating enclosers", call_graph::propagate_enclosers);
+    }
 }
 
 fn propagate_copies(pipeline: &mut Pipeline, id: RoutineId) {

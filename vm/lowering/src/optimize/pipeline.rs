@@ -39,7 +39,7 @@ impl Pipeline<'_> {
     }
 }
 
-pub fn debug_verify(program: &Program, after: &str) -> Option<Verifier> {
+fn debug_verify(program: &Program, after: &str) -> Option<Verifier> {
     cfg!(debug_assertions).then(|| blame(after, Verifier::check(program)))
 }
 

@@ -99,7 +99,7 @@ fn add_slot(routine: &mut Routine, class: Class) -> At {
     At::new(Reg::FRAME, offset)
 }
 
-/// Gives each use of a spilled register a new one: loaded before it is read, stored after it is written.
+/// Gives each use of a spilled register a new one, loaded before a read and stored after a write.
 fn rewrite(routine: &mut Routine, spilled: &[Option<Spilled>]) {
     for (mut instruction, origin) in routine.take_code() {
         let mut store = None;
@@ -125,5 +125,40 @@ fn rewrite(routine: &mut Routine, spilled: &[Option<Spilled>]) {
         });
         routine.push(instruction, origin);
         routine.extend(store.map(|store| (store, origin)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use telos_bytecode::{Origin, SiteId};
+
+    #[test]
+    fn an_address_gets_a_slot_that_clone_knows_and_a_constant_gets_none() {
+        let mut routine = Routine { registers: vec![Class::Address; 2], ..Routine::default() };
+        let origin = Origin { site: SiteId(0), landing: None, is_deeper: false };
+        let (count, at) = (2 * MOST_PRESSURE, At::new(Reg::GLOBALS, 0));
+        let address = routine.add_register(Class::Address);
+        routine.push(Instruction::Load { to: Out(address), from: at }, origin);
+        let constants: Vec<Reg> = (0..count).map(|_| routine.add_register(Class::Word)).collect();
+        for (value, &reg) in (0..).zip(&constants) {
+            routine.push(Instruction::Const { to: Out(reg), value }, origin);
+        }
+        for _ in 0..count {
+            let label = routine.add_label().0;
+            routine.push(Instruction::Mark { label }, origin);
+        }
+        for a in constants.into_iter().chain([address]) {
+            routine.push(Instruction::Store { at, a }, origin);
+        }
+
+        under_pressure(&mut routine);
+
+        assert_eq!((routine.memory, &routine.address_slots[..]), (8, &[0][..]));
+        let [.., made, stored, loaded, _] = &routine.code[..] else { panic!("the code is gone") };
+        let to = made.written().unwrap();
+        assert_eq!(*made, Instruction::Const { to: Out(to), value: count as i64 - 1 });
+        assert_eq!(*stored, Instruction::Store { at, a: to });
+        assert!(matches!(loaded, Instruction::Load { from: At { base: Reg::FRAME, .. }, .. }));
     }
 }

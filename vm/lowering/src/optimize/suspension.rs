@@ -16,7 +16,10 @@ impl Suspenders {
     fn new(program: &Program) -> Suspenders {
         let graph = CallGraph::new(program);
         let find = |may_pass: bool| {
-            let suspends = |instruction: &Instruction| matches!(*instruction, Instruction::Suspend { event, .. } if can_occur(event, may_pass));
+            let suspends = |instruction: &Instruction| match *instruction {
+                Instruction::Suspend { event, .. } => can_occur(event, may_pass),
+                _ => false,
+            };
             graph.with_callers(routines_where(program, |routine| routine.code.iter().any(suspends)))
         };
         let mut may_suspend = find(false);

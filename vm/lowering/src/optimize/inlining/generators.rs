@@ -30,6 +30,23 @@ pub fn inline_generators(
     program: &mut Program,
     may_suspend: &dyn Fn(&Instruction) -> bool,
 ) {
+    if !caller.step_loops.is_empty() {
+        expand_step_loops(caller, program, may_suspend);
+    }
+    for instruction in &mut caller.code {
+        if let Instruction::Serve { service: Service::Step | Service::Leave, arguments, .. } =
+            instruction
+        {
+            *arguments = [].into();
+        }
+    }
+}
+
+fn expand_step_loops(
+    caller: &mut Routine,
+    program: &mut Program,
+    may_suspend: &dyn Fn(&Instruction) -> bool,
+) {
     use Instruction::{Copy, Jump, Serve};
     let step_loops = std::mem::take(&mut caller.step_loops).into_iter();
     let step_loops: FxHashMap<Reg, StepLoop> =
@@ -55,10 +72,10 @@ pub fn inline_generators(
             inlined.insert(step_loop.token, state_machine(splice, generator, step_loop));
         }
     }
-    for (mut instruction, origin) in code {
+    for (instruction, origin) in code {
         let found = loop_of(&instruction)
             .and_then(|step_loop| Some((step_loop, inlined.get_mut(&step_loop.token)?)));
-        match (&mut instruction, found) {
+        match (&instruction, found) {
             (
                 Serve { service: Service::OpenGenerator, arguments, .. },
                 Some((step_loop, inlined)),
@@ -70,11 +87,8 @@ pub fn inline_generators(
             (Serve { service: Service::Step, .. }, Some((_, inlined))) => {
                 caller.extend(inlined.code.drain(..));
             }
+            // There is no process to leave.
             (_, Some(_)) => {}
-            (Serve { service: Service::Step | Service::Leave, arguments, .. }, None) => {
-                *arguments = [].into();
-                caller.push(instruction, origin);
-            }
             _ => caller.push(instruction, origin),
         }
     }
