@@ -11,7 +11,7 @@ use telos_machine::{Alarm, Ending, Options, Reason, Statistics};
 
 /// A program that can be run any number of times, also from several threads at once.
 pub struct Program {
-    bytecode: telos_bytecode::Program,
+    bytecode: telos_bytecode::Verified,
     bodies: Vec<Body>,
     sources: Arc<Sources>,
     warnings: Vec<Diagnostic>,
@@ -188,7 +188,7 @@ impl Run<'_> {
 impl Program {
     /// There is one of the `bodies` for each native routine of the bytecode.
     pub(crate) fn new(
-        bytecode: telos_bytecode::Program,
+        bytecode: telos_bytecode::Verified,
         bodies: Vec<Body>,
         sources: Arc<Sources>,
         warnings: Vec<Diagnostic>,
@@ -197,7 +197,7 @@ impl Program {
     }
 
     #[cfg(feature = "command")]
-    pub(crate) fn bytecode(&self) -> &telos_bytecode::Program {
+    pub(crate) fn bytecode(&self) -> &telos_bytecode::Verified {
         &self.bytecode
     }
 

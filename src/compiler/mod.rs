@@ -15,6 +15,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use telos_grammar::{Dialect, Sources};
+use telos_bytecode::Verified;
+use telos_lowering::Lowered;
 use telos_machine::host::Body;
 use telos_typeck::tree::Program as Tree;
 
@@ -35,7 +37,7 @@ pub struct Compiler {
 pub enum CompileError {
     /// The sources have errors. Their warnings are here too.
     Rejected(Vec<Diagnostic>),
-    /// A file cannot be read, or none holds a program.
+    /// A file cannot be read, none holds a program, or the compiler has found a bug in itself.
     Unusable(String),
 }
 
@@ -136,7 +138,12 @@ impl Compiler {
                 tree.map(|tree| self.lower(tree, goal, &sources)).transpose()
             });
             let lowered = lowered.map_err(|errors| diagnostics.extend(errors)).unwrap_or_default();
-            phases.extend(lowered.is_some().then(|| ("lower", started.elapsed())));
+            let is_lowered = lowered.is_some();
+            let runnable = match lowered.filter(|_| goal == Goal::Run) {
+                Some((bytecode, bodies)) => Some((self.assemble(bytecode)?, bodies)),
+                None => None,
+            };
+            phases.extend(is_lowered.then(|| ("lower", started.elapsed())));
 
             if self.leaks_trees && goal == Goal::Check {
                 std::mem::forget((tree, units));
@@ -144,10 +151,10 @@ impl Compiler {
             let sources = Arc::new(sources);
             let diagnostics = Diagnostic::all_of(&diagnostics, &sources);
             let is_rejected = diagnostics.iter().any(Diagnostic::is_error);
-            if goal == Goal::Run && lowered.is_none() && !is_rejected {
+            if goal == Goal::Run && !is_lowered && !is_rejected {
                 return Err(CompileError::Unusable("none of these files holds a Program".into()));
             }
-            let program = lowered.map(|(bytecode, bodies)| {
+            let program = runnable.map(|(bytecode, bodies)| {
                 Program::new(bytecode, bodies, sources, diagnostics.clone())
             });
             Ok(Build { program, diagnostics, phases })
@@ -160,18 +167,23 @@ impl Compiler {
         tree: &Tree,
         goal: Goal,
         sources: &Sources,
-    ) -> Result<(telos_bytecode::Program, Vec<Body>), Vec<telos_grammar::Diagnostic>> {
+    ) -> Result<(Lowered, Vec<Body>), Vec<telos_grammar::Diagnostic>> {
         if goal == Goal::Run && !self.allow_external {
             linker::refuse_externals(tree)?;
         }
-        let mut bytecode = telos_lowering::lower(tree, natives::LOADERS)?;
+        let bytecode = telos_lowering::lower(tree, natives::LOADERS)?;
         let bodies = self.linker.link(&bytecode, sources, goal)?;
-        match goal {
-            Goal::Run if self.unoptimized => telos_lowering::assemble_unoptimized(&mut bytecode),
-            Goal::Run => telos_lowering::optimize(&mut bytecode),
-            Goal::Check => {}
-        }
         Ok((bytecode, bodies))
+    }
+
+    fn assemble(&self, lowered: Lowered) -> Result<Verified, CompileError> {
+        let verified = match self.unoptimized {
+            true => telos_lowering::assemble_unoptimized(lowered),
+            false => telos_lowering::optimize(lowered),
+        };
+        verified.map_err(|violation| {
+            CompileError::Unusable(format!("internal error: wrong bytecode in {violation}"))
+        })
     }
 }
 
