@@ -6,7 +6,7 @@
 
 mod check;
 pub mod index;
-mod seen;
+mod small_map;
 mod standard;
 mod standard_events;
 pub mod tree;

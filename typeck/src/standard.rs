@@ -1,7 +1,7 @@
 //! The standard routines, each with how it is called. What stands in brackets may be left out.
 
 macro_rules! standard {
-    (pascal { $($pascal:ident $iso:literal,)* } telos { $($telos:ident $own:literal,)* }) => {
+    (pascal { $($pascal:ident $iso:literal,)* } telos { $($telos:ident $usage:literal,)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Standard { $($pascal,)* $($telos,)* }
 
@@ -25,7 +25,7 @@ macro_rules! standard {
             pub fn usage(self) -> &'static str {
                 match self {
                     $(Standard::$pascal => concat!(stringify!($pascal), $iso),)*
-                    $(Standard::$telos => concat!(stringify!($telos), $own),)*
+                    $(Standard::$telos => concat!(stringify!($telos), $usage),)*
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! What the Entry and Exit events of the standard routines show to their handlers.
 
-use crate::Standard;
+use crate::standard::Standard;
 use crate::types::{ReferenceKind, Type};
 
 /// The type of a parameter or a result. An event can be declared for one *subject* type.

@@ -5,7 +5,7 @@ use super::designators::Meaning;
 use super::statements::followed_by;
 use super::*;
 use crate::Standard;
-use crate::seen::Seen;
+use crate::small_map::SmallMap;
 
 /// A handler whose statement is being checked.
 pub struct Running {
@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
         done: Option<LabelId>,
     ) -> Clause {
         let mut clause = Clause { place, ..Clause::default() };
-        let mut handled = Seen::default();
+        let mut handled = SmallMap::default();
         let direct_pattern = std::mem::take(&mut self.body.direct_pattern);
         for handler in handlers {
             let item = match &handler.body {
@@ -122,13 +122,13 @@ impl<'a> Checker<'a> {
         subject: &'a ast::Expr,
         body: &'a ast::Stmt,
         place: Place,
-        handled: &mut Seen<Instance<EventId>, Span>,
+        handled: &mut SmallMap<Instance<EventId>, Span>,
         changes: &mut bool,
     ) -> Checked<Item> {
         let span = subject.span;
         let declared = self.event(subject)?;
         let event = self.occurring(declared);
-        if let Some(first) = handled.note(event, span) {
+        if let Some(first) = handled.insert_new(event, span) {
             self.error(
                 Code::BadHandler,
                 span,

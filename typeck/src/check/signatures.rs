@@ -2,7 +2,7 @@
 
 use super::denoters::path_span;
 use super::*;
-use crate::seen::Seen;
+use crate::small_map::SmallMap;
 use crate::types::{Array, Parameter, Signature};
 
 impl<'a> Checker<'a> {
@@ -25,7 +25,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn parameters(&mut self, written: &'a [ast::Parameter]) -> Vec<Parameter> {
-        let (mut parameters, mut seen) = (Vec::with_capacity(written.len()), Seen::default());
+        let (mut parameters, mut seen) = (Vec::with_capacity(written.len()), SmallMap::default());
         for section in written {
             let (mode, names, ty) = match section {
                 ast::Parameter::Data { mode, names, ty, any_size } => {
@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
                 }
             };
             for (at, &Ident { name, span }) in names.iter().enumerate() {
-                if let Some(first) = seen.note(name, span) {
+                if let Some(first) = seen.insert_new(name, span) {
                     self.declared_twice(span, first);
                 }
                 let (spelling, ty) = (self.text(span).into(), ty.unwrap_or(Type::ERROR));

@@ -2,7 +2,7 @@
 
 use super::denoters::path_span;
 use super::*;
-use crate::seen::Seen;
+use crate::small_map::SmallMap;
 
 /// A reference type that waits for its targets to be declared.
 pub struct Forward<'a> {
@@ -83,8 +83,8 @@ impl<'a> Checker<'a> {
                 path_span(path),
             )
         })?;
-        let mut seen = Seen::default();
-        if let Some(at) = targets.iter().position(|&own| seen.note(own, ()).is_some()) {
+        let mut seen = SmallMap::default();
+        if let Some(at) = targets.iter().position(|&own| seen.insert_new(own, ()).is_some()) {
             let span = path_span(&forward.targets[at]);
             return self.fail(
                 Code::ListedTwice,

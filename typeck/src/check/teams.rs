@@ -3,7 +3,7 @@
 use super::designators::{Callable, Meaning};
 use super::handlers::Place;
 use super::*;
-use crate::seen::Seen;
+use crate::small_map::SmallMap;
 
 /// A team in a clause. Its body may be in another module, so it is checked last.
 pub struct AttachedTeam {
@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn team_body(&mut self, team: RoutineId, handlers: &'a [ast::Handler]) {
-        let (mut handled, mut members) = (Seen::default(), Vec::new());
+        let (mut handled, mut members) = (SmallMap::default(), Vec::new());
         for handler in handlers {
             let Some(body) = &handler.body else {
                 let attached = self.attached_teams.len();
@@ -65,9 +65,9 @@ impl<'a> Checker<'a> {
 
     /// The events that a team handles, with those of the teams in it.
     pub fn team_events(&self, team: RoutineId) -> Vec<EventId> {
-        let (mut events, mut pending, mut seen) = (Vec::new(), vec![team], Seen::default());
+        let (mut events, mut pending, mut seen) = (Vec::new(), vec![team], SmallMap::default());
         while let Some(team) = pending.pop() {
-            let (Role::Team(members), None) = (&self.program[team].role, seen.note(team, ()))
+            let (Role::Team(members), None) = (&self.program[team].role, seen.insert_new(team, ()))
             else {
                 continue;
             };

@@ -9,7 +9,7 @@ impl Types {
     pub fn concrete(&self) -> Vec<Type> {
         let all = (0..).map(Type).zip(self.innermost_parameters());
         let is_concrete =
-            |&(ty, own): &(Type, Option<_>)| own.is_none() && self.origin(ty).is_some();
+            |&(ty, parameter): &(Type, Option<_>)| parameter.is_none() && self.origin(ty).is_some();
         all.filter(is_concrete).map(|(ty, _)| ty).collect()
     }
 
@@ -20,11 +20,11 @@ impl Types {
         let mut mentions: FxHashMap<Type, Vec<Type>> = FxHashMap::default();
         // A capsule's first instance is the one that its own text sees.
         let mut parameters = FxHashMap::default();
-        for (ty, own) in (0..).map(Type).zip(&innermost) {
-            let Some((_, parameter)) = *own else { continue };
+        for (ty, mentioned) in (0..).map(Type).zip(&innermost) {
+            let Some((_, parameter)) = *mentioned else { continue };
             mentions.entry(parameter).or_default().push(ty);
             if let Some((id, list)) = self.origin(ty)
-                && matches!(&*self.declarations[id.0 as usize].kind, Kind::Record(own) if own.capsule)
+                && matches!(&*self.declarations[id.0 as usize].kind, Kind::Record(record) if record.capsule)
             {
                 parameters.entry(id).or_insert_with(|| self.items(list));
             }
@@ -32,12 +32,14 @@ impl Types {
         for ty in (0..).map(Type).take_while(|ty| ty.index() < self.entries.borrow().len()) {
             if innermost.get(ty.index()).is_none_or(Option::is_none)
                 && let Some((id, arguments)) = self.origin(ty)
-                && let Some(own) = parameters.get(&id)
+                && let Some(declared) = parameters.get(&id)
             {
                 if !admits(ty, arguments) {
                     return false;
                 }
-                for &mentioned in own.iter().filter_map(|own| mentions.get(own)).flatten() {
+                for &mentioned in
+                    declared.iter().filter_map(|parameter| mentions.get(parameter)).flatten()
+                {
                     self.substitute(mentioned, arguments);
                 }
             }
@@ -55,10 +57,10 @@ impl Types {
     fn innermost_parameters(&self) -> Vec<Option<(usize, Type)>> {
         let mut found: Vec<Option<(usize, Type)>> = Vec::new();
         for ty in (0..self.entries.borrow().len() as u32).map(Type) {
-            found.push(match self.declaration(ty).map(|own| &*own.kind) {
+            found.push(match self.declaration(ty).map(|declaration| &*declaration.kind) {
                 Some(&Kind::Parameter(position)) => Some((position, ty)),
                 // A type is numbered after those in its name.
-                _ => self.in_name(ty).iter().filter_map(|own| found[own.index()]).max(),
+                _ => self.in_name(ty).iter().filter_map(|inner| found[inner.index()]).max(),
             });
         }
         found

@@ -2,19 +2,27 @@
 //!
 //! A type that the program writes is a *declaration* plus the arguments of the generic capsules
 //! around it. Its structure is worked out on demand, by putting the arguments into the declaration.
+//! Types know nothing of the typed tree, of scopes or of dialects.
 
 mod instances;
+mod parts;
 mod patterns;
+mod queries;
 mod relations;
 mod show;
+mod structure;
 mod substitute;
 
 pub use patterns::StandardPattern;
+pub use structure::{
+    Array, Attributes, Constant, Field, Kind, Parameter, Record, Signature, Variant, VariantPart,
+};
+pub use telos_grammar::ast::{Mode, ReferenceKind, RoutineKind};
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
-pub use telos_grammar::ast::{Mode, ReferenceKind, RoutineKind};
 use telos_grammar::{Name, Names, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -50,160 +58,6 @@ pub struct TypeList(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DeclarationId(u32);
-
-#[derive(Clone, Debug)]
-pub enum Kind {
-    Error,
-    Integer,
-    Real,
-    Boolean,
-    Char,
-    String,
-    Text,
-    Context,
-    Handle,
-    Nil,
-    Nothing,
-    Enumeration(Vec<String>),
-    Subrange {
-        host: Type,
-        low: i64,
-        high: i64,
-    },
-    /// A string constant of this length.
-    Literal(usize),
-    Array(Array),
-    /// An array whose bounds come with it: a `*` parameter, or a conformant one.
-    Open(Type),
-    Record(Record),
-    /// The base is `NOTHING` for `[]`; packing is unknown for a constructor.
-    Set {
-        base: Type,
-        packed: Option<bool>,
-    },
-    File(Type),
-    /// No targets means `Any`.
-    Reference(ReferenceKind, Vec<Type>),
-    Pattern(Type),
-    Form(Signature),
-    /// A routine parameter of Pascal.
-    Closure(Signature),
-    /// A capsule's type parameter, by its position among the arguments.
-    Parameter(usize),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Array {
-    pub index: Type,
-    pub element: Type,
-    pub packed: bool,
-    /// How many index types were written together, this one included.
-    pub dimensions: usize,
-    /// The array type that this is a sized instance of.
-    pub family: Option<Type>,
-    pub conformant: bool,
-}
-
-/// A record, a parameter record or a capsule's header.
-#[derive(Clone, Debug, Default)]
-pub struct Record {
-    pub fields: Vec<Field>,
-    pub parts: Vec<VariantPart>,
-    pub packed: bool,
-    pub capsule: bool,
-    /// The form of a parameter record.
-    pub form: Option<Type>,
-    /// The positions of the fields after the first few.
-    pub(crate) further: FxHashMap<Name, usize>,
-}
-
-impl Record {
-    const FEW: usize = 32;
-
-    pub(crate) fn push(&mut self, field: Field) {
-        if self.fields.len() >= Record::FEW {
-            self.further.entry(field.name).or_insert(self.fields.len());
-        }
-        self.fields.push(field);
-    }
-
-    pub fn position(&self, name: Name) -> Option<usize> {
-        let near = self.fields.iter().take(Record::FEW).position(|field| field.name == name);
-        near.or_else(|| self.further.get(&name).copied())
-    }
-
-    pub fn is_tag(&self, field: usize) -> bool {
-        self.parts.iter().any(|part| part.tag == Some(field))
-    }
-
-    /// The variants that hold something, innermost first.
-    pub fn variants_around(&self, innermost: Option<Variant>) -> impl Iterator<Item = Variant> {
-        std::iter::successors(innermost, |variant| self.parts[variant.part].within)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Field {
-    pub name: Name,
-    pub spelling: Rc<str>,
-    pub span: Span,
-    pub ty: Type,
-    pub within: Option<Variant>,
-    pub attributes: Attributes,
-    /// Set where a parameter record refers to a variable instead of holding a value.
-    pub binding: Option<Mode>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Attributes {
-    pub indexed: bool,
-    pub except: Vec<crate::tree::Constant>,
-    pub sequencer: bool,
-    pub unstored: bool,
-    pub transparent: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct VariantPart {
-    pub tag: Option<usize>,
-    pub tag_type: Type,
-    /// The tag values of each variant, as ranges.
-    pub arms: Vec<Vec<(i64, i64)>>,
-    pub within: Option<Variant>,
-}
-
-impl VariantPart {
-    pub fn arm_for(&self, value: i64) -> Option<usize> {
-        self.arms
-            .iter()
-            .position(|arm| arm.iter().any(|&(low, high)| (low..=high).contains(&value)))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Variant {
-    pub part: usize,
-    pub arm: usize,
-}
-
-#[derive(Clone, Debug)]
-pub struct Signature {
-    pub kind: RoutineKind,
-    pub parameters: Vec<Parameter>,
-    /// A function's result, or what a matchroutine matches.
-    pub result: Type,
-}
-
-#[derive(Clone, Debug)]
-pub struct Parameter {
-    pub name: Name,
-    pub spelling: Rc<str>,
-    pub span: Span,
-    pub mode: Mode,
-    pub ty: Type,
-    /// Whether it shares its section with the parameter before it, which matters to Pascal.
-    pub grouped: bool,
-}
 
 pub struct Declaration {
     pub name: String,
@@ -285,11 +139,12 @@ impl Types {
         &mut self,
         name: String,
         span: Span,
-        home: Option<Type>,
+        capsule: Option<Type>,
         local: bool,
     ) -> DeclarationId {
         let (kind, (plain, derived)) = (self.kind(Type::ERROR), Default::default());
-        self.declarations.push(Declaration { name, span, home, local, kind, plain, derived });
+        let declaration = Declaration { name, span, home: capsule, local, kind, plain, derived };
+        self.declarations.push(declaration);
         DeclarationId(self.declarations.len() as u32 - 1)
     }
 
@@ -316,7 +171,7 @@ impl Types {
             Key::Parameters(source) | Key::StandardPattern(_, source) => source,
             _ => ty,
         };
-        self.declaration(source).inspect(|own| own.derived.borrow_mut().push(ty));
+        self.declaration(source).inspect(|declaration| declaration.derived.borrow_mut().push(ty));
         self.entries.borrow_mut()[ty.0 as usize].kind = Some(kind.clone());
         kind
     }
@@ -341,28 +196,19 @@ impl Types {
     }
 
     fn parameter_record(&self, form: Type) -> Record {
-        let field = |name, spelling, span, ty, binding| Field {
-            name,
-            spelling,
-            span,
-            ty,
-            within: None,
-            attributes: Attributes::default(),
-            binding,
-        };
         let reference = self.reference(ReferenceKind::Routine, &[form]);
         let mut record = Record { form: Some(form), ..Record::default() };
-        record.push(field(
+        record.push(Field::new(
             self.field_names.routine,
             "Routine".into(),
             Span::NOWHERE,
             reference,
-            None,
         ));
         for parameter in self.signature(form).iter().flat_map(|form| &form.parameters) {
             let Parameter { name, span, mode, ty, .. } = *parameter;
             let bound = mode != Mode::Value || self.is_open(ty);
-            record.push(field(name, parameter.spelling.clone(), span, ty, bound.then_some(mode)));
+            let field = Field::new(name, parameter.spelling.clone(), span, ty);
+            record.push(Field { binding: bound.then_some(mode), ..field });
         }
         record
     }

@@ -1,6 +1,6 @@
 //! What patterns point to: the parameter records of matchroutines, the standard ones too.
 
-use super::{Attributes, Field, Key, Record, ReferenceKind, RoutineKind, Type, Types};
+use super::{Field, Key, Record, ReferenceKind, RoutineKind, Type, Types};
 use telos_grammar::{Name, Span};
 
 /// MatchAny, MatchValue and MatchObject.
@@ -37,16 +37,7 @@ impl Types {
     ) -> Record {
         let mut record = Record::default();
         let mut add = |name: Name, spelling: &str, span, ty| {
-            let (spelling, attributes) = (spelling.into(), Attributes::default());
-            record.push(Field {
-                name,
-                spelling,
-                span,
-                ty,
-                within: None,
-                attributes,
-                binding: None,
-            });
+            record.push(Field::new(name, spelling.into(), span, ty));
         };
         match (pattern, self.record(matched), self.array(matched)) {
             // A value outside a subrange is a pattern too, which matches nothing.

@@ -1,6 +1,6 @@
 //! Types and ordinal values as the user would write them.
 
-use super::{Key, Kind, Mode, ReferenceKind, Signature, Type, Types};
+use super::{Field, Key, Kind, Mode, ReferenceKind, RoutineKind, Signature, Type, Types};
 
 impl Types {
     /// Notes a name for a capsule instance, a pattern type or a parameter record.
@@ -26,13 +26,13 @@ impl Types {
             &Kind::Subrange { host, low, high } => {
                 format!("{}..{}", self.show_ordinal(host, low), self.show_ordinal(host, high))
             }
-            Kind::Array(own) => {
-                format!("Array [{}] Of {}", self.show(own.index), self.show(own.element))
+            Kind::Array(array) => {
+                format!("Array [{}] Of {}", self.show(array.index), self.show(array.element))
             }
             Kind::Record(record) if record.capsule => "Capsule".into(),
             Kind::Record(record) => {
                 let field =
-                    |own: &super::Field| format!("\n  {} : {}", own.spelling, self.show(own.ty));
+                    |field: &Field| format!("\n  {} : {}", field.spelling, self.show(field.ty));
                 format!(
                     "Record{}\nEnd",
                     record.fields.iter().map(field).collect::<Vec<_>>().join(";")
@@ -48,8 +48,8 @@ impl Types {
 
     pub fn show_heading(&self, name: &str, signature: &Signature) -> String {
         let result = match signature.kind {
-            super::RoutineKind::Function => format!(" : {}", self.show(signature.result)),
-            super::RoutineKind::MatchRoutine => {
+            RoutineKind::Function => format!(" : {}", self.show(signature.result)),
+            RoutineKind::MatchRoutine => {
                 format!(" Matching {}", self.show(signature.result))
             }
             _ => String::new(),
@@ -60,7 +60,7 @@ impl Types {
 
     pub fn show_parameters(&self, signature: &Signature) -> String {
         let sections = signature.parameters.chunk_by(|_, next| next.grouped).map(|section| {
-            let names: Vec<&str> = section.iter().map(|own| &*own.spelling).collect();
+            let names: Vec<&str> = section.iter().map(|parameter| &*parameter.spelling).collect();
             let mode = match section[0].mode {
                 Mode::Value => "",
                 Mode::Var => "Var ",
@@ -95,18 +95,20 @@ impl Types {
             Key::Predeclared(at) => PREDECLARED[at as usize].into(),
             Key::Declared(id, arguments) => {
                 let declaration = &self.declarations[id.0 as usize];
-                let inherited = declaration.home.and_then(|home| self.origin(home));
+                let inherited = declaration.home.and_then(|capsule| self.origin(capsule));
                 let inherited = inherited.map_or(0, |(_, list)| self.items(list).len());
                 let items = self.items(arguments);
-                let name =
-                    match declaration.home.map(|home| (home, self.substitute(home, arguments))) {
-                        Some((home, instance)) if instance != home => {
-                            format!("{}${}", self.show(instance), declaration.name)
-                        }
-                        _ => declaration.name.clone(),
-                    };
+                let name = match declaration
+                    .home
+                    .map(|capsule| (capsule, self.substitute(capsule, arguments)))
+                {
+                    Some((capsule, instance)) if instance != capsule => {
+                        format!("{}${}", self.show(instance), declaration.name)
+                    }
+                    _ => declaration.name.clone(),
+                };
                 match items.get(inherited..) {
-                    Some(own @ [_, ..]) => format!("{name} ({})", joined(own, ", ")),
+                    Some(written @ [_, ..]) => format!("{name} ({})", joined(written, ", ")),
                     _ => name,
                 }
             }

@@ -12,9 +12,9 @@ impl Types {
         let inner = |ty| self.substitute(ty, arguments);
         match self.key(ty) {
             Key::Predeclared(_) | Key::Literal(_) => ty,
-            Key::Declared(id, own) => match *self.declarations[id.0 as usize].kind {
+            Key::Declared(id, list) => match *self.declarations[id.0 as usize].kind {
                 Kind::Parameter(position) => *self.items(arguments).get(position).unwrap_or(&ty),
-                _ => self.instance(id, self.substitute_list(own, arguments)),
+                _ => self.instance(id, self.substitute_list(list, arguments)),
             },
             Key::Open(array) => self.open(inner(array)),
             Key::Set(base) => self.set_of(inner(base)),
