@@ -32,6 +32,14 @@ macro_rules! standard {
     };
 }
 
+impl Standard {
+    /// Whether it is a coroutine, which ForStep or a process runs.
+    pub(crate) fn is_generator(self) -> bool {
+        use Standard::*;
+        matches!(self, Subcontexts | FindEach | FindContext | PatternGet)
+    }
+}
+
 standard! {
     pascal {
         Abs " (number)",

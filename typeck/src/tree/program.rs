@@ -1,6 +1,6 @@
 //! A program, and its tables of routines, variables, events and labels.
 
-use super::{EventKind, Item, Stmt};
+use super::{EventKind, Expr, ExprKind, Item, Stmt};
 use crate::standard::Standard;
 use crate::types::{DeclarationId, Mode, Signature, Type, TypeList, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -94,6 +94,34 @@ impl Program {
                 && !self.demon_capsules.contains_key(event)
         };
         self.demons.iter().find(fits).map(|(_, &event)| (event, arguments))
+    }
+
+    /// A routine and those around it, from the inside out.
+    pub(crate) fn lineage(&self, innermost: Option<RoutineId>) -> impl Iterator<Item = RoutineId> {
+        std::iter::successors(innermost, |&routine| self[routine].parent)
+    }
+
+    pub(crate) fn form(&self, (routine, arguments): Instance<RoutineId>) -> Type {
+        self.types.substitute(self[routine].form, arguments)
+    }
+
+    pub(crate) fn routine_signature(&self, (routine, arguments): Instance<RoutineId>) -> Signature {
+        self.types.substitute_signature(&self[routine].signature, arguments)
+    }
+
+    pub(crate) fn event_signature(&self, (event, arguments): Instance<EventId>) -> Signature {
+        self.types.substitute_signature(&self[event].signature, arguments)
+    }
+
+    /// Where the variable or the field that an expression names is declared.
+    pub(crate) fn declaration_of(&self, expr: &Expr) -> Span {
+        match &expr.kind {
+            ExprKind::Variable(id) => self[*id].span,
+            ExprKind::Field(whole, at) => {
+                self.types.record(whole.ty).map_or(Span::NOWHERE, |record| record.fields[*at].span)
+            }
+            _ => Span::NOWHERE,
+        }
     }
 
     /// The exported routine of a capsule type with this name in lower case.

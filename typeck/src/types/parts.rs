@@ -17,6 +17,13 @@ impl Types {
         }
     }
 
+    /// Those that the data base keeps, with the variables that a parameter record is bound to.
+    pub(crate) fn stored_components(&self, ty: Type) -> Vec<Type> {
+        let Some(record) = self.record(ty) else { return self.components(ty) };
+        let stored = record.fields.iter().filter(|field| !field.attributes.unstored);
+        stored.map(|field| field.ty).collect()
+    }
+
     /// The first type that is `wanted` among `ty` and those that `next` leads to from it.
     pub fn search(
         &self,
@@ -52,15 +59,6 @@ impl Types {
 
     /// Whether a stored value of this type leads to further parts of its object.
     pub fn holds_structure(&self, ty: Type) -> bool {
-        let stored = |ty| match self.record(ty) {
-            Some(record) => record
-                .fields
-                .iter()
-                .filter(|field| !field.attributes.unstored)
-                .map(|field| field.ty)
-                .collect(),
-            None => self.components(ty),
-        };
         let is_structure = |part| {
             let binds = self
                 .record(part)
@@ -69,7 +67,7 @@ impl Types {
                 || self.reference_kind(part) == Some(ReferenceKind::Pointer)
                 || self.matched(part).is_some()
         };
-        self.search(ty, stored, is_structure).is_some()
+        self.search(ty, |ty| self.stored_components(ty), is_structure).is_some()
     }
 
     pub fn holds_file(&self, ty: Type) -> bool {

@@ -63,7 +63,7 @@ impl Types {
 
     /// What a matchroutine's parameter record matches.
     pub fn matched_by_record(&self, record: Type) -> Option<Type> {
-        let form = self.record(record).and_then(|record| self.signature(record.form?));
+        let form = self.record_signature(record);
         let declared =
             form.filter(|form| form.kind == RoutineKind::MatchRoutine).map(|form| form.result);
         declared.or(self.as_standard_pattern(record).map(|(_, matched)| matched))

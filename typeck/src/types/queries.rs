@@ -1,6 +1,6 @@
 //! Questions about one type.
 
-use super::{Array, Kind, Record, ReferenceKind, Signature, Type, Types};
+use super::{Array, Kind, Record, ReferenceKind, RoutineKind, Signature, Type, Types};
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -50,6 +50,16 @@ impl Types {
 
     pub fn is_number(&self, ty: Type) -> bool {
         matches!(self.host(ty), Type::INTEGER | Type::REAL)
+    }
+
+    pub(crate) fn is_enumeration(&self, ty: Type) -> bool {
+        matches!(*self.kind(ty), Kind::Enumeration(_))
+    }
+
+    /// Whether it converts to String.
+    pub(crate) fn is_text(&self, ty: Type) -> bool {
+        matches!(*self.kind(self.host(ty)), Kind::String | Kind::Char | Kind::Literal(_))
+            || self.is_characters(ty)
     }
 
     pub fn is_open(&self, ty: Type) -> bool {
@@ -103,6 +113,22 @@ impl Types {
         }
     }
 
+    /// The signature of a routine or a process that a reference of this kind has as its one target.
+    pub(crate) fn referred_signature(&self, ty: Type, kind: ReferenceKind) -> Option<Signature> {
+        self.signature(self.target(ty, kind)?)
+    }
+
+    /// The signature whose parameters a parameter record holds.
+    pub(crate) fn record_signature(&self, record: Type) -> Option<Signature> {
+        self.signature(self.record(record)?.form?)
+    }
+
+    /// Whether it refers to a function without parameters.
+    pub(crate) fn is_parameterless_function(&self, ty: Type) -> bool {
+        let form = self.referred_signature(ty, ReferenceKind::Routine);
+        form.is_some_and(|form| form.kind == RoutineKind::Function && form.parameters.is_empty())
+    }
+
     pub fn file_element(&self, ty: Type) -> Option<Type> {
         match *self.kind(ty) {
             Kind::Text => Some(Type::CHAR),
@@ -152,6 +178,12 @@ impl Types {
             }
             _ => None,
         }
+    }
+
+    /// The one target of a pointer, into the working space or into the data base.
+    pub(crate) fn pointee(&self, ty: Type) -> Option<Type> {
+        let kinds = [ReferenceKind::Pointer, ReferenceKind::Object, ReferenceKind::Component];
+        kinds.into_iter().find_map(|kind| self.target(ty, kind))
     }
 
     /// Whether it is a packed array of Char with an integer index.

@@ -36,6 +36,13 @@ impl Types {
         }
     }
 
+    /// Whether every value of the ordinal type `inner` is one of `outer`.
+    pub(crate) fn range_within(&self, inner: Type, outer: Type) -> bool {
+        let within = |(a, b): ((i64, i64), (i64, i64))| b.0 <= a.0 && a.1 <= b.1;
+        self.host(inner) == self.host(outer)
+            && self.range(inner).zip(self.range(outer)).is_some_and(within)
+    }
+
     /// Whether every value of the reference type `narrow` is one of `wide`.
     pub fn refers_within(&self, narrow: Type, wide: Type) -> bool {
         match (&*self.kind(narrow), &*self.kind(wide)) {

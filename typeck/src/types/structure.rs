@@ -58,6 +58,13 @@ pub struct Array {
     pub conformant: bool,
 }
 
+impl Array {
+    /// An ordinary array of one dimension.
+    pub(crate) fn new(index: Type, element: Type, packed: bool) -> Array {
+        Array { index, element, packed, dimensions: 1, family: None, conformant: false }
+    }
+}
+
 /// A record, a parameter record or a capsule's header.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
@@ -154,6 +161,12 @@ pub struct Signature {
     pub parameters: Vec<Parameter>,
     /// A function's result, or what a matchroutine matches.
     pub result: Type,
+}
+
+impl Signature {
+    pub(crate) fn procedure(parameters: Vec<Parameter>) -> Signature {
+        Signature { kind: RoutineKind::Procedure, parameters, result: Type::NOTHING }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,90 @@
+//! Which declarations may stand where.
+
+use crate::diagnostics::{Checked, Diagnostics};
+use crate::names::tables::{Entity, Scopes};
+use telos_grammar::ast::Declaration;
+use telos_grammar::{Code, Ident, Span};
+
+/// Where declarations stand, which decides the kinds allowed.
+pub enum Part<'a> {
+    Program,
+    Routine,
+    Environment,
+    /// A routine module, with the names that its heading lists.
+    Routines(&'a [Ident]),
+    CapsuleSpecification,
+    CapsuleBody,
+}
+
+/// The earlier declaration that a body of this name would complete.
+pub(super) fn promised(scopes: &Scopes, name: Ident, part: &Part) -> Option<Entity> {
+    let listed = matches!(part, Part::Routines(names) if names.iter().any(|listed| listed.name == name.name));
+    let from_environment = scopes
+        .here()
+        .parent
+        .filter(|_| listed)
+        .and_then(|parent| scopes.offered(parent, name.name));
+    scopes.here().get(name.name).or(from_environment).map(|binding| binding.entity.clone())
+}
+
+pub(super) fn require_allowed(
+    diagnostics: &Diagnostics,
+    declaration: &Declaration,
+    part: &Part,
+) -> Checked<()> {
+    let capsule = matches!(part, Part::CapsuleSpecification | Part::CapsuleBody);
+    match declaration {
+        Declaration::Labels(span, _) if !matches!(part, Part::Program | Part::Routine) => {
+            diagnostics.fail(
+                Code::MisplacedDeclaration,
+                *span,
+                "labels belong to a routine or to the program",
+            )
+        }
+        Declaration::Variables(span, _) if capsule => {
+            let error = diagnostics.error(
+                Code::MisplacedDeclaration,
+                *span,
+                "a capsule has no variables of its own",
+            );
+            error.help("put them in its `Header`, which each instance has").fail()
+        }
+        Declaration::Relative(groups) if !matches!(part, Part::Program | Part::Environment) => {
+            let place = "relative variables belong to the program or to a declarations module";
+            diagnostics.fail(Code::MisplacedDeclaration, groups[0].names[0].span, place)
+        }
+        Declaration::Header(span, _) if !capsule => {
+            diagnostics.fail(Code::MisplacedDeclaration, *span, "only a capsule has a Header")
+        }
+        Declaration::CapsuleBody(name, _)
+            if matches!(part, Part::Environment | Part::CapsuleSpecification) =>
+        {
+            diagnostics.fail(
+                Code::MisplacedDeclaration,
+                name.span,
+                "a capsule's body cannot stand among headings",
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn require_iso_order(diagnostics: &Diagnostics, declarations: &[Declaration]) {
+    const ROUTINES: u8 = 5;
+    let mut reached = 0;
+    for declaration in declarations {
+        let (rank, span) = match declaration {
+            Declaration::Labels(span, _) => (1, *span),
+            Declaration::Constants(span, _) => (2, *span),
+            Declaration::Types(span, _) => (3, *span),
+            Declaration::Variables(span, _) => (4, *span),
+            _ => (ROUTINES, Span::NOWHERE),
+        };
+        if rank <= reached && rank != ROUTINES {
+            diagnostics.error(Code::MisplacedDeclaration, span, format!("this {} part is out of order", diagnostics.quote(span))).help(
+                    "ISO Pascal has at most one each of Label, Const, Type and Var, in that order, and then the routines",
+                );
+        }
+        reached = reached.max(rank);
+    }
+}
