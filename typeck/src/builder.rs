@@ -1,4 +1,5 @@
-//! The typed program while it is being built, with what only the checker needs to know of its items.
+//! The typed program while it is being built, with what only the checker needs to know of its
+//! items.
 //!
 //! It reads as a [`Program`], and changes only through the methods here. It checks nothing, and
 //! knows nothing of scopes.
@@ -254,7 +255,8 @@ impl Builder {
         }
     }
 
-    /// If this is a parameter of an Entry or Exit event, marks it as used and tells how it is passed.
+    /// If this is a parameter of an Entry or Exit event, marks it as used and tells how it is
+    /// passed.
     pub fn use_implicit(&mut self, variable: VariableId) -> Option<&Passing> {
         let ((event, _), at) = self.event_parameter(variable)?;
         let implicit = self.program[event].implicit.get_mut(at)?;

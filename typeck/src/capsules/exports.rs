@@ -2,7 +2,7 @@
 
 use crate::names::resolver::Resolver;
 use crate::names::tables::{Binding, Entity, Namespace};
-use crate::names::undeclared::suggest;
+use crate::names::undeclared::no_such_member;
 use crate::types::{DeclarationId, ReferenceKind, Type};
 use rustc_hash::FxHashMap;
 use telos_grammar::{Code, ast};
@@ -65,8 +65,9 @@ pub(super) fn export_name(
             if record.capsule
                 && is_process(resolver.types().levels(ty).last().map_or(ty, |array| array.element))
             {
+                let message = "a process reference cannot be exported";
                 resolver
-                    .error(Code::BadExport, name.span, "a process reference cannot be exported")
+                    .error(Code::BadExport, name.span, message)
                     .help("only the capsule's own routines may use its processes");
             }
             ty
@@ -77,8 +78,7 @@ pub(super) fn export_name(
         (None, None) => {
             let message =
                 format!("{} has no {} to export", resolver.show(owner), resolver.quote(name.span));
-            let error = resolver.error(Code::NoSuchMember, name.span, message);
-            let _ = suggest::<()>(resolver, error, name, Namespace::Exportable(owner));
+            let _ = no_such_member::<()>(resolver, name, Namespace::Exportable(owner), message);
             return;
         }
     };

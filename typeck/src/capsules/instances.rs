@@ -2,7 +2,7 @@
 
 use super::operations::{has_operation, operation_signature, serves_as, usual_signature};
 use crate::diagnostics::{Checked, check_all};
-use crate::names::lookup::is_not;
+use crate::names::entities::wrong_kind;
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
 use crate::tree::operator_named;
@@ -18,7 +18,7 @@ pub fn as_generic(
     match entity {
         Entity::Generic(id, outer) => Ok((id, resolver.types().items(outer).to_vec())),
         Entity::Type(ty) if let Some(generic) = generic_inside_itself(resolver, ty) => Ok(generic),
-        other => is_not(resolver, span, &other, "a generic capsule"),
+        other => wrong_kind(resolver, span, &other, "a generic capsule"),
     }
 }
 
@@ -58,13 +58,13 @@ pub fn check_deferred_instances(resolver: &mut Resolver, id: DeclarationId) {
 }
 
 fn check_type_arguments(resolver: &Resolver, instance: Type, spans: &[Span]) -> Checked<()> {
-    let (id, arguments) = resolver.types().origin(instance).expect("a capsule is declared");
+    let types = resolver.types();
+    let (id, arguments) = types.origin(instance).expect("a capsule is declared");
     let parameters = &resolver.capsules[id].parameters;
     let checked = check_all(parameters.iter().zip(spans), |(&parameter, &span)| {
-        let argument = resolver.types().substitute(parameter, arguments);
+        let argument = types.substitute(parameter, arguments);
         for requirement in resolver.requirements.of(parameter) {
-            let signature =
-                resolver.types().substitute_signature(&requirement.signature, arguments);
+            let signature = types.substitute_signature(&requirement.signature, arguments);
             if !satisfies(resolver, argument, &requirement.name, &signature) {
                 let wanted = match (&*requirement.name, operator_named(&requirement.name)) {
                     ("assign", _) => "`:=`".into(),
@@ -73,11 +73,8 @@ fn check_type_arguments(resolver: &Resolver, instance: Type, spans: &[Span]) -> 
                         format!("routine {} of the required form", resolver.quote(requirement.span))
                     }
                 };
-                let error = resolver.error(
-                    Code::UnmetRequirement,
-                    span,
-                    format!("{} has no {wanted}", resolver.show(argument)),
-                );
+                let message = format!("{} has no {wanted}", resolver.show(argument));
+                let error = resolver.error(Code::UnmetRequirement, span, message);
                 return error.label(requirement.span, "the capsule requires it here").fail();
             }
         }

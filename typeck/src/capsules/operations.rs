@@ -1,4 +1,5 @@
-//! The operations that types have: built in, exported by a capsule, or required of a type parameter.
+//! The operations that types have: built in, exported by a capsule, or required of a type
+//! parameter.
 
 use crate::diagnostics::{Checked, capitalised};
 use crate::names::resolver::Resolver;
@@ -9,7 +10,7 @@ use telos_grammar::{Code, Span};
 
 /// Whether values of a type can be assigned, compared, hashed or computed with.
 pub fn has_operation(resolver: &Resolver, ty: Type, name: &str) -> bool {
-    lacking(resolver, ty, name).is_none()
+    part_without(resolver, ty, name).is_none()
 }
 
 /// Refuses the use of an operation that a type lacks. `verb` is as in "cannot be compared".
@@ -20,16 +21,14 @@ pub fn require_operation(
     verb: &str,
     span: Span,
 ) -> Checked<()> {
-    let Some(part) = lacking(resolver, ty, name) else { return Ok(()) };
-    let error = resolver.error(
-        Code::MissingOperation,
-        span,
-        format!("a value of type {} cannot be {verb}", resolver.show(ty)),
-    );
+    let types = resolver.types();
+    let Some(part) = part_without(resolver, ty, name) else { return Ok(()) };
+    let message = format!("a value of type {} cannot be {verb}", resolver.show(ty));
+    let error = resolver.error(Code::MissingOperation, span, message);
     let operator = operator_named(name);
-    if resolver.types().is_parameter(part) {
+    if types.is_parameter(part) {
         let symbol = operator.map_or(if name == "assign" { ":=" } else { "=" }, Operator::text);
-        let declared = resolver.types().declaration(part).expect("a type parameter is declared");
+        let declared = types.declaration(part).expect("a type parameter is declared");
         let needed = if name == "neg" {
             format!("Neg : Function (ReadOnly x : {0}) : {0}", declared.name)
         } else {
@@ -38,7 +37,7 @@ pub fn require_operation(
         error
             .label(declared.span, format!("require it here: `{} [{needed}]`", declared.name))
             .fail()
-    } else if resolver.types().is_capsule(part) {
+    } else if types.is_capsule(part) {
         let capitalised = capitalised(name);
         let routine = operator.and_then(operator_routine).unwrap_or(&capitalised);
         error
@@ -55,14 +54,14 @@ pub fn require_operation(
 }
 
 /// The part of a type that keeps it from having an operation.
-fn lacking(resolver: &Resolver, ty: Type, name: &str) -> Option<Type> {
+fn part_without(resolver: &Resolver, ty: Type, name: &str) -> Option<Type> {
     let types = resolver.types();
     if name == "assign" && types.is_ordinal(ty) {
         return None;
     }
     let opaque = |ty| types.is_capsule(ty) || types.is_parameter(ty);
     let exports = |ty, name: &str| {
-        let usual = usual_signature(resolver.types(), name, ty);
+        let usual = usual_signature(types, name, ty);
         operation_signature(resolver, ty, name)
             .zip(usual)
             .is_some_and(|(exported, usual)| serves_as(resolver, &exported, &usual))

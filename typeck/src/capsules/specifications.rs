@@ -47,8 +47,9 @@ pub fn define_header(resolver: &mut Resolver, capsule: Type, mut header: Record,
         let is_capsule = |part| types.declaration_id(part) == types.declaration_id(capsule);
         let parts = |ty| if is_capsule(ty) { vec![] } else { types.components(ty) };
         if types.search(field.ty, parts, is_capsule).is_some() {
+            let message = "a capsule cannot hold itself";
             resolver
-                .error(Code::BadHeader, field.span, "a capsule cannot hold itself")
+                .error(Code::BadHeader, field.span, message)
                 .help("hold a pointer to it instead");
             field.ty = Type::ERROR;
         }

@@ -53,7 +53,8 @@ pub trait Nesting<'a>: Sized {
     ) -> Checked<T> {
         if self.checker().depth.enclosed == ENCLOSURE_LIMIT {
             let message = format!(
-                "this lies inside more than {ENCLOSURE_LIMIT} loops, With statements, BeginX blocks, routines and variant parts"
+                "this lies inside more than {ENCLOSURE_LIMIT} loops, With statements, \
+                BeginX blocks, routines and variant parts"
             );
             return self.checker().fail(Code::TooDeep, span, message);
         }

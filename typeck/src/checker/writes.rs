@@ -11,7 +11,8 @@ pub struct Writes {
 }
 
 impl Writes {
-    /// Where a routine inside its block first changes a variable, which rules it out for a For loop.
+    /// Where a routine inside its block first changes a variable, which rules it out for a For
+    /// loop.
     pub fn by_inner_routine(&self, variable: VariableId) -> Option<Span> {
         self.from_inner_routines.get(&variable).copied()
     }

@@ -16,11 +16,8 @@ pub fn check_incontext(checker: &mut Checker, context: &ast::Expr, body: &ast::S
 
 pub(super) fn require_current_context(resolver: &Resolver, stored: &Expr) -> Checked<()> {
     if resolver.places().has_context_prefix(stored) {
-        let error = resolver.error(
-            Code::BadContextPrefix,
-            stored.span,
-            "a context before a data base pointer is only for reading",
-        );
+        let message = "a context before a data base pointer is only for reading";
+        let error = resolver.error(Code::BadContextPrefix, stored.span, message);
         return error.help("work in that context: `Incontext c Do ...`").fail();
     }
     Ok(())

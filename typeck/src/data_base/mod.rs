@@ -4,6 +4,7 @@
 //! objects are indexed or searched is not known here, and neither are events and processes.
 
 pub mod contexts;
+pub mod generators;
 pub mod objects;
 pub mod pattern_conversions;
 pub mod patterns;

@@ -15,11 +15,9 @@ pub(super) fn require_storable(resolver: &Resolver, ty: Type, span: Span) -> Che
     if types.record(ty).is_none() && types.array(ty).is_none()
         || types.as_standard_pattern(ty).is_some()
     {
-        return resolver.fail(
-            Code::NotStorable,
-            span,
-            format!("the data base holds records, arrays and capsules, not {}", resolver.show(ty)),
-        );
+        let message =
+            format!("the data base holds records, arrays and capsules, not {}", resolver.show(ty));
+        return resolver.fail(Code::NotStorable, span, message);
     }
     let reached = |ty| match &*types.kind(ty) {
         Kind::Reference(ReferenceKind::Pointer, targets) if targets.len() == 1 => targets.clone(),
@@ -36,11 +34,8 @@ pub(super) fn require_storable(resolver: &Resolver, ty: Type, span: Span) -> Che
     let Some(part) = types.search(ty, reached, |part| is_local(part) || is_live(part)) else {
         return Ok(());
     };
-    let error = resolver.error(
-        Code::NotStorable,
-        span,
-        format!("a value of type {} cannot be stored", resolver.show(ty)),
-    );
+    let message = format!("a value of type {} cannot be stored", resolver.show(ty));
+    let error = resolver.error(Code::NotStorable, span, message);
     match types.declaration(part).filter(|_| is_local(part)) {
         Some(declared) => {
             error.label(declared.span, "only types declared outside all routines can be")
@@ -87,7 +82,8 @@ pub(super) fn matched_as(types: &Types, object: &Expr) -> Type {
     }
 }
 
-/// Brings an object to one of the types that patterns are at hand for, if it can be. Gives that type too.
+/// Brings an object to one of the types that patterns are at hand for, if it can be. Gives that
+/// type too.
 pub(super) fn fit_object(
     checker: &mut Checker,
     mut object: Expr,
@@ -95,8 +91,7 @@ pub(super) fn fit_object(
 ) -> Checked<(Expr, Type)> {
     let mut matched = matched_as(checker.types(), &object);
     let types = checker.types();
-    let is_simple =
-        |ty| types.is_ordinal(ty) || [Type::REAL, Type::FLOAT32, Type::STRING].contains(&ty);
+
     let family = types.family(matched);
     let unwanted = !wanted.contains(&matched);
     if unwanted && wanted.contains(&family) {
@@ -104,7 +99,7 @@ pub(super) fn fit_object(
         matched = family;
     } else if let Some(&simple) = wanted
         .iter()
-        .find(|&&ty| unwanted && is_simple(ty) && checker.typing().converts(&object, ty))
+        .find(|&&ty| unwanted && types.is_simple(ty) && checker.typing().converts(&object, ty))
     {
         (object, matched) = (convert(checker, object, simple)?, simple);
     } else if let ExprKind::Convert(literal) = &object.kind

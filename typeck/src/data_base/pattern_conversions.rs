@@ -3,7 +3,7 @@
 use crate::capsules::operations::require_operation;
 use crate::checker::Checker;
 use crate::diagnostics::Checked;
-use crate::expressions::calls::apply;
+use crate::expressions::calls::call_meaning;
 use crate::expressions::conversions::convert;
 use crate::expressions::meanings::Meaning;
 use crate::names::call_site::CallSite;
@@ -67,20 +67,20 @@ pub fn pattern_of(checker: &mut Checker, value: Expr, matched: Type) -> Checked<
             let target = as_pattern(checker.types(), kind, of_pattern);
             Ok(pattern_expr(checker.types(), Pattern::Target(Box::new(target)), matched, span))
         }
-        (_, Some(of_pattern)) if !checker.typing().same_type(value.ty, matched) => checker.fail(
-            Code::TypeMismatch,
-            span,
-            format!(
+        (_, Some(of_pattern)) if !checker.typing().same_type(value.ty, matched) => {
+            let message = format!(
                 "expected a pattern matching {}, found one matching {}",
                 checker.show(matched),
                 checker.show(of_pattern)
-            ),
-        ),
+            );
+            checker.fail(Code::TypeMismatch, span, message)
+        }
         (kind, _) => value_pattern(checker, Expr { kind, ..value }, matched),
     }
 }
 
-/// A reference to a matchroutine without parameters makes a pattern, unless it is the value to match.
+/// A reference to a matchroutine without parameters makes a pattern, unless it is the value to
+/// match.
 pub(super) fn apply_matchroutine(
     checker: &mut Checker,
     value: Expr,
@@ -93,7 +93,7 @@ pub(super) fn apply_matchroutine(
                 && !checker.typing().converts(&value, matched) =>
         {
             let span = value.span;
-            apply(checker, Meaning::Value(value), CallSite::bare(span))
+            call_meaning(checker, Meaning::Value(value), CallSite::bare(span))
         }
         _ => Ok(value),
     }
@@ -137,6 +137,6 @@ fn points_to_matchroutines(types: &Types, pointer: Type) -> bool {
 }
 
 fn points_to(types: &Types, pointer: Type, target: Type) -> bool {
-    let targets = types.targets(pointer);
-    matches!(targets, Some((ReferenceKind::Pointer, targets)) if Types::targets_within(&[target], &targets))
+    let Some((ReferenceKind::Pointer, targets)) = types.targets(pointer) else { return false };
+    Types::targets_within(&[target], &targets)
 }

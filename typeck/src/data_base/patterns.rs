@@ -65,18 +65,12 @@ fn object_pattern(
             elements_pattern(checker, value, *array)?
         }
         (Kind::Array(_), _) => {
-            return checker.fail(
-                Code::BadPattern,
-                span,
-                "an array's pattern has one part, which every element must match",
-            );
+            let message = "an array's pattern has one part, which every element must match";
+            return checker.fail(Code::BadPattern, span, message);
         }
         (Kind::Record(record), _) if !record.parts.is_empty() => {
-            let error = checker.error(
-                Code::BadPattern,
-                span,
-                "a pattern constructor cannot match a record with variants",
-            );
+            let message = "a pattern constructor cannot match a record with variants";
+            let error = checker.error(Code::BadPattern, span, message);
             return error.help("write a MatchRoutine for it").fail();
         }
         (Kind::Record(record), _) => {
@@ -91,22 +85,16 @@ fn object_pattern(
                     &fields,
                 )?;
                 if record.fields[at].binding.is_some() {
-                    return checker.fail(
-                        Code::BadPattern,
-                        value.span,
-                        "a pattern cannot match a field that refers to a variable",
-                    );
+                    let message = "a pattern cannot match a field that refers to a variable";
+                    return checker.fail(Code::BadPattern, value.span, message);
                 }
                 fields.push((at, part_pattern(checker, value, record.fields[at].ty)?));
             }
             Pattern::Record(fields)
         }
         _ => {
-            return checker.fail(
-                Code::BadPattern,
-                span,
-                format!("{} is neither a record nor an array", checker.show(ty)),
-            );
+            let message = format!("{} is neither a record nor an array", checker.show(ty));
+            return checker.fail(Code::BadPattern, span, message);
         }
     };
     Ok(pattern_expr(checker.types(), pattern, ty, span))
@@ -148,11 +136,8 @@ pub fn check_matchroutine_call(
         && checker.program[id].parent.is_some()
         && !direct
     {
-        let error = checker.error(
-            Code::CouldOutlive,
-            span,
-            "a pattern of a matchroutine that is declared in a routine could outlive it",
-        );
+        let message = "a pattern of a matchroutine that is declared in a routine could outlive it";
+        let error = checker.error(Code::CouldOutlive, span, message);
         return error
             .help("write the pattern directly in Find, FindEach, FindContext or Match")
             .fail();

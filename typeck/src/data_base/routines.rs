@@ -10,7 +10,7 @@ use crate::diagnostics::{Checked, check_all};
 use crate::expressions::access::is_in_foreign_header;
 use crate::expressions::components::{only_target, target_of};
 use crate::expressions::conversions::convert;
-use crate::expressions::standard_arguments::{after_subpool, wrong_count};
+use crate::expressions::standard_arguments::{subpool_and_operand, wrong_count};
 use crate::expressions::values::{
     check_called, check_expr, check_expr_as, check_operand, check_plain_value,
 };
@@ -54,30 +54,7 @@ pub fn check_data_base_routine(
             ],
             Type::BOOLEAN,
         ),
-        (Fetch, _) => {
-            let (subpool, object, []) = after_subpool(checker, routine, arguments, span)? else {
-                return wrong_count(&checker.diagnostics, routine, span);
-            };
-            if !checker.places().is_stored(&object) {
-                let error = checker.error(
-                    Code::NotStored,
-                    object.span,
-                    "Fetch copies a value that is in the data base",
-                );
-                return error.help("follow a data base pointer to it, as in `Fetch (p->)`").fail();
-            }
-            let ty = match checker.types().targets(object.ty) {
-                Some((ReferenceKind::Component, _)) => declared_type(checker.types(), &object),
-                _ => object.ty,
-            };
-            (
-                vec![
-                    subpool.unwrap_or(Expr::ordinal(0, Type::INTEGER, span)),
-                    Expr { ty, ..object },
-                ],
-                checker.types().pointer_to(ty),
-            )
-        }
+        (Fetch, _) => check_fetch(checker, arguments, span)?,
         (Find, [pattern]) => {
             let (pattern, matched) = check_search_pattern(checker, pattern, None, true)?;
             (vec![pattern], checker.types().reference(ReferenceKind::Object, &[matched]))
@@ -86,25 +63,37 @@ pub fn check_data_base_routine(
             let object = check_plain_value(checker, object)?;
             let matched = matched_as(checker.types(), &object);
             let pattern = search_operand(checker, pattern, matched, true)?;
-            let (object, matched) = fit_object(
-                checker,
-                object,
-                checker.types().matched_through(pattern.ty).as_slice(),
-            )?;
+            let described = checker.types().matched_through(pattern.ty);
+            let (object, matched) = fit_object(checker, object, described.as_slice())?;
             (vec![pattern_of(checker, pattern, matched)?, object], Type::BOOLEAN)
         }
         (Index, [_, ..]) if checker.body.is_indexing() => {
             (check_all(arguments, |value| check_plain_value(checker, value))?, Type::NOTHING)
         }
         (Index, [_, ..]) => {
-            return checker.fail(
-                Code::BadIndexing,
-                span,
-                "Index can stand only in a matchroutine's Indexing part",
-            );
+            let message = "Index can stand only in a matchroutine's Indexing part";
+            return checker.fail(Code::BadIndexing, span, message);
         }
         _ => return wrong_count(&checker.diagnostics, routine, span),
     })
+}
+
+fn check_fetch(
+    checker: &mut Checker,
+    arguments: &[ast::Expr],
+    span: Span,
+) -> Checked<(Vec<Expr>, Type)> {
+    let (subpool, object) = subpool_and_operand(checker, Standard::Fetch, arguments, span)?;
+    if !checker.places().is_stored(&object) {
+        let message = "Fetch copies a value that is in the data base";
+        let error = checker.error(Code::NotStored, object.span, message);
+        return error.help("follow a data base pointer to it, as in `Fetch (p->)`").fail();
+    }
+    let ty = match checker.types().reference_kind(object.ty) {
+        Some(ReferenceKind::Component) => declared_type(checker.types(), &object),
+        _ => object.ty,
+    };
+    Ok((vec![subpool, Expr { ty, ..object }], checker.types().pointer_to(ty)))
 }
 
 /// A data base object, written as its pointer or as `p->`.
@@ -133,31 +122,23 @@ fn check_change(
     let is_stored =
         checker.places().stored_wholes(&component).any(|whole| checker.places().is_stored(whole));
     if !is_stored || !checker.places().is_variable(&component) {
-        let error = checker.error(
-            Code::NotStored,
-            component.span,
-            format!("{} is not a component of a data base object", checker.quote(component.span)),
-        );
+        let message =
+            format!("{} is not a component of a data base object", checker.quote(component.span));
+        let error = checker.error(Code::NotStored, component.span, message);
         return error.help("a variable of the working space changes with `:=`").fail();
     }
     require_current_context(checker, &component)?;
     let (types, ty) = (checker.types(), declared_type(checker.types(), &component));
     if types.holds_structure(ty) {
-        let error = checker.error(
-            Code::ChangeOfStructure,
-            component.span,
-            "Change cannot alter a pointer, or anything that holds one",
-        );
+        let message = "Change cannot alter a pointer, or anything that holds one";
+        let error = checker.error(Code::ChangeOfStructure, component.span, message);
         return error
             .help("Fetch the object, alter the copy, and `Replace` the object with it")
             .fail();
     }
     if is_in_foreign_header(checker, &component) {
-        return checker.fail(
-            Code::ReadOnlyHeader,
-            component.span,
-            "a header is read-only outside its capsule",
-        );
+        let message = "a header is read-only outside its capsule";
+        return checker.fail(Code::ReadOnlyHeader, component.span, message);
     }
     let wanted = if checker.typing().has_run_time_bounds(&component) && !types.is_characters(ty) {
         types.open(types.family(ty))

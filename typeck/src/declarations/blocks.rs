@@ -10,12 +10,12 @@ use crate::events::entry_exit::{check_entry_exit_heading, declare_entry_exit_eve
 use crate::expressions::constants::check_constant;
 use crate::names::lookup::declare;
 use crate::names::resolver::Resolver;
-use crate::names::tables::Entity;
+use crate::names::tables::{Entity, Scopes};
 use crate::statements::labels::declare_label;
 use crate::tree::VariableKind;
 use crate::types::{Kind, ReferenceKind, Type};
 use telos_grammar::ast::Declaration;
-use telos_grammar::{Code, Ident, Span, ast};
+use telos_grammar::{Code, Dialect, Ident, Span, ast};
 
 impl<'a> Declarer<'_, 'a> {
     /// Declares everything in the current scope, and gives the bodies that are left to check.
@@ -27,21 +27,11 @@ impl<'a> Declarer<'_, 'a> {
         if self.checker.is_pascal() {
             require_iso_order(&self.checker.diagnostics, declarations);
         }
-        let pascal = self.checker.is_pascal();
-        let mut expect = |&name: &Ident| self.checker.scopes.add_upcoming(name);
-        for declaration in declarations {
-            match declaration {
-                Declaration::Types(_, all) => all.iter().for_each(|(name, _)| expect(name)),
-                Declaration::Constants(_, all) => all.iter().for_each(|(name, _)| expect(name)),
-                Declaration::Routine(routine) if !pascal => expect(&routine.heading.name),
-                _ => {}
-            }
-        }
+        announce(&mut self.checker.scopes, declarations);
         let mut bodies = Vec::new();
         for declaration in declarations {
             if require_allowed(&self.checker.diagnostics, declaration, part).is_ok() {
                 self.declaration(declaration, part, &mut bodies);
-
                 self.resolve_forward_references();
             }
         }
@@ -68,12 +58,9 @@ impl<'a> Declarer<'_, 'a> {
             }
             Declaration::Constants(_, constants) => {
                 for (name, value) in constants {
-                    let constant = check_constant(self.checker, value);
-                    declare(
-                        self.checker,
-                        *name,
-                        constant.map_or(Entity::Error, |(value, ty)| Entity::Constant(value, ty)),
-                    );
+                    let constant = check_constant(self.checker, value)
+                        .map(|(value, ty)| Entity::Constant(value, ty));
+                    declare(self.checker, *name, constant.unwrap_or(Entity::Error));
                 }
             }
             Declaration::Types(_, types) => {
@@ -143,23 +130,35 @@ impl<'a> Declarer<'_, 'a> {
     }
 }
 
+/// Tells the current scope which constants, types and routines it is going to declare.
+fn announce(scopes: &mut Scopes, declarations: &[Declaration]) {
+    for declaration in declarations {
+        match declaration {
+            Declaration::Types(_, types) => {
+                types.iter().for_each(|&(name, _)| scopes.add_upcoming(name))
+            }
+            Declaration::Constants(_, constants) => {
+                constants.iter().for_each(|&(name, _)| scopes.add_upcoming(name))
+            }
+            Declaration::Routine(routine) if scopes.dialect() == Dialect::Telos => {
+                scopes.add_upcoming(routine.heading.name)
+            }
+            _ => {}
+        }
+    }
+}
+
 fn require_relative(resolver: &Resolver, ty: Type, span: Span) -> Checked<()> {
     if resolver.types().reference_kind(ty) == Some(ReferenceKind::Object) {
-        let error = resolver.error(
-            Code::BadRelative,
-            span,
-            "a data base object pointer cannot be a relative variable",
-        );
+        let message = "a data base object pointer cannot be a relative variable";
+        let error = resolver.error(Code::BadRelative, span, message);
         return error
             .help("its object already has a value for each context: declare it with `Var`")
             .fail();
     }
     if resolver.types().holds_file(ty) {
-        return resolver.fail(
-            Code::BadRelative,
-            span,
-            "a file cannot be a relative variable, since contexts copy them",
-        );
+        let message = "a file cannot be a relative variable, since contexts copy them";
+        return resolver.fail(Code::BadRelative, span, message);
     }
     Ok(())
 }

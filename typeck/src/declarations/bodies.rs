@@ -12,7 +12,7 @@ use crate::names::tables::{Entity, ScopeId};
 use crate::standard::Standard;
 use crate::statements::labels::check_gotos;
 use crate::statements::sequences::check_statement_part;
-use crate::tree::{Role, RoutineId, VariableId, VariableKind};
+use crate::tree::{Role, Routine, RoutineId, VariableId, VariableKind};
 use crate::types::{Mode, RoutineKind, Signature, Type};
 use telos_grammar::{Code, Span, ast};
 
@@ -28,7 +28,8 @@ pub enum PendingBody<'a> {
         scope: ScopeId,
         heading: &'a ast::Heading,
         body: &'a ast::Body,
-        names: Signature,
+        /// With the parameters as the body's heading names them.
+        signature: Signature,
     },
 }
 
@@ -38,10 +39,10 @@ impl<'a> Declarer<'_, 'a> {
             PendingBody::Main { routine, scope, statement } => self.within(scope, |declarer| {
                 check_statements(declarer.checker, routine, None, statement);
             }),
-            PendingBody::Routine { routine, scope, heading, body, names } => {
+            PendingBody::Routine { routine, scope, heading, body, signature } => {
                 let check = |declarer: &mut Self| {
                     declarer.checker.scopes.set_routine(routine);
-                    declare_parameters(declarer.checker, routine, heading, &names);
+                    declare_parameters(declarer.checker, routine, heading, &signature);
                     declarer.block(routine, body);
                     Ok(())
                 };
@@ -72,28 +73,27 @@ impl<'a> Declarer<'_, 'a> {
             }
             _ => {}
         }
-        let span =
-            self.body_names.get(&routine).copied().unwrap_or(self.checker.program[routine].span);
-        let signature = &self.checker.program[routine].signature;
-        if signature.kind == RoutineKind::Function {
-            let (name, result) = (self.checker.text(span), signature.result);
-            if !self.checker.types().is_parameter(result) {
-                let _ =
-                    require_operation(self.checker, result, "assign", "a function's result", span);
-            }
-            // The statement that was meant to set it may be one that was refused.
-            let excused = self.checker.diagnostics.any_since(errors, Code::Undeclared);
-            if !self.checker.writes.sets_result(routine) && !excused {
-                self.checker
-                    .error(
-                        Code::ResultNotSet,
-                        span,
-                        format!("the function `{name}` never sets its result"),
-                    )
-                    .label(self.checker.program[routine].end, "it ends here")
-                    .help(format!("assign to its name: `{name} := ...`"));
-            }
+        if self.checker.program[routine].signature.kind == RoutineKind::Function {
+            // The statement that was meant to set the result may be one that was refused.
+            let is_excused = self.checker.diagnostics.any_since(errors, Code::Undeclared);
+            check_result(self.checker, routine, self.body_names[&routine], is_excused);
         }
+    }
+}
+
+/// `name` is in the heading of the function's body.
+fn check_result(checker: &Checker, function: RoutineId, name: Span, is_excused: bool) {
+    let Routine { ref signature, end, .. } = checker.program[function];
+    if !checker.types().is_parameter(signature.result) {
+        let _ = require_operation(checker, signature.result, "assign", "a function's result", name);
+    }
+    if !checker.writes.sets_result(function) && !is_excused {
+        let text = checker.text(name);
+        let message = format!("the function `{text}` never sets its result");
+        checker
+            .error(Code::ResultNotSet, name, message)
+            .label(end, "it ends here")
+            .help(format!("assign to its name: `{text} := ...`"));
     }
 }
 
@@ -130,9 +130,8 @@ fn declare_parameters(
         resolver.program.routine_mut(routine).parameters.push(variable);
         resolver.scopes.bind(parameter.name, Entity::Variable(variable), span);
         if parameter.mode == Mode::Value && resolver.types().holds_file(parameter.ty) {
-            resolver
-                .error(Code::BadHeading, span, "a file cannot be passed by value")
-                .help("make it a Var parameter");
+            let message = "a file cannot be passed by value";
+            resolver.error(Code::BadHeading, span, message).help("make it a Var parameter");
         }
     }
     let mut position = 0;
@@ -144,12 +143,23 @@ fn declare_parameters(
         declare_bounds(resolver, ty, resolver.program[routine].parameters[position], 0);
         position += names.len();
     }
+    let role = role_of(resolver, routine, heading, signature);
+    resolver.program.routine_mut(routine).role = role;
+}
+
+/// Makes the hidden variables that a kind of routine needs, and declares a matchroutine's object.
+fn role_of(
+    resolver: &mut Resolver,
+    routine: RoutineId,
+    heading: &ast::Heading,
+    signature: &Signature,
+) -> Role {
     let span = resolver.program[routine].span;
     let name = resolver.text(span);
     let hidden = |resolver: &mut Resolver, ty| {
         resolver.program.add_variable(name, span, ty, VariableKind::Plain, Some(routine))
     };
-    let role = match signature.kind {
+    match signature.kind {
         RoutineKind::Procedure => Role::Procedure,
         RoutineKind::Coroutine => Role::Coroutine,
         RoutineKind::Team => Role::Team(vec![]),
@@ -169,18 +179,14 @@ fn declare_parameters(
             match heading.signature.matching {
                 Some((Some(name), _)) => declare(resolver, name, Entity::Variable(object)),
                 Some((None, ref ty)) => {
-                    resolver.error(
-                        Code::BadHeading,
-                        ty.span,
-                        "the matched object needs a name, as in `Matching x : T`",
-                    );
+                    let message = "the matched object needs a name, as in `Matching x : T`";
+                    resolver.error(Code::BadHeading, ty.span, message);
                 }
                 None => {}
             }
             Role::MatchRoutine { object, result: hidden(resolver, Type::BOOLEAN), indexing: None }
         }
-    };
-    resolver.program.routine_mut(routine).role = role;
+    }
 }
 
 fn declare_bounds(resolver: &mut Resolver, denoter: &ast::Type, array: VariableId, outer: usize) {

@@ -2,7 +2,7 @@
 
 use super::Declarer;
 use super::bodies::PendingBody;
-use super::parts::{Part, promised};
+use super::parts::{Part, earlier_declaration};
 use crate::capsules::bodies::open_capsule_body;
 use crate::capsules::instances::check_deferred_instances;
 use crate::capsules::operations::usual_signature;
@@ -55,7 +55,7 @@ impl<'a> Declarer<'_, 'a> {
         declarations: &'a [ast::Declaration],
         part: &Part,
     ) -> Checked<Vec<PendingBody<'a>>> {
-        let promised = promised(&self.checker.scopes, name, part);
+        let promised = earlier_declaration(&self.checker.scopes, name, part);
         let scope = open_capsule_body(self.checker, name, promised)?;
         Ok(self.within(scope, |declarer| {
             let bodies = declarer.declarations(declarations, &Part::CapsuleBody);
@@ -80,11 +80,8 @@ impl<'a> Declarer<'_, 'a> {
                 ast::Requirement::Operator(operator, span) => match operator_routine(*operator) {
                     Some(name) => (name, None, *span),
                     None => {
-                        self.checker.error(
-                            Code::BadOperands,
-                            *span,
-                            format!("`{}` cannot be required of a type", operator.text()),
-                        );
+                        let message = format!("`{}` cannot be required of a type", operator.text());
+                        self.checker.error(Code::BadOperands, *span, message);
                         continue;
                     }
                 },

@@ -4,7 +4,7 @@ use super::Declarer;
 use crate::capsules::instances::{as_generic, instantiate};
 use crate::checker::{Checker, Nesting};
 use crate::diagnostics::{Checked, check_all, plural};
-use crate::expressions::array_types::{new_array_type, require_dimensions};
+use crate::expressions::array_types::{new_array_type, require_dimensions, require_within};
 use crate::expressions::constants::{check_constant, check_ordinal_constant};
 use crate::names::lookup::declare;
 use crate::names::paths::{as_path, resolve_path};
@@ -24,7 +24,7 @@ impl<'a> Declarer<'_, 'a> {
                 TypeKind::Simple(expr) => return simple_type(declarer.checker, expr, name),
                 TypeKind::Named(path) => return resolve_type(declarer.checker, path),
                 TypeKind::Enumeration(values) => {
-                    return Ok(enumeration(declarer.checker, values, name, span));
+                    return Ok(enumeration_type(declarer.checker, values, name, span));
                 }
                 TypeKind::Reference(kind, targets) => {
                     return declarer.reference_type(*kind, targets, name, span);
@@ -42,11 +42,8 @@ impl<'a> Declarer<'_, 'a> {
                     return Ok(new_array_type(declarer.checker, &indexes, model, name, span));
                 }
                 TypeKind::Conformant { .. } => {
-                    return declarer.checker.fail(
-                        Code::BadType,
-                        span,
-                        "only a parameter can be a conformant array",
-                    );
+                    let message = "only a parameter can be a conformant array";
+                    return declarer.checker.fail(Code::BadType, span, message);
                 }
                 TypeKind::Record { packed, fields } => {
                     Kind::Record(declarer.record_type(fields, *packed))
@@ -69,11 +66,10 @@ impl<'a> Declarer<'_, 'a> {
         let base = self.ordinal_type(denoter)?;
         match self.checker.types().range(base) {
             Some((0.., ..=255)) => Ok(base),
-            _ => self.checker.fail(
-                Code::BadType,
-                denoter.span,
-                "the members of a set must lie in 0..255",
-            ),
+            _ => {
+                let message = "the members of a set must lie in 0..255";
+                self.checker.fail(Code::BadType, denoter.span, message)
+            }
         }
     }
 
@@ -89,9 +85,9 @@ impl<'a> Declarer<'_, 'a> {
 
 fn simple_type(checker: &mut Checker, expr: &ast::Expr, name: Option<Ident>) -> Checked<Type> {
     match &expr.kind {
-        ast::ExprKind::Range(low, high) => subrange(checker, low, high, name),
+        ast::ExprKind::Range(low, high) => subrange_type(checker, low, high, name),
         ast::ExprKind::Parenthesized(inner) if let ast::ExprKind::Name(only) = inner.kind => {
-            Ok(enumeration(checker, &[only], name, expr.span))
+            Ok(enumeration_type(checker, &[only], name, expr.span))
         }
         ast::ExprKind::Call(capsule, arguments) if !checker.is_pascal() => {
             capsule_instance(checker, capsule, &arguments.list, expr.span)
@@ -103,7 +99,7 @@ fn simple_type(checker: &mut Checker, expr: &ast::Expr, name: Option<Ident>) -> 
     }
 }
 
-fn subrange(
+fn subrange_type(
     checker: &mut Checker,
     low: &ast::Expr,
     high: &ast::Expr,
@@ -113,24 +109,23 @@ fn subrange(
     let (first, ty) = check_constant(checker, low)?;
     let host = checker.types().host(ty);
     let Constant::Ordinal(first) = first else {
-        return checker.fail(
-            Code::BadType,
-            low.span,
-            format!("a subrange needs ordinal bounds, not {}", checker.show(ty)),
-        );
+        let message = format!("a subrange needs ordinal bounds, not {}", checker.show(ty));
+        return checker.fail(Code::BadType, low.span, message);
     };
     let last = check_ordinal_constant(checker, high, host)?;
     if first > last {
-        return checker.fail(
-            Code::OutOfRange,
-            span,
-            "the lower bound of this subrange is above its upper bound",
-        );
+        let message = "the lower bound of this subrange is above its upper bound";
+        return checker.fail(Code::OutOfRange, span, message);
     }
     Ok(checker.new_type(name, span, Kind::Subrange { host, low: first, high: last }))
 }
 
-fn enumeration(resolver: &mut Resolver, values: &[Ident], name: Option<Ident>, span: Span) -> Type {
+fn enumeration_type(
+    resolver: &mut Resolver,
+    values: &[Ident],
+    name: Option<Ident>,
+    span: Span,
+) -> Type {
     let spellings = values.iter().map(|value| resolver.text(value.span).to_string()).collect();
     let ty = resolver.new_type(name, span, Kind::Enumeration(spellings));
     for (ordinal, &value) in (0..).zip(values) {
@@ -141,11 +136,8 @@ fn enumeration(resolver: &mut Resolver, values: &[Ident], name: Option<Ident>, s
 
 pub(super) fn require_ordinal_type(resolver: &Resolver, ty: Type, span: Span) -> Checked<Type> {
     if !resolver.types().is_ordinal(ty) {
-        return resolver.fail(
-            Code::BadType,
-            span,
-            format!("expected an ordinal type, found {}", resolver.show(ty)),
-        );
+        let message = format!("expected an ordinal type, found {}", resolver.show(ty));
+        return resolver.fail(Code::BadType, span, message);
     }
     Ok(ty)
 }
@@ -161,15 +153,7 @@ fn sized_array(
     let levels = require_dimensions(checker, named, indexes.len(), span)?;
     let indexes = check_all(indexes.iter().zip(&levels), |(written, level)| {
         let index = simple_type(checker, written, None)?;
-        if !checker.types().range_within(index, level.index) {
-            let (index, allowed) = (checker.show(index), checker.show(level.index));
-            return checker.fail(
-                Code::OutOfRange,
-                written.span,
-                format!("{index} does not lie within {allowed}"),
-            );
-        }
-        Ok(index)
+        require_within(checker, index, level.index, written.span).map(|_| index)
     })?;
     let model = Array { family: Some(checker.types().family(named)), ..levels[levels.len() - 1] };
     Ok(new_array_type(checker, &indexes, model, name, span))
@@ -187,11 +171,8 @@ fn capsule_instance(
     let wanted = checker.capsules[id].parameters.len();
     if written.len() != wanted {
         let (name, wanted) = (checker.quote(capsule.span), plural(wanted, "type argument"));
-        return checker.fail(
-            Code::TypeArguments,
-            span,
-            format!("{name} takes {wanted}, not {}", written.len()),
-        );
+        let message = format!("{name} takes {wanted}, not {}", written.len());
+        return checker.fail(Code::TypeArguments, span, message);
     }
     arguments.extend(check_all(written, |argument| match &argument.kind {
         ast::ExprKind::Call(inner, arguments) => checker.nested(argument.span, |checker| {

@@ -26,12 +26,10 @@ pub(super) fn directive_role(
         ("external", [library], false) => external(library, resolver.text(name.span)),
         ("external", [library, symbol], false) => external(library, symbol),
         ("external", _, false) => {
+            let message =
+                "`External` takes the name of a library, and perhaps that of a function in it";
             resolver
-                .error(
-                    Code::BadExternal,
-                    span,
-                    "`External` takes the name of a library, and perhaps that of a function in it",
-                )
+                .error(Code::BadExternal, span, message)
                 .help("write `External 'm'`, or `External 'm' 'cosh'`");
             Some(Role::Native(None))
         }
@@ -48,6 +46,7 @@ pub(super) fn directive_role(
 }
 
 pub(super) fn check_native_heading(resolver: &Resolver, id: RoutineId) {
+    let types = resolver.types();
     let Routine { signature, role, span, .. } = &resolver.program[id];
     if !matches!(signature.kind, RoutineKind::Procedure | RoutineKind::Function) {
         let message = "only a procedure or a function can have its body outside the program";
@@ -56,17 +55,16 @@ pub(super) fn check_native_heading(resolver: &Resolver, id: RoutineId) {
         let unfit = signature
             .parameters
             .iter()
-            .filter(|parameter| !passes_to_c(resolver.types(), parameter.ty, parameter.mode));
+            .filter(|parameter| !passes_to_c(types, parameter.ty, parameter.mode));
         for parameter in unfit {
-            let message =
-                format!("C has no counterpart of `{}`", resolver.types().show(parameter.ty));
+            let message = format!("C has no counterpart of `{}`", types.show(parameter.ty));
             resolver.error(Code::BadExternal, parameter.span, message).help(
                 "pass ordinals, reals, a `String`, a `Handle`, arrays and plain records of those, \
                      or a reference to a routine that takes and gives only such scalars",
             );
         }
-        if signature.result != Type::NOTHING && !is_c_scalar(resolver.types(), signature.result) {
-            let message = format!("C cannot return `{}`", resolver.types().show(signature.result));
+        if signature.result != Type::NOTHING && !is_c_scalar(types, signature.result) {
+            let message = format!("C cannot return `{}`", types.show(signature.result));
             resolver.error(Code::BadExternal, *span, message).help("make it a `Var` parameter");
         }
     }

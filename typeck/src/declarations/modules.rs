@@ -6,10 +6,11 @@ use super::parts::Part;
 use crate::builder::Heading;
 use crate::checker::Nesting;
 use crate::diagnostics::{Diagnostics, Reported};
-use crate::names::lookup::{find_ahead, is_not};
+use crate::names::entities::wrong_kind;
+use crate::names::lookup::find_ahead;
 use crate::names::resolver::Resolver;
-use crate::names::tables::{Binding, Entity, ScopeKind};
-use crate::tree::Role;
+use crate::names::tables::{Binding, Entity, ScopeId, ScopeKind};
+use crate::tree::{Role, RoutineId};
 use crate::types::Signature;
 use crate::unit::Unit;
 use telos_grammar::ast::ModuleKind;
@@ -17,35 +18,14 @@ use telos_grammar::{Code, Ident, Span, ast};
 
 impl<'a> Declarer<'_, 'a> {
     pub(super) fn modules(&mut self, units: &'a [Unit], link: bool) {
-        if self
-            .checker
-            .diagnostics
-            .require_few(units.iter().map(|unit| unit.module.span), "modules in this program")
-            .is_err()
-        {
+        let spans = units.iter().map(|unit| unit.module.span);
+        if self.checker.diagnostics.require_few(spans, "modules in this program").is_err() {
             return;
         }
         let mut scopes = Vec::new();
         let mut bodies = Vec::new();
         for unit in units {
-            let environment = unit.module.environment.zip(unit.environment);
-            for &(name, at) in unit.uses.iter().chain(&environment) {
-                self.checker.record_mention(name.span, &Entity::Library(scopes[at]), Span::NOWHERE);
-            }
-            let kind = match unit.module.kind {
-                ModuleKind::Declarations { .. } => ScopeKind::Environment,
-                _ => ScopeKind::Block,
-            };
-            let parent = unit.environment.map(|at| scopes[at]);
-            let imports =
-                unit.uses.iter().map(|&(library, at)| (library.name, scopes[at])).collect();
-            let scope = self.checker.scopes.add_module(
-                unit.module.span,
-                kind,
-                unit.dialect,
-                parent,
-                imports,
-            );
+            let scope = module_scope(self.checker, unit, &scopes);
             self.checker.scopes.enter(scope);
             scopes.push(scope);
             bodies.extend(self.module(&unit.module));
@@ -76,31 +56,44 @@ impl<'a> Declarer<'_, 'a> {
                 bodies
             }
             ModuleKind::Program { name, files, body } => {
-                let main = self.checker.new_routine(
-                    *name,
-                    Signature::procedure(vec![]),
-                    Role::Main,
-                    Heading::default(),
-                );
-                let dialect = self.checker.scopes.dialect();
-                if let Some(first) = self.checker.program.set_main(main, dialect) {
-                    self.checker
-                        .error(Code::ModulesDisagree, name.span, "there can be only one program")
-                        .label(self.checker.program[first].span, "this is the other");
-                }
-                self.checker.scopes.set_routine(main);
+                let routine = declare_main(self.checker, *name);
                 let mut bodies = self.declarations(declarations, &Part::Program);
                 self.require_bodies(None);
                 program_parameters(self.checker, files);
-                bodies.push(PendingBody::Main {
-                    routine: main,
-                    scope: self.checker.scopes.current(),
-                    statement: body,
-                });
+                let scope = self.checker.scopes.current();
+                bodies.push(PendingBody::Main { routine, scope, statement: body });
                 bodies
             }
         }
     }
+}
+
+/// `scopes` are those of the units before this one.
+fn module_scope(resolver: &mut Resolver, unit: &Unit, scopes: &[ScopeId]) -> ScopeId {
+    let environment = unit.module.environment.zip(unit.environment);
+    for &(name, at) in unit.uses.iter().chain(&environment) {
+        resolver.record_mention(name.span, &Entity::Library(scopes[at]), Span::NOWHERE);
+    }
+    let kind = match unit.module.kind {
+        ModuleKind::Declarations { .. } => ScopeKind::Environment,
+        _ => ScopeKind::Block,
+    };
+    let parent = unit.environment.map(|at| scopes[at]);
+    let imports = unit.uses.iter().map(|&(library, at)| (library.name, scopes[at])).collect();
+    resolver.scopes.add_module(unit.module.span, kind, unit.dialect, parent, imports)
+}
+
+/// Makes the main program, whose block is the current scope.
+fn declare_main(resolver: &mut Resolver, name: Ident) -> RoutineId {
+    let signature = Signature::procedure(vec![]);
+    let main = resolver.new_routine(name, signature, Role::Main, Heading::default());
+    if let Some(first) = resolver.program.set_main(main, resolver.scopes.dialect()) {
+        resolver
+            .error(Code::ModulesDisagree, name.span, "there can be only one program")
+            .label(resolver.program[first].span, "this is the other");
+    }
+    resolver.scopes.set_routine(main);
+    main
 }
 
 fn require_provided(resolver: &Resolver, name: Ident, declarations: &[ast::Declaration]) {
@@ -115,11 +108,8 @@ fn require_provided(resolver: &Resolver, name: Ident, declarations: &[ast::Decla
         resolver.record_mention(name.span, entity, *span);
     }
     if !present {
-        let error = resolver.error(
-            Code::MissingBody,
-            name.span,
-            format!("this module has no body for {}", resolver.quote(name.span)),
-        );
+        let message = format!("this module has no body for {}", resolver.quote(name.span));
+        let error = resolver.error(Code::MissingBody, name.span, message);
         if let Some(heading) = promised {
             error.label(heading.span, "declared here");
         }
@@ -145,7 +135,7 @@ fn program_parameters(resolver: &mut Resolver, files: &[Ident]) {
                     resolver.program.add_heading_file(id);
                 }
             }
-            Ok(other) => _ = is_not::<()>(resolver, file.span, &other, "a variable"),
+            Ok(other) => _ = wrong_kind::<()>(resolver, file.span, &other, "a variable"),
             Err(Reported) => {}
         }
     }

@@ -17,8 +17,11 @@ pub enum Part<'a> {
 }
 
 /// The earlier declaration that a body of this name would complete.
-pub(super) fn promised(scopes: &Scopes, name: Ident, part: &Part) -> Option<Entity> {
-    let listed = matches!(part, Part::Routines(names) if names.iter().any(|listed| listed.name == name.name));
+pub(super) fn earlier_declaration(scopes: &Scopes, name: Ident, part: &Part) -> Option<Entity> {
+    let listed = match part {
+        Part::Routines(names) => names.iter().any(|listed| listed.name == name.name),
+        _ => false,
+    };
     let from_environment = scopes
         .here()
         .parent
@@ -35,23 +38,17 @@ pub(super) fn require_allowed(
     let capsule = matches!(part, Part::CapsuleSpecification | Part::CapsuleBody);
     match declaration {
         Declaration::Labels(span, _) if !matches!(part, Part::Program | Part::Routine) => {
-            diagnostics.fail(
-                Code::MisplacedDeclaration,
-                *span,
-                "labels belong to a routine or to the program",
-            )
+            let message = "labels belong to a routine or to the program";
+            diagnostics.fail(Code::MisplacedDeclaration, *span, message)
         }
         Declaration::Variables(span, _) if capsule => {
-            let error = diagnostics.error(
-                Code::MisplacedDeclaration,
-                *span,
-                "a capsule has no variables of its own",
-            );
+            let message = "a capsule has no variables of its own";
+            let error = diagnostics.error(Code::MisplacedDeclaration, *span, message);
             error.help("put them in its `Header`, which each instance has").fail()
         }
         Declaration::Relative(groups) if !matches!(part, Part::Program | Part::Environment) => {
-            let place = "relative variables belong to the program or to a declarations module";
-            diagnostics.fail(Code::MisplacedDeclaration, groups[0].names[0].span, place)
+            let message = "relative variables belong to the program or to a declarations module";
+            diagnostics.fail(Code::MisplacedDeclaration, groups[0].names[0].span, message)
         }
         Declaration::Header(span, _) if !capsule => {
             diagnostics.fail(Code::MisplacedDeclaration, *span, "only a capsule has a Header")
@@ -59,11 +56,8 @@ pub(super) fn require_allowed(
         Declaration::CapsuleBody(name, _)
             if matches!(part, Part::Environment | Part::CapsuleSpecification) =>
         {
-            diagnostics.fail(
-                Code::MisplacedDeclaration,
-                name.span,
-                "a capsule's body cannot stand among headings",
-            )
+            let message = "a capsule's body cannot stand among headings";
+            diagnostics.fail(Code::MisplacedDeclaration, name.span, message)
         }
         _ => Ok(()),
     }
@@ -81,9 +75,10 @@ pub(super) fn require_iso_order(diagnostics: &Diagnostics, declarations: &[Decla
             _ => (ROUTINES, Span::NOWHERE),
         };
         if rank <= reached && rank != ROUTINES {
-            diagnostics.error(Code::MisplacedDeclaration, span, format!("this {} part is out of order", diagnostics.quote(span))).help(
-                    "ISO Pascal has at most one each of Label, Const, Type and Var, in that order, and then the routines",
-                );
+            let message = format!("this {} part is out of order", diagnostics.quote(span));
+            let help = "ISO Pascal has at most one each of Label, Const, Type and Var, \
+                in that order, and then the routines";
+            diagnostics.error(Code::MisplacedDeclaration, span, message).help(help);
         }
         reached = reached.max(rank);
     }

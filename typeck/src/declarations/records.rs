@@ -29,9 +29,8 @@ impl<'a> Declarer<'_, 'a> {
         within: Option<Variant>,
     ) {
         if within.is_none() {
-            record
-                .fields
-                .reserve_exact(fields.fixed.iter().map(|(group, _)| group.names.len()).sum());
+            let count = fields.fixed.iter().map(|(group, _)| group.names.len()).sum();
+            record.fields.reserve_exact(count);
         }
         for (group, attributes) in &fields.fixed {
             let ty = self.denoter(&group.ty, None).unwrap_or(Type::ERROR);
@@ -45,10 +44,8 @@ impl<'a> Declarer<'_, 'a> {
             let _ = self.enclosed(span, |declarer| declarer.add_variants(record, variants, within));
         }
         if within.is_none() {
-            let _ = self
-                .checker
-                .diagnostics
-                .require_few(record.fields.iter().map(|field| field.span), "fields in this record");
+            let spans = record.fields.iter().map(|field| field.span);
+            let _ = self.checker.diagnostics.require_few(spans, "fields in this record");
         }
     }
 
@@ -61,28 +58,15 @@ impl<'a> Declarer<'_, 'a> {
         let span = path_span(&variants.tag_type);
         let tag_type = resolve_type(self.checker, &variants.tag_type)
             .and_then(|ty| require_ordinal_type(self.checker, ty, span));
+        let ty = tag_type.unwrap_or(Type::ERROR);
         let tag = variants.tag.map(|name| {
-            add_field(
-                self.checker,
-                record,
-                name,
-                tag_type.unwrap_or(Type::ERROR),
-                within,
-                Attributes::default(),
-            );
+            add_field(self.checker, record, name, ty, within, Attributes::default());
             record.fields.len() - 1
         });
         let part = record.parts.len();
-        record.parts.push(VariantPart {
-            tag,
-            tag_type: tag_type.unwrap_or(Type::ERROR),
-            arms: vec![],
-            within,
-        });
-        let _ = self
-            .checker
-            .diagnostics
-            .require_few(variants.arms.iter().map(|(labels, _)| labels[0].span), "variants here");
+        record.parts.push(VariantPart { tag, tag_type: ty, arms: vec![], within });
+        let spans = variants.arms.iter().map(|(labels, _)| labels[0].span);
+        let _ = self.checker.diagnostics.require_few(spans, "variants here");
         let mut listed = CaseLabels::default();
         let mut sound = true;
         for (arm, (labels, fields)) in variants.arms.iter().enumerate() {
@@ -102,11 +86,8 @@ impl<'a> Declarer<'_, 'a> {
                 self.checker.types().range(tag_type).and_then(|range| listed.first_gap(range))
         {
             let value = self.checker.types().show_ordinal(tag_type, missing);
-            let error = self.checker.error(
-                Code::BadVariant,
-                span,
-                format!("the tag value {value} has no variant"),
-            );
+            let message = format!("the tag value {value} has no variant");
+            let error = self.checker.error(Code::BadVariant, span, message);
             return error
                 .help(format!("ISO Pascal wants one for each value: add `{value} : ()`"))
                 .fail();
@@ -129,8 +110,9 @@ fn add_field(
     if attributes.sequencer
         && let Some(first) = record.fields.iter().find(|field| field.attributes.sequencer)
     {
+        let message = "a record can have only one Sequencer";
         resolver
-            .error(Code::BadAttribute, name.span, "a record can have only one Sequencer")
+            .error(Code::BadAttribute, name.span, message)
             .label(first.span, "this is the other");
     }
     let (spelling, span) = (resolver.text(name.span).into(), name.span);
@@ -146,11 +128,9 @@ fn tag_label(
 ) -> Checked<(i64, i64)> {
     let (low, high) = check_case_label(checker, label, ty, listed)?;
     if checker.types().range(ty).is_some_and(|(first, last)| low < first || high > last) {
-        return checker.fail(
-            Code::OutOfRange,
-            label.span,
-            format!("{} is not a value of {}", checker.quote(label.span), checker.show(ty)),
-        );
+        let message =
+            format!("{} is not a value of {}", checker.quote(label.span), checker.show(ty));
+        return checker.fail(Code::OutOfRange, label.span, message);
     }
     Ok((low, high))
 }
@@ -164,29 +144,25 @@ fn check_attributes(
     for (attribute, span) in written.iter().filter(|_| ty != Type::ERROR) {
         let for_storage = !matches!(attribute, ast::Attribute::Transparent);
         if for_storage && (attributes.indexed || attributes.unstored) {
-            checker.error(
-                Code::BadAttribute,
-                *span,
-                "a field takes only one of Index, Sequencer and Unstored",
-            );
+            let message = "a field takes only one of Index, Sequencer and Unstored";
+            checker.error(Code::BadAttribute, *span, message);
             continue;
         }
         match attribute {
             ast::Attribute::Index { except } => {
                 attributes.indexed = true;
                 attributes.except =
-                    check_all(except, |value| exception(checker, value, ty)).unwrap_or_default();
+                    check_all(except, |value| check_index_exception(checker, value, ty))
+                        .unwrap_or_default();
             }
             ast::Attribute::Sequencer => {
                 let types = checker.types();
                 let text = ty == Type::STRING || types.is_characters(ty);
                 if !(types.is_ordinal(ty) || types.is_real(ty) || text) {
                     let found = checker.show(ty);
-                    checker.error(
-                        Code::BadAttribute,
-                        *span,
-                        format!("a Sequencer must be an ordinal, a Real or a string, not {found}"),
-                    );
+                    let message =
+                        format!("a Sequencer must be an ordinal, a Real or a string, not {found}");
+                    checker.error(Code::BadAttribute, *span, message);
                 }
                 (attributes.indexed, attributes.sequencer) = (true, true);
             }
@@ -195,11 +171,8 @@ fn check_attributes(
                 let inner = checker.types().target(ty, ReferenceKind::Pointer).unwrap_or(ty);
                 let reference = checker.types().reference_kind(inner).is_some();
                 if inner != Type::ERROR && !reference && checker.types().record(inner).is_none() {
-                    checker.error(
-                        Code::BadAttribute,
-                        *span,
-                        format!("{} has no names to make Transparent", checker.show(ty)),
-                    );
+                    let message = format!("{} has no names to make Transparent", checker.show(ty));
+                    checker.error(Code::BadAttribute, *span, message);
                 }
                 attributes.transparent = true;
             }
@@ -208,17 +181,11 @@ fn check_attributes(
     attributes
 }
 
-fn exception(checker: &mut Checker, value: &ast::Expr, ty: Type) -> Checked<Constant> {
+fn check_index_exception(checker: &mut Checker, value: &ast::Expr, ty: Type) -> Checked<Constant> {
     let types = checker.types();
-    if !(types.is_ordinal(ty)
-        || [Type::REAL, Type::FLOAT32, Type::STRING].contains(&ty)
-        || types.is_characters(ty))
-    {
-        return checker.fail(
-            Code::BadAttribute,
-            value.span,
-            format!("a field of type {} cannot have exceptions", checker.show(ty)),
-        );
+    if !(types.is_simple(ty) || types.is_characters(ty)) {
+        let message = format!("a field of type {} cannot have exceptions", checker.show(ty));
+        return checker.fail(Code::BadAttribute, value.span, message);
     }
     let value = check_expr_as(checker, value, ty)?;
     evaluate(checker, &value)

@@ -7,7 +7,7 @@ use crate::names::lookup::find_ahead;
 use crate::names::paths::{follow_path, path_span};
 use crate::names::resolver::Resolver;
 use crate::names::tables::{ScopeId, Scopes};
-use crate::names::type_names::{reference_target, resolve_type};
+use crate::names::type_names::{reference_target, require_few_targets, resolve_type};
 use crate::small_map::SmallMap;
 use crate::types::{Kind, ReferenceKind, Type};
 use telos_grammar::{Code, Ident, Span, ast};
@@ -29,20 +29,14 @@ impl<'a> Declarer<'_, 'a> {
         name: Option<Ident>,
         span: Span,
     ) -> Checked<Type> {
-        self.checker
-            .diagnostics
-            .require_few(targets.iter().map(|path| path_span(path)), "targets of this type")?;
+        require_few_targets(&self.checker.diagnostics, targets)?;
         if targets.len() > 1 {
             self.checker.only_in_telos(span, "pointers to several types")?;
         }
         let ty = self.checker.new_type(name, span, Kind::Reference(kind, vec![Type::ERROR]));
-        let forward = ForwardReference {
-            ty,
-            kind: Some(kind),
-            targets,
-            scope: self.checker.scopes.current(),
-        };
-        if awaits_targets(&self.checker.scopes, targets, self.checker.scopes.current()) {
+        let scope = self.checker.scopes.current();
+        let forward = ForwardReference { ty, kind: Some(kind), targets, scope };
+        if awaits_targets(&self.checker.scopes, targets, scope) {
             self.forward_references.push(forward);
             return Ok(ty);
         }
@@ -56,20 +50,14 @@ impl<'a> Declarer<'_, 'a> {
         name: Option<Ident>,
         span: Span,
     ) -> Checked<Type> {
-        let targets = std::slice::from_ref(matched);
+        let (targets, scope) = (std::slice::from_ref(matched), self.checker.scopes.current());
         let is_known = self.checker.scopes.outward().any(|scope| scope.binds(matched[0].name));
-        if is_known || !awaits_targets(&self.checker.scopes, targets, self.checker.scopes.current())
-        {
+        if is_known || !awaits_targets(&self.checker.scopes, targets, scope) {
             return resolve_type(self.checker, matched)
                 .map(|matched| self.checker.types().pattern(matched));
         }
         let ty = self.checker.new_type(name, span, Kind::Pattern(Type::ERROR));
-        self.forward_references.push(ForwardReference {
-            ty,
-            kind: None,
-            targets,
-            scope: self.checker.scopes.current(),
-        });
+        self.forward_references.push(ForwardReference { ty, kind: None, targets, scope });
         Ok(ty)
     }
 
@@ -100,21 +88,14 @@ fn define_reference(resolver: &mut Resolver, forward: &ForwardReference) -> Chec
     let targets = check_all(forward.targets, |path| {
         let first = find_ahead(resolver, path[0])?;
         let entity = follow_path(resolver, first, path)?;
-        reference_target(
-            resolver,
-            forward.kind.unwrap_or(ReferenceKind::Pointer),
-            entity,
-            path_span(path),
-        )
+        let kind = forward.kind.unwrap_or(ReferenceKind::Pointer);
+        reference_target(resolver, kind, entity, path_span(path))
     })?;
     let mut listed = SmallMap::default();
     if let Some(at) = targets.iter().position(|&target| listed.insert_new(target, ()).is_some()) {
         let span = path_span(&forward.targets[at]);
-        return resolver.fail(
-            Code::ListedTwice,
-            span,
-            format!("{} is listed twice", resolver.quote(span)),
-        );
+        let message = format!("{} is listed twice", resolver.quote(span));
+        return resolver.fail(Code::ListedTwice, span, message);
     }
     let kind = match forward.kind {
         Some(kind) => Kind::Reference(kind, targets),

@@ -3,7 +3,7 @@
 use super::Declarer;
 use super::bodies::PendingBody;
 use super::externals::{check_native_heading, directive_role};
-use super::parts::{Part, promised};
+use super::parts::{Part, earlier_declaration};
 use crate::builder::Heading;
 use crate::capsules::bodies::lacks_body;
 use crate::diagnostics::{Checked, Reported};
@@ -30,28 +30,25 @@ impl<'a> Declarer<'_, 'a> {
         };
         let has_block =
             directive.is_some() || matches!(body, ast::Body::Block { .. } | ast::Body::Team { .. });
-        let (id, names) = match promised(&self.checker.scopes, heading.name, part) {
+        let (id, signature) = match earlier_declaration(&self.checker.scopes, heading.name, part) {
             Some(Entity::Routine((id, _))) if has_block => {
                 self.checker.scopes.remove_upcoming(heading.name.name);
                 let entity = Entity::Routine((id, self.checker.scopes.type_parameters()));
                 self.checker.record_mention(heading.name.span, &entity, Span::NOWHERE);
-                (id, self.complete(id, heading).ok()?)
+                (id, self.second_heading(id, heading).ok()?)
             }
             earlier => {
                 if let Part::Routines(listed) = part
                     && earlier.is_none()
                     && let Some(name) = listed.iter().find(|name| name.name == heading.name.name)
                 {
-                    self.checker.error(
-                        Code::StrayBody,
-                        name.span,
-                        format!(
-                            "the environment has no heading for {}",
-                            self.checker.quote(name.span)
-                        ),
+                    let message = format!(
+                        "the environment has no heading for {}",
+                        self.checker.quote(name.span)
                     );
+                    self.checker.error(Code::StrayBody, name.span, message);
                 }
-                let id = self.introduce(heading, part, !has_block);
+                let id = self.first_heading(heading, part, !has_block);
                 (id, self.checker.program[id].signature.clone())
             }
         };
@@ -68,18 +65,18 @@ impl<'a> Declarer<'_, 'a> {
         // A heading that is only a name takes its parameters from the first.
         let brief = heading.signature.parameters.is_empty()
             && heading.signature.matching.is_none()
-            && names.parameters.len() == self.checker.program[id].signature.parameters.len();
+            && signature.parameters.len() == self.checker.program[id].signature.parameters.len();
         let heading = self.first_headings.get(&id).copied().filter(|_| brief).unwrap_or(heading);
-        Some(PendingBody::Routine {
-            routine: id,
-            scope: self.checker.scopes.current(),
-            heading,
-            body,
-            names,
-        })
+        let scope = self.checker.scopes.current();
+        Some(PendingBody::Routine { routine: id, scope, heading, body, signature })
     }
 
-    fn introduce(&mut self, heading: &'a ast::Heading, part: &Part, is_forward: bool) -> RoutineId {
+    fn first_heading(
+        &mut self,
+        heading: &'a ast::Heading,
+        part: &Part,
+        is_forward: bool,
+    ) -> RoutineId {
         let name = heading.name;
         let signature = self.signature(&heading.signature, name.span);
         let form = match &heading.form {
@@ -93,12 +90,9 @@ impl<'a> Declarer<'_, 'a> {
                 && self.checker.program[outer].capsule == self.checker.scopes.capsule()
         });
         if signature.kind == RoutineKind::Coroutine && in_capsule_routine {
+            let message = "in a capsule, a coroutine cannot be declared inside another routine";
             self.checker
-                .error(
-                    Code::CapsuleProcess,
-                    name.span,
-                    "in a capsule, a coroutine cannot be declared inside another routine",
-                )
+                .error(Code::CapsuleProcess, name.span, message)
                 .help("its processes may outlive that routine: move it out");
         }
         if let (RoutineKind::MatchRoutine, Some(outer)) =
@@ -120,8 +114,9 @@ impl<'a> Declarer<'_, 'a> {
         id
     }
 
-    /// Checks the heading of a body against the earlier one, and gives the parameters as it names them.
-    fn complete(&mut self, id: RoutineId, heading: &'a ast::Heading) -> Checked<Signature> {
+    /// Checks the heading of a body against the earlier one, and gives the parameters as it names
+    /// them.
+    fn second_heading(&mut self, id: RoutineId, heading: &'a ast::Heading) -> Checked<Signature> {
         let (name, written) = (heading.name, &heading.signature);
         let (first, first_span) =
             (self.checker.program[id].signature.clone(), self.checker.program[id].span);
@@ -130,11 +125,8 @@ impl<'a> Declarer<'_, 'a> {
                 self.checker.diagnostics.declared_twice(name.span, other);
                 return Err(Reported);
             }
-            let error = self.checker.error(
-                Code::StrayBody,
-                name.span,
-                format!("{} has two bodies", self.checker.quote(name.span)),
-            );
+            let message = format!("{} has two bodies", self.checker.quote(name.span));
+            let error = self.checker.error(Code::StrayBody, name.span, message);
             return error.label(other, "this is the other").fail();
         }
         let brief =
@@ -151,33 +143,28 @@ impl<'a> Declarer<'_, 'a> {
         let form = heading.form.as_ref().map(|path| resolve_form(self.checker, path));
         let other_form = matches!(form, Some(Ok(form)) if form != self.checker.program[id].form);
         if other_form || !self.checker.typing().same_signature(&signature, &first) {
+            let message = format!(
+                "this heading of {} differs from the earlier one",
+                self.checker.quote(name.span)
+            );
             self.checker
-                .error(
-                    Code::HeadingsDiffer,
-                    name.span,
-                    format!(
-                        "this heading of {} differs from the earlier one",
-                        self.checker.quote(name.span)
-                    ),
-                )
+                .error(Code::HeadingsDiffer, name.span, message)
                 .label(first_span, "the earlier heading")
                 .help(format!(
                     "it must read `{}`",
                     self.checker.types().show_heading(self.checker.text(name.span), &first)
                 ));
         } else if self.checker.is_pascal() {
+            let message = "after Forward, ISO Pascal repeats only the routine's name";
             self.checker
-                .error(
-                    Code::HeadingsDiffer,
-                    name.span,
-                    "after Forward, ISO Pascal repeats only the routine's name",
-                )
+                .error(Code::HeadingsDiffer, name.span, message)
                 .label(first_span, "the parameters and the result type stand here");
         }
         Ok(signature)
     }
 
-    /// Reports the headings of this scope that got no body, where `capsule_body` should have had it.
+    /// Reports the headings of this scope that got no body, where `capsule_body` should have had
+    /// it.
     pub(super) fn require_bodies(&self, capsule_body: Option<Span>) {
         let bindings =
             || self.checker.scopes.bindings(self.checker.scopes.here()).map(|(_, binding)| binding);
@@ -191,7 +178,8 @@ impl<'a> Declarer<'_, 'a> {
             }
             let (span, name) = (binding.span, self.checker.text(binding.span));
             let is_misnamed = |other: &&Binding| {
-                matches!(&other.entity, Entity::Routine((id, _)) if self.body_names.get(id) == Some(&other.span))
+                let Entity::Routine((id, _)) = other.entity else { return false };
+                self.body_names.get(&id) == Some(&other.span)
                     && misspelling(self.checker.text(other.span), name).is_some()
             };
             if let Some(body) =
@@ -204,8 +192,8 @@ impl<'a> Declarer<'_, 'a> {
                     .fix(format!("did you mean `{name}`?"), body, name);
                 continue;
             }
-            let error =
-                self.checker.error(Code::MissingBody, span, format!("`{name}` has no body"));
+            let message = format!("`{name}` has no body");
+            let error = self.checker.error(Code::MissingBody, span, message);
             if let Some(body) = capsule_body {
                 error.label(body, "it belongs in here");
             } else if self.checker.scopes.here().kind == ScopeKind::Environment {
@@ -224,22 +212,17 @@ fn declared_form(
     span: Span,
 ) -> Checked<Type> {
     let form = resolve_form(resolver, path)?;
-    if !resolver
-        .types()
-        .signature(form)
-        .is_some_and(|wanted| resolver.typing().same_signature(signature, &wanted))
-    {
-        let declared =
-            resolver.types().declaration(form).map_or(Span::NOWHERE, |declared| declared.span);
-        let error = resolver.error(
-            Code::WrongForm,
-            span,
-            format!("this heading does not have the form {}", resolver.show(form)),
-        );
-        let wanted = resolver.types().signature(form).ok_or(Reported)?;
-        let heading = resolver.types().show_heading(resolver.text(span), &wanted);
-        let error = error.label(declared, "the form is defined here");
-        return error.help(format!("it must read `{heading}`")).fail();
+    let types = resolver.types();
+    let wanted = types.signature(form);
+    if wanted.as_ref().is_some_and(|wanted| resolver.typing().same_signature(signature, wanted)) {
+        return Ok(form);
     }
-    Ok(form)
+    let message = format!("this heading does not have the form {}", resolver.show(form));
+    let error = resolver.error(Code::WrongForm, span, message);
+    let heading = types.show_heading(resolver.text(span), &wanted.ok_or(Reported)?);
+    let declared = types.declaration(form).map_or(Span::NOWHERE, |declaration| declaration.span);
+    error
+        .label(declared, "the form is defined here")
+        .help(format!("it must read `{heading}`"))
+        .fail()
 }

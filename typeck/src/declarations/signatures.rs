@@ -19,11 +19,10 @@ impl<'a> Declarer<'_, 'a> {
             (RoutineKind::Function, ..) => {
                 self.checker.fail(Code::BadHeading, span, "this function has no result type")
             }
-            (RoutineKind::MatchRoutine, ..) => self.checker.fail(
-                Code::BadHeading,
-                span,
-                "this matchroutine does not say what it is `Matching`",
-            ),
+            (RoutineKind::MatchRoutine, ..) => {
+                let message = "this matchroutine does not say what it is `Matching`";
+                self.checker.fail(Code::BadHeading, span, message)
+            }
             _ => Ok(Type::NOTHING),
         };
         Signature { kind: written.kind, parameters, result: result.unwrap_or(Type::ERROR) }
@@ -52,10 +51,8 @@ impl<'a> Declarer<'_, 'a> {
                 parameters.push(Parameter { name, spelling, span, mode, ty, grouped: at > 0 });
             }
         }
-        let _ = self.checker.diagnostics.require_few(
-            parameters.iter().map(|parameter| parameter.span),
-            "parameters in this list",
-        );
+        let spans = parameters.iter().map(|parameter| parameter.span);
+        let _ = self.checker.diagnostics.require_few(spans, "parameters in this list");
         parameters
     }
 
@@ -71,11 +68,11 @@ impl<'a> Declarer<'_, 'a> {
         self.checker.only_in_telos(denoter.span, "`*` parameters")?;
         match self.checker.types().array(ty) {
             Some(_) => Ok(self.checker.types().open(ty)),
-            None => self.checker.fail(
-                Code::BadHeading,
-                denoter.span,
-                format!("only an array type takes `*`, and {} is none", self.checker.show(ty)),
-            ),
+            None => {
+                let message =
+                    format!("only an array type takes `*`, and {} is none", self.checker.show(ty));
+                self.checker.fail(Code::BadHeading, denoter.span, message)
+            }
         }
     }
 
@@ -104,11 +101,8 @@ impl<'a> Declarer<'_, 'a> {
         };
         let nested = matches!(element.kind, ast::TypeKind::Conformant { .. });
         if *packed && (bounds.len() > 1 || nested) {
-            return self.checker.fail(
-                Code::BadHeading,
-                denoter.span,
-                "only the last dimension of a conformant array can be packed",
-            );
+            let message = "only the last dimension of a conformant array can be packed";
+            return self.checker.fail(Code::BadHeading, denoter.span, message);
         }
         let mut ty = self.nested(element.span, |declarer| declarer.conformant(element))?;
         let inner =
@@ -124,11 +118,8 @@ impl<'a> Declarer<'_, 'a> {
 
     fn routine_parameter(&mut self, heading: &'a ast::Heading) -> Checked<Type> {
         if !self.checker.is_pascal() {
-            let error = self.checker.error(
-                Code::RoutineParameter,
-                heading.name.span,
-                "TELOS has no routine parameters",
-            );
+            let message = "TELOS has no routine parameters";
+            let error = self.checker.error(Code::RoutineParameter, heading.name.span, message);
             return error
                 .help("define a form, take a `RoutineRef` of that form, and pass `Ref (name)`")
                 .fail();

@@ -58,22 +58,15 @@ impl<'a> Diagnostics<'a> {
     }
 
     pub fn declared_twice(&self, second: Span, first: Span) {
-        self.error(
-            Code::DeclaredTwice,
-            second,
-            format!("{} is declared twice", self.quote(second)),
-        )
-        .label(first, "first declared here");
+        let message = format!("{} is declared twice", self.quote(second));
+        self.error(Code::DeclaredTwice, second, message).label(first, "first declared here");
     }
 
     pub fn used_before_declaration(&self, used: Span, declared: Span) -> Report<'_> {
-        self.error(
-            Code::UsedBeforeDeclaration,
-            used,
-            format!("{} is used before its declaration", self.quote(used)),
-        )
-        .label(declared, "declared here")
-        .help("move the declaration up; routines that call each other need a `Forward` heading")
+        let message = format!("{} is used before its declaration", self.quote(used));
+        self.error(Code::UsedBeforeDeclaration, used, message)
+            .label(declared, "declared here")
+            .help("move the declaration up; routines that call each other need a `Forward` heading")
     }
 
     /// Refuses the first item that is too many.

@@ -28,7 +28,8 @@ pub fn check_guarded_block(checker: &mut Checker, guarded: &ast::Guarded, span: 
     }
 }
 
-/// The handlers of a `statement` that calls a procedure at `span`. They are checked even if it was refused.
+/// The handlers of a `statement` that calls a procedure at `span`. They are checked even if it was
+/// refused.
 pub fn check_handled_procedure(
     checker: &mut Checker,
     statement: Checked<StmtKind>,
@@ -45,7 +46,6 @@ pub fn check_handled_procedure(
     } else {
         ClausePlace::Statement
     };
-
     let clause = check_clause(checker, handlers, place);
     checker.record(Fact::HandledCall(span, Box::new(Handled::from(&clause))));
     Ok(StmtKind::Guarded(Box::new(Stmt::new(statement?, span)), clause))

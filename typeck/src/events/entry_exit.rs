@@ -19,12 +19,9 @@ type Parameters = Vec<(Parameter, Implicit)>;
 
 pub fn check_entry_exit_heading(diagnostics: &Diagnostics, event: &ast::Event) {
     if event.kind != EventKind::Signal || !event.parameters.is_empty() {
+        let message = "an Entry or Exit event is a Signal event with no parameter list";
         diagnostics
-            .error(
-                Code::BadEntryEvent,
-                path_span(&event.name),
-                "an Entry or Exit event is a Signal event with no parameter list",
-            )
+            .error(Code::BadEntryEvent, path_span(&event.name), message)
             .help("it has the parameters of its routine");
     }
 }
@@ -46,11 +43,9 @@ pub fn declare_entry_exit_event(resolver: &mut Resolver, path: &[Ident]) -> Chec
             return error.help(format!("write `{}`", resolver.text(path_span(&path[at..])))).fail();
         }
         if at + 1 == path.len() {
-            return resolver.fail(
-                Code::BadEntryEvent,
-                span,
-                "expected `routine$Entry`, `routine$Exit` or the like of `type$Store$Exit`",
-            );
+            let message =
+                "expected `routine$Entry`, `routine$Exit` or the like of `type$Store$Exit`";
+            return resolver.fail(Code::BadEntryEvent, span, message);
         }
         entity = qualify(resolver, entity, path[at], path_span(&path[..at]))?;
         at += 1;
@@ -95,7 +90,7 @@ pub fn declare_entry_exit_event(resolver: &mut Resolver, path: &[Ident]) -> Chec
 fn capsule_that_decides(resolver: &Resolver, ty: Type) -> Option<Type> {
     let types = resolver.types();
     let arguments = |ty| types.items(types.arguments(ty));
-    let around = capsules_around(resolver.types(), resolver.scopes.capsule());
+    let around = capsules_around(types, resolver.scopes.capsule());
     let outermost = around.filter(|&capsule| !types.is_generic(ty, &arguments(capsule))).last();
     outermost.filter(|&capsule| types.is_generic(ty, &[]) && arguments(capsule) != arguments(ty))
 }
@@ -172,8 +167,8 @@ fn demon_parameters(
         return error.help(format!("write `some_type${}`", resolver.text(span))).fail();
     }
     if subject.is_some_and(|ty| resolver.types().is_parameter(ty)) && !routine.needs_subject() {
-        let error =
-            resolver.error(Code::BadEntryEvent, span, "a type parameter has no events of its own");
+        let message = "a type parameter has no events of its own";
+        let error = resolver.error(Code::BadEntryEvent, span, message);
         return error.help("declare the event without a type").fail();
     }
     let result = result.filter(|_| moment == Moment::Exit).map(|shown| ("ExitResult", shown));

@@ -4,7 +4,7 @@ use super::teams::{check_team_call, resolve_team};
 use crate::checker::{Checker, HandlerSite, RunningHandler};
 use crate::diagnostics::{Checked, check_all};
 use crate::expressions::conversions::convert;
-use crate::expressions::lifetimes::kept;
+use crate::expressions::lifetimes::keep_copy;
 use crate::expressions::standard_arguments::wrong_count;
 use crate::expressions::values::{check_copy, check_expr};
 use crate::standard::Standard;
@@ -23,11 +23,8 @@ pub fn check_handler_statement(
 ) -> Checked<StmtKind> {
     let Some(&RunningHandler { event: (event, _), site, .. }) = checker.body.handlers().next()
     else {
-        let error = checker.error(
-            Code::OutsideHandler,
-            span,
-            format!("{} can stand only in a handler", routine.name()),
-        );
+        let message = format!("{} can stand only in a handler", routine.name());
+        let error = checker.error(Code::OutsideHandler, span, message);
         return match routine {
             Standard::Yield => {
                 error.help("a generator sets a Var parameter, and then does `Suspend Step`")
@@ -60,14 +57,14 @@ pub fn check_handler_statement(
                 // Where a team is attached is known only at run time.
                 checker.teams.detach_after(attached);
             }
-            outlasting_handler(checker, call).map(|call| StmtKind::Enable(Box::new(call)))
+            outlive_handler(checker, call).map(|call| StmtKind::Enable(Box::new(call)))
         }
         _ => wrong_count(&checker.diagnostics, routine, span),
     }
 }
 
 /// An enabled team outlives the handler that enables it, and so that handler's event.
-fn outlasting_handler(checker: &Checker, mut call: Call) -> Checked<Call> {
+fn outlive_handler(checker: &Checker, mut call: Call) -> Checked<Call> {
     let Callee::Routine((team, _)) = call.callee else { return Ok(call) };
     let parameters = checker.program[team].signature.parameters.clone();
     let arguments = std::mem::take(&mut call.arguments).into_iter().zip(&parameters);
@@ -87,7 +84,7 @@ fn outlasting_handler(checker: &Checker, mut call: Call) -> Checked<Call> {
                 let message = format!("the team would outlive {}", checker.quote(value.span));
                 checker.fail(Code::CouldOutlive, value.span, message)
             }
-            Mode::ReadOnly if passing => kept(checker, value),
+            Mode::ReadOnly if passing => keep_copy(checker, value),
             _ => Ok(value),
         }
     })?;
@@ -121,7 +118,8 @@ fn check_yield(checker: &mut Checker, value: &ast::Expr, span: Span) -> Checked<
             } else {
                 checker.types().host(value.ty)
             };
-            // A value takes the type of the team's first Yield, if it can. That of a set may be too narrow.
+            // A value takes the type of the team's first Yield, if it can. That of a set may be too
+            // narrow.
             let first = checker.teams.yields(team).first().copied();
             let is_taken = |&ty: &Type| {
                 checker.typing().converts(&value, ty) && checker.types().set_base(ty).is_none()
@@ -132,10 +130,9 @@ fn check_yield(checker: &mut Checker, value: &ast::Expr, span: Span) -> Checked<
             checker.teams.add_yield(team, ty);
             convert(checker, value, ty).map(StmtKind::Yield)
         }
-        _ => checker.fail(
-            Code::BadYield,
-            span,
-            "Yield can stand only in a handler on a function call",
-        ),
+        _ => {
+            let message = "Yield can stand only in a handler on a function call";
+            checker.fail(Code::BadYield, span, message)
+        }
     }
 }

@@ -27,11 +27,9 @@ pub(super) fn check_handler(
     let declared = resolve_event(checker, subject)?;
     let event = checker.program.occurring(declared);
     if let Some(first) = handled.insert_new(event, span) {
-        checker
-            .error(Code::BadHandler, span, format!("{} has two handlers here", checker.quote(span)))
-            .label(first, "the other one");
+        let message = format!("{} has two handlers here", checker.quote(span));
+        checker.error(Code::BadHandler, span, message).label(first, "the other one");
     }
-
     let statement = matches!(site, HandlerSite::Clause(..)).then_some(checker.body.statement());
     checker.record(Fact::Handler { event: event.0, span, statement });
     let kind = checker.program[event.0].kind;
@@ -43,7 +41,6 @@ pub(super) fn check_handler(
         | (EventKind::Suspend, HandlerSite::Clause(ClausePlace::Continue, _)) => true,
         (EventKind::Suspend, _) => return misplaced_suspend_handler(&checker.diagnostics, span),
     };
-
     let routine = (!inline).then(|| handler_routine(checker, event, span));
     let scope = checker.scopes.add_inner();
     let check = |checker: &mut Checker| {
@@ -107,11 +104,9 @@ fn handler_parameters(
 }
 
 pub(super) fn misplaced_suspend_handler<T>(diagnostics: &Diagnostics, span: Span) -> Checked<T> {
-    diagnostics.fail(
-        Code::MisplacedSuspendHandler,
-        span,
-        "a suspend event can be handled only in a Continue statement or on an overseer call",
-    )
+    let message =
+        "a suspend event can be handled only in a Continue statement or on an overseer call";
+    diagnostics.fail(Code::MisplacedSuspendHandler, span, message)
 }
 
 fn refuse_open_end(diagnostics: &Diagnostics, span: Span, body: Span, kind: EventKind) {

@@ -6,7 +6,7 @@ use crate::expressions::arguments::check_arguments;
 use crate::expressions::lifetimes::{lasting_argument, require_none_narrowed};
 use crate::expressions::meanings::{Meaning, meaning_of};
 use crate::names::call_site::CallSite;
-use crate::names::lookup::is_not;
+use crate::names::entities::wrong_kind;
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
 use crate::tree::{Event, EventId, EventKind, Expr, ExprKind, Instance, Raise, Routine, StmtKind};
@@ -15,63 +15,16 @@ use telos_grammar::{Code, Span, ast};
 
 pub fn check_raise(checker: &mut Checker, kind: EventKind, call: &ast::Expr) -> Checked<StmtKind> {
     let (name, site) = CallSite::split(call);
-    let word = event_keyword(kind);
+
     let event = resolve_event(checker, name).inspect_err(|_| {
         if let Some(error) = checker.diagnostics.last(Code::Undeclared, name.span) {
-            error.help(format!(
-                "an event is declared as `{word} Event {};`",
-                checker.text(name.span)
-            ));
+            let (word, name) = (event_keyword(kind), checker.text(name.span));
+            error.help(format!("an event is declared as `{word} Event {name};`"));
         }
     })?;
-    let Event { kind: declared_kind, span: declared, .. } = checker.program[event.0];
-    if declared_kind != kind {
-        let (name_text, declared_kind) = (checker.text(name.span), event_keyword(declared_kind));
-        let error = checker.error(
-            Code::WrongEventKind,
-            name.span,
-            format!("`{name_text}` is caused by `{declared_kind}`, not by `{word}`"),
-        );
-        return error
-            .label(declared, "declared here")
-            .fix(
-                format!("use `{declared_kind}`"),
-                checker.body.statement().before().to(name.span.before()),
-                format!("{declared_kind} "),
-            )
-            .fail();
-    }
-    if [EventId::EOP, EventId::CONFLICT].contains(&event.0)
-        || checker.program[event.0].is_entry_or_exit()
-    {
-        return checker.fail(
-            Code::SystemEvent,
-            name.span,
-            format!("only the system causes {}", checker.quote(name.span)),
-        );
-    }
-    let kinds = checker
-        .routines_around()
-        .map(|routine| checker.program[routine].signature.kind)
-        .collect::<Vec<_>>();
-    if event.0 == EventId::MATCHED && !kinds.contains(&RoutineKind::MatchRoutine) {
-        return checker.fail(
-            Code::SystemEvent,
-            name.span,
-            "only a matchroutine, or a routine inside one, can escape with Matched",
-        );
-    }
-    let suspender = kinds
-        .into_iter()
-        .find(|kind| matches!(kind, RoutineKind::Coroutine | RoutineKind::Overseer));
-    if kind == EventKind::Suspend && suspender.is_none() {
-        let message = "only a coroutine, an overseer or a routine inside one can Suspend";
-        let error = checker.error(Code::MisplacedSuspend, checker.body.statement(), message);
-        let error =
-            error.help("move this into a `Coroutine`, and run that with `ForStep` or `Continue`");
-        let help = "or make this an overseer, which a coroutine can call to suspend it";
-        return offer_overseer(checker, error, help).fail();
-    }
+    require_kind(checker, event.0, kind, name.span)?;
+    let in_overseer = require_raisable(checker, event.0, name.span)? == Some(RoutineKind::Overseer);
+    let declared = checker.program[event.0].span;
     let (signature, event) =
         (checker.program.event_signature(event), checker.program.occurring(event));
     if let Some(routine) = checker.scopes.routine() {
@@ -85,17 +38,53 @@ pub fn check_raise(checker: &mut Checker, kind: EventKind, call: &ast::Expr) -> 
             lasting_argument(checker, value, parameter, "the escape")
         })?;
     }
-    Ok(StmtKind::Raise(Raise {
-        event,
-        arguments,
-        in_overseer: suspender == Some(RoutineKind::Overseer),
-    }))
+    Ok(StmtKind::Raise(Raise { event, arguments, in_overseer }))
+}
+
+/// Refuses a statement whose first word is for another kind of event.
+fn require_kind(checker: &Checker, event: EventId, written: EventKind, name: Span) -> Checked<()> {
+    let Event { kind, span: declared, .. } = checker.program[event];
+    if kind == written {
+        return Ok(());
+    }
+    let (right, wrong) = (event_keyword(kind), event_keyword(written));
+    let message = format!("`{}` is caused by `{right}`, not by `{wrong}`", checker.text(name));
+    let word = checker.body.statement().before().to(name.before());
+    let error = checker.error(Code::WrongEventKind, name, message).label(declared, "declared here");
+    error.fix(format!("use `{right}`"), word, format!("{right} ")).fail()
+}
+
+/// Checks that this place may cause the event. Gives the kind of routine that a Suspend here would
+/// suspend.
+fn require_raisable(checker: &Checker, event: EventId, name: Span) -> Checked<Option<RoutineKind>> {
+    if [EventId::EOP, EventId::CONFLICT].contains(&event)
+        || checker.program[event].is_entry_or_exit()
+    {
+        let message = format!("only the system causes {}", checker.quote(name));
+        return checker.fail(Code::SystemEvent, name, message);
+    }
+    let kinds = || checker.routines_around().map(|routine| checker.program[routine].signature.kind);
+    if event == EventId::MATCHED && !kinds().any(|kind| kind == RoutineKind::MatchRoutine) {
+        let message = "only a matchroutine, or a routine inside one, can escape with Matched";
+        return checker.fail(Code::SystemEvent, name, message);
+    }
+    let suspender =
+        kinds().find(|kind| matches!(kind, RoutineKind::Coroutine | RoutineKind::Overseer));
+    if checker.program[event].kind == EventKind::Suspend && suspender.is_none() {
+        let message = "only a coroutine, an overseer or a routine inside one can Suspend";
+        let error = checker.error(Code::MisplacedSuspend, checker.body.statement(), message);
+        let error =
+            error.help("move this into a `Coroutine`, and run that with `ForStep` or `Continue`");
+        let help = "or make this an overseer, which a coroutine can call to suspend it";
+        return offer_overseer(checker, error, help).fail();
+    }
+    Ok(suspender)
 }
 
 pub(super) fn resolve_event(checker: &mut Checker, name: &ast::Expr) -> Checked<Instance<EventId>> {
     match meaning_of(checker, name)? {
         Meaning::Other(Entity::Event(event)) => Ok(event),
-        Meaning::Other(other) => is_not(checker, name.span, &other, "an event"),
+        Meaning::Other(other) => wrong_kind(checker, name.span, &other, "an event"),
         // In a demon of FindEach, the name is also that of a parameter.
         Meaning::Value(Expr { kind: ExprKind::Variable(id), .. })
             if checker.program[id].span == Span::NOWHERE
@@ -103,11 +92,10 @@ pub(super) fn resolve_event(checker: &mut Checker, name: &ast::Expr) -> Checked<
         {
             Ok((EventId::MATCHED, TypeList::default()))
         }
-        _ => checker.fail(
-            Code::WrongKindOfName,
-            name.span,
-            format!("{} is not an event", checker.quote(name.span)),
-        ),
+        _ => {
+            let message = format!("{} is not an event", checker.quote(name.span));
+            checker.fail(Code::WrongKindOfName, name.span, message)
+        }
     }
 }
 

@@ -47,11 +47,10 @@ pub(super) fn resolve_team(
             .error(Code::BadHandler, name.span, "this event has no handler")
             .help(format!("write `{} : statement`", checker.text(name.span)))
             .fail(),
-        _ => checker.fail(
-            Code::BadHandler,
-            name.span,
-            format!("{} is not a team", checker.quote(name.span)),
-        ),
+        _ => {
+            let message = format!("{} is not a team", checker.quote(name.span));
+            checker.fail(Code::BadHandler, name.span, message)
+        }
     }
 }
 
@@ -107,39 +106,28 @@ pub fn check_attached_teams(checker: &Checker) {
         if suspends && !matches!(place, ClausePlace::Continue | ClausePlace::OverseerCall) {
             let _ = misplaced_suspend_handler::<()>(&checker.diagnostics, span);
         }
-
         let mut yields =
             checker.teams.yields(team).iter().map(|&ty| checker.types().substitute(ty, arguments));
         match place {
             ClausePlace::FunctionCall(result) => {
                 if let Some(handler) = checker.teams.open_end(team) {
-                    checker
-                        .error(
-                            Code::OpenEndedHandler,
-                            span,
-                            "a handler of this team can end without a value for the function call",
-                        )
-                        .label(handler, "this one");
+                    let message =
+                        "a handler of this team can end without a value for the function call";
+                    checker.error(Code::OpenEndedHandler, span, message).label(handler, "this one");
                 } else if let Some(ty) =
                     yields.find(|&ty| !checker.typing().yields_as(ty, checker.program[result].ty))
                 {
                     let wanted = checker.show(checker.program[result].ty);
-                    checker.error(
-                        Code::BadYield,
-                        span,
-                        format!(
-                            "this team yields {}, but the function gives {wanted}",
-                            checker.show(ty)
-                        ),
+                    let message = format!(
+                        "this team yields {}, but the function gives {wanted}",
+                        checker.show(ty)
                     );
+                    checker.error(Code::BadYield, span, message);
                 }
             }
             _ if !checker.teams.yields(team).is_empty() => {
-                checker.error(
-                    Code::BadYield,
-                    span,
-                    "this team uses Yield, so it belongs on a function call",
-                );
+                let message = "this team uses Yield, so it belongs on a function call";
+                checker.error(Code::BadYield, span, message);
             }
             _ => {}
         }

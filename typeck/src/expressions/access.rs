@@ -13,36 +13,25 @@ pub fn require_writable(checker: &mut Checker, expr: &Expr, verb: &str) -> Check
     require_not_read_only(checker, expr, verb)?;
     let refusal = || format!("{} cannot be {verb}", checker.quote(expr.span));
     if let Some(string) = string_around(expr) {
-        let error = checker.error(
-            Code::NotAVariable,
-            expr.span,
-            format!("{}: a String never changes", refusal()),
-        );
+        let message = format!("{}: a String never changes", refusal());
+        let error = checker.error(Code::NotAVariable, expr.span, message);
         return error
             .help(format!("build a new one for {} with `Copy` and `+`", checker.quote(string.span)))
             .fail();
     }
     if !checker.places().is_variable(expr) {
-        return checker.fail(
-            Code::NotAVariable,
-            expr.span,
-            format!("{}: it is not a variable", refusal()),
-        );
+        let message = format!("{}: it is not a variable", refusal());
+        return checker.fail(Code::NotAVariable, expr.span, message);
     }
     if is_in_foreign_header(checker, expr) {
-        let error = checker.error(
-            Code::ReadOnlyHeader,
-            expr.span,
-            format!("{}: a header is read-only outside its capsule", refusal()),
-        );
+        let message = format!("{}: a header is read-only outside its capsule", refusal());
+        let error = checker.error(Code::ReadOnlyHeader, expr.span, message);
         return error.help("give the capsule a routine that makes the change").fail();
     }
     if let Some(with) = fixed_tag(checker, expr) {
-        let error = checker.error(
-            Code::ReadOnly,
-            expr.span,
-            format!("{}: that would change a tag that a With statement has fixed", refusal()),
-        );
+        let message =
+            format!("{}: that would change a tag that a With statement has fixed", refusal());
+        let error = checker.error(Code::ReadOnly, expr.span, message);
         return error.label(with, "fixed here").fail();
     }
     if let ExprKind::Variable(id) = checker.places().outermost(expr).kind {
@@ -84,12 +73,9 @@ pub fn note_write(
     action: impl std::fmt::Display,
 ) -> Checked<()> {
     if let Some(control) = checker.body.loop_controlled_by(id) {
+        let message = format!("{} cannot {action} inside its For loop", checker.quote(span));
         return checker
-            .error(
-                Code::ControlVariable,
-                span,
-                format!("{} cannot {action} inside its For loop", checker.quote(span)),
-            )
+            .error(Code::ControlVariable, span, message)
             .label(control, "the loop")
             .fail();
     }
@@ -106,11 +92,8 @@ pub fn require_not_read_only(resolver: &Resolver, expr: &Expr, verb: &str) -> Ch
     let refusal = || format!("{} cannot be {verb}", resolver.quote(span));
     loop {
         if resolver.places().is_stored(part) {
-            let error = resolver.error(
-                Code::StoredValue,
-                span,
-                format!("{}: it is in the data base", refusal()),
-            );
+            let message = format!("{}: it is in the data base", refusal());
+            let error = resolver.error(Code::StoredValue, span, message);
             return error
                 .help(format!(
                     "stored values change with `Change ({}, ...)` or `Replace`",
@@ -140,11 +123,8 @@ pub fn require_not_read_only(resolver: &Resolver, expr: &Expr, verb: &str) -> Ch
                 .then_some(Span::NOWHERE),
         };
         if let Some(declared) = declared {
-            let error = resolver.error(
-                Code::ReadOnly,
-                span,
-                format!("{}: {} is ReadOnly", refusal(), resolver.quote(root.span)),
-            );
+            let message = format!("{}: {} is ReadOnly", refusal(), resolver.quote(root.span));
+            let error = resolver.error(Code::ReadOnly, span, message);
             return error.label(declared, "nothing reached through this may change").fail();
         }
         match &root.kind {
@@ -161,11 +141,8 @@ pub fn require_addressable(resolver: &mut Resolver, expr: &Expr) -> Checked<()> 
         _ => resolver.types().array(whole.ty).is_some_and(|array| array.packed),
     };
     if resolver.places().holders(expr).filter_map(Expr::whole).any(packed) {
-        return resolver.fail(
-            Code::VarArgument,
-            expr.span,
-            "a component of a packed variable cannot be passed by reference",
-        );
+        let message = "a component of a packed variable cannot be passed by reference";
+        return resolver.fail(Code::VarArgument, expr.span, message);
     }
     take_address(resolver, expr);
     Ok(())
@@ -178,7 +155,8 @@ pub fn take_address(resolver: &mut Resolver, expr: &Expr) {
     }
 }
 
-/// The Value of a type parameter's pattern is checked whenever it is read, which a reference would bypass.
+/// The Value of a type parameter's pattern is checked whenever it is read, which a reference would
+/// bypass.
 pub fn require_not_generic_value(resolver: &Resolver, expr: &Expr) -> Checked<()> {
     if expr.whole().is_some_and(|whole| resolver.types().is_generic_value(whole.ty)) {
         let message =

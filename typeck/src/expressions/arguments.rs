@@ -9,7 +9,7 @@ use super::mismatches::note_wanted_by;
 use super::values::{check_expr_for, check_operand};
 use crate::capsules::operations::require_operation;
 use crate::checker::Checker;
-use crate::diagnostics::{Checked, Reported, check_all, listing, plural};
+use crate::diagnostics::{Checked, Report, Reported, check_all, listing, plural};
 use crate::names::call_site::CallSite;
 use crate::names::callable::Callable;
 use crate::names::resolver::Resolver;
@@ -26,8 +26,8 @@ pub fn check_arguments(
     site: CallSite,
     declared: Span,
 ) -> Checked<Vec<Expr>> {
-    let CallSite { arguments: written, name, span } = site;
-    let (list, semicolon) = (site.list(), written.and_then(|written| written.semicolon));
+    let CallSite { arguments: written, span, .. } = site;
+    let (list, semicolon) = (site.list(), site.semicolon());
     let gathers = |last: &Parameter| {
         let open = checker.types().array(last.ty).filter(|_| checker.types().is_open(last.ty));
         last.mode != Mode::Var
@@ -45,47 +45,52 @@ pub fn check_arguments(
         (None, _) => semicolon.is_none() && list.len() == parameters.len(),
     };
     if !fits {
-        let error = match (gatherer, semicolon) {
-            (None, Some(_)) => checker.error(
-                Code::ArgumentCount,
-                span,
-                "this routine takes no variable number of arguments: separate them with `,`",
-            ),
-            _ => {
-                let callee = checker.quote(name);
-                let wanted = plural(parameters.len(), "argument");
-                let message = format!("{callee} takes {wanted}, not {}", list.len());
-                let extra = list.get(parameters.len()).zip(list.last());
-                let span = extra.map_or(span, |(first, last)| first.span.to(last.span));
-                checker.error(Code::ArgumentCount, span, message)
-            }
-        };
-        let error = error.label(declared, "declared here");
-        return match gatherer {
-            Some(last) => error.help(format!(
-                "write {}, then `;` and the elements of `{}`",
-                plural(fixed.len(), "argument"),
-                last.spelling
-            )),
-            None if list.len() < parameters.len() => {
-                let show = |parameter: &Parameter| {
-                    format!("`{} : {}`", parameter.spelling, checker.types().show(parameter.ty))
-                };
-                let missing: Vec<_> = parameters[list.len()..].iter().map(show).collect();
-                error.help(format!("add a value for {}", listing(&missing)))
-            }
-            None => error,
-        }
-        .fail();
+        return argument_count_error(checker, parameters, gatherer, site)
+            .label(declared, "declared here")
+            .fail();
     }
     let mut arguments = check_all(list.iter().zip(fixed), |(argument, parameter)| {
         check_argument(checker, argument, parameter)
     })?;
     require_shared_bounds(checker, fixed, &arguments)?;
     if let Some(parameter) = gatherer {
-        arguments.push(gather(checker, &list[fixed.len()..], parameter, span)?);
+        arguments.push(gather_arguments(checker, &list[fixed.len()..], parameter, span)?);
     }
     Ok(arguments)
+}
+
+/// `gatherer` is the last parameter, if that takes a variable number of arguments.
+fn argument_count_error<'r>(
+    resolver: &'r Resolver,
+    parameters: &[Parameter],
+    gatherer: Option<&Parameter>,
+    site: CallSite,
+) -> Report<'r> {
+    let list = site.list();
+    let error = if gatherer.is_none() && site.semicolon().is_some() {
+        let message = "this routine takes no variable number of arguments: separate them with `,`";
+        resolver.error(Code::ArgumentCount, site.span, message)
+    } else {
+        let (callee, wanted) = (resolver.quote(site.name), plural(parameters.len(), "argument"));
+        let message = format!("{callee} takes {wanted}, not {}", list.len());
+        let extra = list.get(parameters.len()).zip(list.last());
+        let span = extra.map_or(site.span, |(first, last)| first.span.to(last.span));
+        resolver.error(Code::ArgumentCount, span, message)
+    };
+    match gatherer {
+        Some(last) => {
+            let fixed = plural(parameters.len() - 1, "argument");
+            error.help(format!("write {fixed}, then `;` and the elements of `{}`", last.spelling))
+        }
+        None if list.len() < parameters.len() => {
+            let show = |parameter: &Parameter| {
+                format!("`{} : {}`", parameter.spelling, resolver.types().show(parameter.ty))
+            };
+            let missing: Vec<_> = parameters[list.len()..].iter().map(show).collect();
+            error.help(format!("add a value for {}", listing(&missing)))
+        }
+        None => error,
+    }
 }
 
 pub(super) fn check_argument(
@@ -100,14 +105,18 @@ pub(super) fn check_argument(
         _ if parameter.mode == Mode::Var => check_operand(checker, written)?,
         _ => check_expr_for(checker, written, parameter.ty)?,
     };
-    let passed = pass(checker, value, parameter);
+    let passed = pass_argument(checker, value, parameter);
     passed.inspect_err(|_| match checker.diagnostics.last(Code::NotAVariable, written.span) {
         Some(error) => _ = error.label(parameter.span, "this parameter is Var"),
         None => note_wanted_by(checker, written.span, parameter.span, parameter.ty),
     })
 }
 
-pub(super) fn pass(checker: &mut Checker, value: Expr, parameter: &Parameter) -> Checked<Expr> {
+pub(super) fn pass_argument(
+    checker: &mut Checker,
+    value: Expr,
+    parameter: &Parameter,
+) -> Checked<Expr> {
     let open = checker.types().is_open(parameter.ty);
     if open && !checker.typing().conforms(&value, parameter.ty) {
         return checker.expected(&checker.show(parameter.ty), &value);
@@ -141,11 +150,9 @@ pub fn var_argument(checker: &mut Checker, mut value: Expr, ty: Type) -> Checked
         && checker.typing().converts(&value, ty);
     if !(checker.typing().same_type(value.ty, ty) || types.is_open(ty) || sized_alike) {
         let (wanted, found) = (checker.show(ty), checker.show(value.ty));
-        return checker.fail(
-            Code::VarArgument,
-            value.span,
-            format!("a Var parameter needs a variable of exactly its type {wanted}, not {found}"),
-        );
+        let message =
+            format!("a Var parameter needs a variable of exactly its type {wanted}, not {found}");
+        return checker.fail(Code::VarArgument, value.span, message);
     }
     if let ExprKind::Field(whole, field) = &value.kind
         && types.record(whole.ty).is_some_and(|record| record.is_tag(*field))
@@ -159,11 +166,8 @@ pub fn var_argument(checker: &mut Checker, mut value: Expr, ty: Type) -> Checked
 
 fn literal_array(resolver: &mut Resolver, literal: Expr, length: usize, open: Type) -> Expr {
     let span = literal.span;
-    let index = resolver.new_type(
-        None,
-        span,
-        Kind::Subrange { host: Type::INTEGER, low: 1, high: length as i64 },
-    );
+    let range = Kind::Subrange { host: Type::INTEGER, low: 1, high: length as i64 };
+    let index = resolver.new_type(None, span, range);
     let model = Array {
         family: Some(resolver.types().family(open)),
         ..Array::new(index, Type::CHAR, true)
@@ -178,28 +182,25 @@ fn require_shared_bounds(
     parameters: &[Parameter],
     arguments: &[Expr],
 ) -> Checked<()> {
+    let types = resolver.types();
     for (at, parameter) in
         parameters.iter().enumerate().skip(1).filter(|(_, parameter)| parameter.grouped)
     {
-        let conformant = resolver.types().array(parameter.ty).is_some_and(|array| array.conformant);
+        let conformant = types.array(parameter.ty).is_some_and(|array| array.conformant);
         let (before, ty) = (arguments[at - 1].ty, arguments[at].ty);
-        let same_strings = resolver
-            .types()
+        let same_strings = types
             .string_length(ty)
-            .is_some_and(|n| resolver.types().string_length(before) == Some(n));
+            .is_some_and(|length| types.string_length(before) == Some(length));
         if conformant && before != ty && !same_strings {
-            return resolver.fail(
-                Code::BadArgument,
-                arguments[at].span,
-                "arrays passed for one conformant section must have one type",
-            );
+            let message = "arrays passed for one conformant section must have one type";
+            return resolver.fail(Code::BadArgument, arguments[at].span, message);
         }
     }
     Ok(())
 }
 
 /// Makes one array of a variable number of arguments.
-fn gather(
+fn gather_arguments(
     checker: &mut Checker,
     written: &[ast::Expr],
     parameter: &Parameter,
@@ -210,7 +211,7 @@ fn gather(
     if let [only] = &values[..]
         && checker.typing().conforms(only, parameter.ty)
     {
-        return pass(checker, values.remove(0), parameter);
+        return pass_argument(checker, values.remove(0), parameter);
     }
     let values = check_all(values, |value| convert_to_element(checker, value, array.element))?;
     let (low, _) = checker.types().range(array.index).ok_or(Reported)?;
@@ -234,24 +235,18 @@ fn routine_argument(
             (value, signature)
         }
         Meaning::Other(Entity::Standard(_)) => {
-            return checker.fail(
-                Code::BadArgument,
-                span,
-                "a standard routine cannot be passed as a parameter",
-            );
+            let message = "a standard routine cannot be passed as a parameter";
+            return checker.fail(Code::BadArgument, span, message);
         }
         _ => return checker.fail(Code::BadArgument, span, "expected the name of a routine"),
     };
     if !checker.typing().same_signature(&signature, wanted) {
-        return checker.fail(
-            Code::WrongForm,
-            span,
-            format!(
-                "the heading of {} is not that of the parameter {}",
-                checker.quote(span),
-                checker.show(ty)
-            ),
+        let message = format!(
+            "the heading of {} is not that of the parameter {}",
+            checker.quote(span),
+            checker.show(ty)
         );
+        return checker.fail(Code::WrongForm, span, message);
     }
     Ok(value)
 }

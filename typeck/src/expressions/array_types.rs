@@ -29,6 +29,23 @@ pub fn new_array_type(
     )
 }
 
+/// The range of an ordinal type that is written at `span` for an array's `index`.
+pub fn require_within(
+    resolver: &Resolver,
+    ty: Type,
+    index: Type,
+    span: Span,
+) -> Checked<(i64, i64)> {
+    match resolver.types().range(ty) {
+        Some(range) if resolver.types().range_within(ty, index) => Ok(range),
+        _ => {
+            let message =
+                format!("{} does not lie within {}", resolver.show(ty), resolver.show(index));
+            resolver.fail(Code::OutOfRange, span, message)
+        }
+    }
+}
+
 /// The dimensions of an array type for which `count` ranges were written.
 pub fn require_dimensions(
     resolver: &Resolver,
@@ -37,18 +54,14 @@ pub fn require_dimensions(
     span: Span,
 ) -> Checked<Vec<Array>> {
     match resolver.types().array(ty) {
-        None => resolver.fail(
-            Code::BadDimensions,
-            span,
-            format!("{} is not an array type", resolver.show(ty)),
-        ),
+        None => {
+            let message = format!("{} is not an array type", resolver.show(ty));
+            resolver.fail(Code::BadDimensions, span, message)
+        }
         Some(array) if array.dimensions != count => {
             let dimensions = plural(array.dimensions, "dimension");
-            resolver.fail(
-                Code::BadDimensions,
-                span,
-                format!("{} has {dimensions}, not {count}", resolver.show(ty)),
-            )
+            let message = format!("{} has {dimensions}, not {count}", resolver.show(ty));
+            resolver.fail(Code::BadDimensions, span, message)
         }
         Some(_) => Ok(resolver.types().levels(ty).take(count).collect()),
     }

@@ -1,6 +1,6 @@
 //! Calls.
 
-use super::arguments::{check_arguments, pass};
+use super::arguments::{check_arguments, pass_argument};
 use super::components::only_target;
 use super::meanings::{Meaning, meaning_of};
 use crate::capsules::operations::require_operation;
@@ -8,7 +8,7 @@ use crate::checker::{Checker, Fact};
 use crate::diagnostics::{Checked, check_all};
 use crate::names::call_site::CallSite;
 use crate::names::callable::Callable;
-use crate::names::lookup::is_not;
+use crate::names::entities::wrong_kind;
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
 use crate::names::visibility::is_inside;
@@ -43,10 +43,10 @@ fn is_changed_context(resolver: &Resolver, variable: VariableId) -> bool {
 pub fn check_call(checker: &mut Checker, expr: &ast::Expr) -> Checked<Expr> {
     let (callee, site) = CallSite::split(expr);
     let meaning = meaning_of(checker, callee)?;
-    apply(checker, meaning, site)
+    call_meaning(checker, meaning, site)
 }
 
-pub fn apply(checker: &mut Checker, callee: Meaning, site: CallSite) -> Checked<Expr> {
+pub fn call_meaning(checker: &mut Checker, callee: Meaning, site: CallSite) -> Checked<Expr> {
     let CallSite { arguments, name, span } = site;
     if arguments.is_some_and(|arguments| arguments.list.is_empty()) {
         checker.only_in_telos(span, "empty argument lists")?;
@@ -61,21 +61,15 @@ pub fn apply(checker: &mut Checker, callee: Meaning, site: CallSite) -> Checked<
             return checker.dispatch().matchroutine_call(checker, callable, site);
         }
         RoutineKind::Coroutine => {
-            let error = checker.error(
-                Code::CannotCall,
-                name,
-                format!("{} is a coroutine, which cannot be called", checker.quote(name)),
-            );
+            let message = format!("{} is a coroutine, which cannot be called", checker.quote(name));
+            let error = checker.error(Code::CannotCall, name, message);
             return error
                 .help("run it with `ForStep`, or in an overseer with `NewProcess` and `Continue`")
                 .fail();
         }
         RoutineKind::Team => {
-            let error = checker.error(
-                Code::CannotCall,
-                name,
-                format!("{} is a team, which cannot be called", checker.quote(name)),
-            );
+            let message = format!("{} is a team, which cannot be called", checker.quote(name));
+            let error = checker.error(Code::CannotCall, name, message);
             return error.help("name it in a handler clause, between `[*` and `*]`").fail();
         }
         _ => {}
@@ -94,7 +88,7 @@ pub(super) fn call_with(
     let Callable { callee, signature, .. } = callable;
     let arguments =
         check_all(values.into_iter().zip(&signature.parameters), |(value, parameter)| {
-            pass(checker, value, parameter)
+            pass_argument(checker, value, parameter)
         })?;
     finish_call(checker, Call { callee, arguments, span }, signature.result)
 }
@@ -119,7 +113,7 @@ fn finish_call(checker: &mut Checker, call: Call, result: Type) -> Checked<Expr>
 pub fn callable_of(resolver: &Resolver, meaning: Meaning, span: Span) -> Checked<Callable> {
     match meaning {
         Meaning::Routine(callable) => Ok(callable),
-        Meaning::Other(entity) => is_not(resolver, span, &entity, "a routine"),
+        Meaning::Other(entity) => wrong_kind(resolver, span, &entity, "a routine"),
         Meaning::Value(value) => {
             let form = match resolver.types().reference_kind(value.ty) {
                 Some(ReferenceKind::Routine) => only_target(resolver, &value)?,
@@ -136,7 +130,6 @@ pub fn callable_of(resolver: &Resolver, meaning: Meaning, span: Span) -> Checked
 pub fn bind_call(checker: &mut Checker, callable: Callable, site: CallSite) -> Checked<Call> {
     let Callable { callee, signature, mut receiver, is_under_with } = callable;
     // Under With, a capsule's own routines may still call each other with every argument.
-
     if is_under_with
         && site.list().len() == signature.parameters.len()
         && receiver.as_ref().is_some_and(|receiver| is_inside(checker, receiver.ty))
@@ -148,8 +141,9 @@ pub fn bind_call(checker: &mut Checker, callable: Callable, site: CallSite) -> C
     } else {
         Span::NOWHERE
     };
-    let receiver =
-        receiver.map(|receiver| pass(checker, receiver, &signature.parameters[0])).transpose()?;
+    let receiver = receiver
+        .map(|receiver| pass_argument(checker, receiver, &signature.parameters[0]))
+        .transpose()?;
     let rest = &signature.parameters[usize::from(receiver.is_some())..];
     let mut arguments = check_arguments(checker, rest, site, declared)?;
     if let Some(receiver) = receiver {

@@ -71,11 +71,8 @@ pub(super) fn select_field(checker: &Checker, whole: Expr, at: usize, span: Span
     let record = checker.types().record(whole.ty).ok_or(Reported)?;
     let field = &record.fields[at];
     if field.attributes.unstored && checker.places().is_stored(&whole) {
-        let error = checker.error(
-            Code::NotStored,
-            span,
-            format!("the data base does not keep the field `{}`", field.spelling),
-        );
+        let message = format!("the data base does not keep the field `{}`", field.spelling);
+        let error = checker.error(Code::NotStored, span, message);
         return error.label(field.span, "it is Unstored").fail();
     }
     if field.ty == Type::ERROR {
@@ -85,17 +82,18 @@ pub(super) fn select_field(checker: &Checker, whole: Expr, at: usize, span: Span
 }
 
 pub fn target_of(checker: &Checker, pointer: Expr, span: Span) -> Checked<Expr> {
-    let target = match checker.types().reference_kind(pointer.ty) {
+    let types = checker.types();
+    let target = match types.reference_kind(pointer.ty) {
         Some(ReferenceKind::Pointer | ReferenceKind::Object | ReferenceKind::Component) => {
             only_target(checker, &pointer)?
         }
-        _ if checker.types().matched(pointer.ty).is_some() => only_target(checker, &pointer)?,
-        _ => match checker.types().file_element(pointer.ty) {
+        _ if types.matched(pointer.ty).is_some() => only_target(checker, &pointer)?,
+        _ => match types.file_element(pointer.ty) {
             Some(element) => element,
             None => return checker.expected("a pointer or a file", &pointer),
         },
     };
-    let kind = match split_prefix(checker.types(), pointer) {
+    let kind = match split_prefix(types, pointer) {
         (Some(context), pointer) => {
             let object = Expr::new(ExprKind::Deref(Box::new(pointer)), target, span);
             ExprKind::InContext(context, Box::new(object))
@@ -145,17 +143,18 @@ pub fn only_target(resolver: &Resolver, reference: &Expr) -> Checked<Type> {
 
 /// Finishes a part of a variable: stored pointers lead on into the data base.
 fn finish_component(checker: &Checker, mut part: Expr) -> Expr {
-    if checker.types().reference_kind(part.ty) == Some(ReferenceKind::Pointer)
+    let types = checker.types();
+    if types.reference_kind(part.ty) == Some(ReferenceKind::Pointer)
         && checker.places().is_stored(&part)
     {
-        let targets = checker.types().targets_of(part.ty);
-        part.ty = checker.types().reference(ReferenceKind::Component, &targets);
+        let targets = types.targets_of(part.ty);
+        part.ty = types.reference(ReferenceKind::Component, &targets);
     }
-    narrowed(&checker.body, part)
+    narrow(&checker.body, part)
 }
 
 /// A variable in the type that a Typecase or a With has established for it, if any has.
-pub fn narrowed(body: &Body, variable: Expr) -> Expr {
+pub fn narrow(body: &Body, variable: Expr) -> Expr {
     match body.narrowing(&variable) {
         Some(ty) => variable.wrap(ExprKind::Narrowed, ty),
         None => variable,

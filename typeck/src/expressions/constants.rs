@@ -32,11 +32,9 @@ pub fn check_ordinal_constant(checker: &mut Checker, expr: &ast::Expr, ty: Type)
         }
         (_, found) => {
             let wanted = checker.show(checker.types().host(ty));
-            checker.fail(
-                Code::TypeMismatch,
-                expr.span,
-                format!("expected a constant of type {wanted}, found {}", checker.show(found)),
-            )
+            let message =
+                format!("expected a constant of type {wanted}, found {}", checker.show(found));
+            checker.fail(Code::TypeMismatch, expr.span, message)
         }
     }
 }
@@ -44,11 +42,8 @@ pub fn check_ordinal_constant(checker: &mut Checker, expr: &ast::Expr, ty: Type)
 pub fn evaluate(resolver: &Resolver, expr: &Expr) -> Checked<Constant> {
     use Constant::{Ordinal, Real, Text};
     let not_constant = || {
-        resolver.fail(
-            Code::NotConstant,
-            expr.span,
-            format!("{} is not a constant", resolver.quote(expr.span)),
-        )
+        let message = format!("{} is not a constant", resolver.quote(expr.span));
+        resolver.fail(Code::NotConstant, expr.span, message)
     };
     let value = match &expr.kind {
         ExprKind::Constant(constant) => Some(constant.clone()),
@@ -81,11 +76,10 @@ pub fn evaluate(resolver: &Resolver, expr: &Expr) -> Checked<Constant> {
     };
     match value.filter(in_range) {
         Some(value) => Ok(value),
-        None => resolver.fail(
-            Code::OutOfRange,
-            expr.span,
-            "this constant is out of range, or divides by zero",
-        ),
+        None => {
+            let message = "this constant is out of range, or divides by zero";
+            resolver.fail(Code::OutOfRange, expr.span, message)
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::diagnostics::{Checked, Reported, check_all, plural};
 use crate::names::resolver::Resolver;
 use crate::names::tables::Namespace;
 use crate::names::type_names::resolve_type_name;
-use crate::names::undeclared::suggest;
+use crate::names::undeclared::no_such_member;
 use crate::names::visibility::{hidden_by, is_inside, require_visible};
 use crate::tree::{Expr, ExprKind};
 use crate::types::{Constant, Field, Kind, Parameter, Record, Type};
@@ -28,21 +28,15 @@ pub fn check_object_constructor(
     let object = match (&*checker.types().kind(ty), lower_bound) {
         (Kind::Array(_), _) => array_constructor(checker, ty, lower_bound.as_ref(), values, span)?,
         (_, Some(bound)) => {
-            return checker.fail(
-                Code::BadConstructor,
-                bound.span,
-                "only an array has a lower bound",
-            );
+            let message = "only an array has a lower bound";
+            return checker.fail(Code::BadConstructor, bound.span, message);
         }
         (Kind::Record(record), _) => record_constructor(checker, ty, record, values, span)?,
         _ => match &values[..] {
             [(None, value)] if *on_heap => check_copy(checker, value, ty, "copied")?,
             _ => {
-                return checker.fail(
-                    Code::BadConstructor,
-                    constructor.ty.span,
-                    format!("{} is neither a record nor an array", checker.show(ty)),
-                );
+                let message = format!("{} is neither a record nor an array", checker.show(ty));
+                return checker.fail(Code::BadConstructor, constructor.ty.span, message);
             }
         },
     };
@@ -58,11 +52,8 @@ fn array_constructor(
 ) -> Checked<Expr> {
     let array = checker.types().array(ty).ok_or(Reported)?;
     if let Some(label) = values.iter().find_map(|(label, _)| *label) {
-        return checker.fail(
-            Code::BadConstructor,
-            label.span,
-            "the elements of an array have no names",
-        );
+        let message = "the elements of an array have no names";
+        return checker.fail(Code::BadConstructor, label.span, message);
     }
     let lower_bound = lower_bound
         .map(|bound| check_expr_as(checker, bound, checker.types().host(array.index)))
@@ -92,11 +83,9 @@ pub(super) fn require_room(
     let (first, last) = resolver.types().range(index).ok_or(Reported)?;
     if low < first || low as i128 + count as i128 - 1 > last as i128 {
         let (values, low) = (plural(count, "value"), resolver.types().show_ordinal(index, low));
-        return resolver.fail(
-            Code::OutOfRange,
-            span,
-            format!("{values} from index {low} on do not fit in {}", resolver.show(index)),
-        );
+        let message =
+            format!("{values} from index {low} on do not fit in {}", resolver.show(index));
+        return resolver.fail(Code::OutOfRange, span, message);
     }
     Ok(())
 }
@@ -109,21 +98,15 @@ fn record_constructor(
     span: Span,
 ) -> Checked<Expr> {
     if record.capsule && !is_inside(checker, ty) {
-        let error = checker.error(
-            Code::NotExported,
-            span,
-            format!("only the capsule {} can construct its values", checker.show(ty)),
-        );
+        let message = format!("only the capsule {} can construct its values", checker.show(ty));
+        let error = checker.error(Code::NotExported, span, message);
         return error.help("call one of its routines").fail();
     }
     if let (Some(_), Some((Some(label), _))) = (record.form, values.first())
         && record.position(label.name) != Some(0)
     {
-        return checker.fail(
-            Code::BadConstructor,
-            label.span,
-            "a parameter record's constructor must give `Routine` first",
-        );
+        let message = "a parameter record's constructor must give `Routine` first";
+        return checker.fail(Code::BadConstructor, label.span, message);
     }
     let mut fields: Vec<(usize, Expr)> = Vec::new();
     for (label, value) in values {
@@ -145,23 +128,17 @@ pub fn constructor_field(
 ) -> Checked<usize> {
     let record = resolver.types().record(ty).ok_or(Reported)?;
     if labelled != label.is_some() {
-        return resolver.fail(
-            Code::BadConstructor,
-            span,
-            "a constructor names all of its fields, or none",
-        );
+        let message = "a constructor names all of its fields, or none";
+        return resolver.fail(Code::BadConstructor, span, message);
     }
     label.inspect(|&label| resolver.record_lookup(label, Namespace::Fields(ty)));
     let at = match label {
         Some(label) => match record.position(label.name) {
             Some(at) => at,
             None => {
-                let error = resolver.error(
-                    Code::NoSuchMember,
-                    label.span,
-                    format!("{} has no field {}", resolver.show(ty), resolver.quote(label.span)),
-                );
-                return suggest(resolver, error, label, Namespace::Fields(ty));
+                let message =
+                    format!("{} has no field {}", resolver.show(ty), resolver.quote(label.span));
+                return no_such_member(resolver, label, Namespace::Fields(ty), message);
             }
         },
         None => {
@@ -170,11 +147,8 @@ pub fn constructor_field(
             match (next..record.fields.len()).find(selected) {
                 Some(at) => at,
                 None => {
-                    return resolver.fail(
-                        Code::BadConstructor,
-                        span,
-                        format!("{} has no field left for this value", resolver.show(ty)),
-                    );
+                    let message = format!("{} has no field left for this value", resolver.show(ty));
+                    return resolver.fail(Code::BadConstructor, span, message);
                 }
             }
         }
@@ -193,21 +167,16 @@ pub fn constructor_field(
             .fail();
     }
     if let Some((_, first)) = given.iter().find(|&&(earlier, _)| earlier == at) {
+        let message = format!("the field `{}` is given twice", field.spelling);
         return resolver
-            .error(
-                Code::ListedTwice,
-                span,
-                format!("the field `{}` is given twice", field.spelling),
-            )
+            .error(Code::ListedTwice, span, message)
             .label(first.span, "first here")
             .fail();
     }
     if is_selected(&record, at, given) == Some(false) {
-        return resolver.fail(
-            Code::BadVariant,
-            span,
-            format!("the field `{}` is not in the variant that the tag selects", field.spelling),
-        );
+        let message =
+            format!("the field `{}` is not in the variant that the tag selects", field.spelling);
+        return resolver.fail(Code::BadVariant, span, message);
     }
     Ok(at)
 }

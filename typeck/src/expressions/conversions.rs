@@ -1,9 +1,9 @@
 //! Brings a value to the type that is wanted.
 
-use super::calls::apply;
+use super::calls::call_meaning;
 use super::meanings::Meaning;
-use super::mismatches::mismatch;
-use super::varying::decided_for;
+use super::mismatches::type_mismatch;
+use super::varying::decide_for;
 use crate::capsules::operations::require_operation;
 use crate::checker::Checker;
 use crate::diagnostics::{Checked, Reported};
@@ -16,7 +16,7 @@ pub fn convert(checker: &mut Checker, value: Expr, to: Type) -> Checked<Expr> {
     if to == Type::ERROR || matches!(*checker.types().kind(to), Kind::Error) {
         return Err(Reported);
     }
-    let value = decided_for(checker, value, to);
+    let value = decide_for(checker, value, to);
     if checker.typing().same_type(value.ty, to) {
         return Ok(value);
     }
@@ -34,10 +34,10 @@ pub fn convert(checker: &mut Checker, value: Expr, to: Type) -> Checked<Expr> {
     if checker.types().reference_kind(to) != Some(ReferenceKind::Routine)
         && checker.types().is_parameterless_function(value.ty)
     {
-        let called = called(checker, value)?;
+        let called = call_if_function(checker, value)?;
         return convert(checker, called, to);
     }
-    mismatch(checker, &value, to).fail()
+    type_mismatch(checker, &value, to).fail()
 }
 
 /// Fetch makes a new object, so for a sized array it can make one of the type that is wanted.
@@ -50,10 +50,10 @@ fn family_to_fetch(types: &Types, value: &Expr, to: Type) -> Option<Type> {
 }
 
 /// A reference to a function without parameters is called where no reference could be meant.
-pub fn called(checker: &mut Checker, value: Expr) -> Checked<Expr> {
+pub fn call_if_function(checker: &mut Checker, value: Expr) -> Checked<Expr> {
     let span = value.span;
     match checker.types().is_parameterless_function(value.ty) {
-        true => apply(checker, Meaning::Value(value), CallSite::bare(span)),
+        true => call_meaning(checker, Meaning::Value(value), CallSite::bare(span)),
         false => Ok(value),
     }
 }

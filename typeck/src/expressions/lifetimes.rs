@@ -27,11 +27,11 @@ pub fn lasting_argument(
         {
             Ok(value)
         }
-        _ => kept(resolver, value),
+        _ => keep_copy(resolver, value),
     }
 }
 
-pub fn kept(resolver: &Resolver, value: Expr) -> Checked<Expr> {
+pub fn keep_copy(resolver: &Resolver, value: Expr) -> Checked<Expr> {
     if resolver.places().is_variable(&value) {
         require_operation(resolver, value.ty, "assign", "copied", value.span)?;
     }
@@ -39,14 +39,12 @@ pub fn kept(resolver: &Resolver, value: Expr) -> Checked<Expr> {
     Ok(value.wrap(ExprKind::Kept, ty))
 }
 
-/// Bind's rule: what a lasting reference may refer to. A reference parameter is checked at run time.
+/// Bind's rule: what a lasting reference may refer to. A reference parameter is checked at run
+/// time.
 pub fn require_bindable(resolver: &Resolver, expr: &Expr, holder: &str) -> Checked<()> {
     if matches!(resolver.places().lifetime(expr), Lifetime::Local(_) | Lifetime::Passing) {
-        let error = resolver.error(
-            Code::CouldOutlive,
-            expr.span,
-            format!("{holder} could outlive {}", resolver.quote(expr.span)),
-        );
+        let message = format!("{holder} could outlive {}", resolver.quote(expr.span));
+        let error = resolver.error(Code::CouldOutlive, expr.span, message);
         return error.help("use a global variable, or one made by New").fail();
     }
     require_outside_variants(resolver, expr)
@@ -61,11 +59,8 @@ pub fn require_outside_variants(resolver: &Resolver, expr: &Expr) -> Checked<()>
         _ => false,
     };
     if resolver.places().holders(expr).any(in_variant) {
-        return resolver.fail(
-            Code::CouldOutlive,
-            expr.span,
-            "a lasting reference cannot point into a variant",
-        );
+        let message = "a lasting reference cannot point into a variant";
+        return resolver.fail(Code::CouldOutlive, expr.span, message);
     }
     Ok(())
 }
@@ -82,12 +77,10 @@ pub fn require_none_narrowed(
 
 pub fn require_not_narrowed(diagnostics: &Diagnostics, value: &Expr) -> Checked<()> {
     if let ExprKind::Narrowed(_) = value.kind {
+        let message =
+            "this multi-type variable could change its type while the reference is in use";
         return diagnostics
-            .error(
-                Code::MultiType,
-                value.span,
-                "this multi-type variable could change its type while the reference is in use",
-            )
+            .error(Code::MultiType, value.span, message)
             .help("pass a variable of the single type, and assign that back afterwards")
             .fail();
     }

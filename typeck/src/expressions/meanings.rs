@@ -1,20 +1,21 @@
 //! What a name, a path or a member stands for in an expression.
 
-use super::calls::apply;
-use super::components::narrowed;
-use super::conversions::called;
+use super::calls::call_meaning;
+use super::components::narrow;
+use super::conversions::call_if_function;
 use super::members::{select_member, with_member};
 use super::values::check_operand;
-use super::varying::followed;
+use super::varying::follow_event_parameter;
 use crate::capsules::operations::operation_signature;
 use crate::checker::{Checker, Nesting};
 use crate::diagnostics::{Checked, Reported, describe_routine};
 use crate::names::call_site::CallSite;
 use crate::names::callable::Callable;
-use crate::names::lookup::{Found, find, is_not};
+use crate::names::entities::wrong_kind;
+use crate::names::lookup::{Found, find_name};
 use crate::names::paths::{as_path, resolve_path};
 use crate::names::tables::{Entity, Namespace};
-use crate::names::undeclared::suggest;
+use crate::names::undeclared::no_such_member;
 use crate::tree::{Callee, EventId, Expr, ExprKind, Instance, VariableKind};
 use crate::types::{Kind, RoutineKind, Type};
 use telos_grammar::ast::ExprKind as Syntax;
@@ -35,17 +36,14 @@ pub fn check_name(checker: &mut Checker, name: &ast::Expr) -> Checked<Expr> {
 pub fn meaning_of(checker: &mut Checker, expr: &ast::Expr) -> Checked<Meaning> {
     let entity = match &expr.kind {
         Syntax::Name(name) => {
-            let found = find(checker, *name)?;
+            let found = find_name(checker, *name)?;
             return found_meaning(checker, found, *name);
         }
         Syntax::Qualified(outer, _) => match as_path(expr) {
             Some(path) => resolve_path(checker, &path)?,
             None => {
-                return checker.fail(
-                    Code::WrongKindOfName,
-                    outer.span,
-                    "expected the name of a capsule type or a library before `$`",
-                );
+                let message = "expected the name of a capsule type or a library before `$`";
+                return checker.fail(Code::WrongKindOfName, outer.span, message);
             }
         },
         Syntax::Field(subject, name) => {
@@ -59,7 +57,7 @@ pub fn meaning_of(checker: &mut Checker, expr: &ast::Expr) -> Checked<Meaning> {
                     }
                     meaning => value_of(checker, meaning, subject.span)?,
                 };
-            let subject = called(checker, subject)?;
+            let subject = call_if_function(checker, subject)?;
             return select_member(checker, subject, *name, expr.span);
         }
         _ => return check_operand(checker, expr).map(Meaning::Value),
@@ -82,15 +80,12 @@ fn entity_meaning(checker: &mut Checker, entity: Entity, span: Span) -> Checked<
         }
         Entity::Variable(id) => {
             if checker.body.is_indexing() && checker.program[id].kind == VariableKind::Matched {
-                return checker.fail(
-                    Code::BadIndexing,
-                    span,
-                    "the Indexing part runs before there is an object to match",
-                );
+                let message = "the Indexing part runs before there is an object to match";
+                return checker.fail(Code::BadIndexing, span, message);
             }
             let variable = checker.use_variable(id, span)?;
-            let variable = narrowed(&checker.body, variable);
-            Meaning::Value(followed(checker, id, variable))
+            let variable = narrow(&checker.body, variable);
+            Meaning::Value(follow_event_parameter(checker, id, variable))
         }
         Entity::Bound(array, dimension, which) => {
             let array = checker.use_variable(array, span)?;
@@ -121,7 +116,7 @@ fn value_of(checker: &mut Checker, meaning: Meaning, span: Span) -> Checked<Expr
             Ok(value)
         }
         Meaning::Other(entity) if !matches!(entity, Entity::Standard(_)) => {
-            is_not(checker, span, &entity, "a value")
+            wrong_kind(checker, span, &entity, "a value")
         }
         Meaning::Routine(Callable {
             callee: Callee::Routine(_),
@@ -132,15 +127,12 @@ fn value_of(checker: &mut Checker, meaning: Meaning, span: Span) -> Checked<Expr
             && (signature.result == Type::NOTHING || !signature.parameters.is_empty())
             && signature.kind != RoutineKind::MatchRoutine =>
         {
-            let error = checker.error(
-                Code::NotAValue,
-                span,
-                format!(
-                    "{} is {}, not a value",
-                    checker.quote(span),
-                    describe_routine(signature.kind)
-                ),
+            let message = format!(
+                "{} is {}, not a value",
+                checker.quote(span),
+                describe_routine(signature.kind)
             );
+            let error = checker.error(Code::NotAValue, span, message);
             let call = if signature.kind == RoutineKind::Function {
                 "call it with its arguments, or "
             } else {
@@ -148,7 +140,7 @@ fn value_of(checker: &mut Checker, meaning: Meaning, span: Span) -> Checked<Expr
             };
             error.wrap(format!("{call}refer to it with `Ref`"), "Ref (", span, ")").fail()
         }
-        callable => apply(checker, callable, CallSite::bare(span)),
+        callable => call_meaning(checker, callable, CallSite::bare(span)),
     }
 }
 
@@ -160,11 +152,8 @@ fn event_parameter(
     span: Span,
 ) -> Checked<Meaning> {
     let Some(running) = checker.body.handlers().find(|running| running.event == event) else {
-        return checker.fail(
-            Code::OutsideHandler,
-            span,
-            "an event's parameters exist only in its handler",
-        );
+        let message = "an event's parameters exist only in its handler";
+        return checker.fail(Code::OutsideHandler, span, message);
     };
     let namespace = Namespace::EventParameters(event);
     checker.record_lookup(name, namespace);
@@ -172,12 +161,7 @@ fn event_parameter(
         running.parameters.iter().find(|(parameter, _)| *parameter == name.name)
     else {
         let message = format!("this event has no parameter {}", checker.quote(name.span));
-        return suggest(
-            checker,
-            checker.error(Code::NoSuchMember, name.span, message),
-            name,
-            namespace,
-        );
+        return no_such_member(checker, name, namespace, message);
     };
     checker.record_use(name, &Entity::Variable(variable), Span::NOWHERE);
     entity_meaning(checker, Entity::Variable(variable), span)

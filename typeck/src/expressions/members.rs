@@ -1,15 +1,17 @@
 //! What follows a `.`: fields, a capsule's routines, a process's parameters, a context's variables.
 
-use super::components::{narrowed, only_target, select_field, target_of};
+use super::components::{narrow, only_target, select_field, target_of};
 use super::meanings::{Meaning, found_meaning};
 use crate::checker::Checker;
 use crate::diagnostics::{Checked, Reported};
 use crate::names::callable::Callable;
-use crate::names::lookup::find;
-use crate::names::members::{capsule_member, find_method, owner_of_members, routes, visible_field};
+use crate::names::lookup::find_name;
+use crate::names::members::{
+    capsule_member, find_method, owner_of_members, routes_to_member, visible_field,
+};
 use crate::names::resolver::Resolver;
 use crate::names::tables::{Entity, Namespace};
-use crate::names::undeclared::suggest;
+use crate::names::undeclared::no_such_member;
 use crate::names::visibility::require_visible;
 use crate::tree::{Callee, Expr, ExprKind};
 use crate::types::{ReferenceKind, Type};
@@ -32,8 +34,8 @@ pub(super) fn select_member(
             .map(Meaning::Value);
     }
     let owner = owner_of_members(checker.types(), subject.ty);
-    match &routes(checker, owner, name.name)[..] {
-        [] => no_member(checker, &subject, owner, name),
+    match &routes_to_member(checker, owner, name.name)[..] {
+        [] => refuse_member(checker, &subject, owner, name),
         [route] => {
             let reached = route
                 .through
@@ -43,11 +45,8 @@ pub(super) fn select_member(
         }
         [first, second, ..] => {
             let (first, second) = (checker.show(first.owner), checker.show(second.owner));
-            let error = checker.error(
-                Code::AmbiguousName,
-                name.span,
-                format!("two Transparent fields have {}", checker.quote(name.span)),
-            );
+            let message = format!("two Transparent fields have {}", checker.quote(name.span));
+            let error = checker.error(Code::AmbiguousName, name.span, message);
             error
                 .help(format!("name the field that leads to it: the {first} or the {second}"))
                 .fail()
@@ -106,21 +105,19 @@ fn direct_member(
     Ok(Meaning::Routine(Callable { receiver: Some(receiver), ..method }))
 }
 
-fn no_member<T>(resolver: &Resolver, subject: &Expr, owner: Type, name: Ident) -> Checked<T> {
-    let Some(record) = resolver.types().record(owner) else {
-        if resolver.types().reference_kind(owner).is_some() {
+fn refuse_member<T>(resolver: &Resolver, subject: &Expr, owner: Type, name: Ident) -> Checked<T> {
+    let types = resolver.types();
+    let Some(record) = types.record(owner) else {
+        if types.reference_kind(owner).is_some() {
             only_target(resolver, subject)?;
         }
-        let error = resolver.error(
-            Code::NoSuchMember,
-            name.span,
-            format!(
-                "a value of type {} has no {}",
-                resolver.show(owner),
-                resolver.quote(name.span)
-            ),
+        let message = format!(
+            "a value of type {} has no {}",
+            resolver.show(owner),
+            resolver.quote(name.span)
         );
-        if resolver.types().pointee(owner).is_some() {
+        let error = resolver.error(Code::NoSuchMember, name.span, message);
+        if types.pointee(owner).is_some() {
             let arrow = if resolver.is_pascal() { "^" } else { "->" };
             return error.fix("follow the pointer first", subject.span.after(), arrow).fail();
         }
@@ -130,21 +127,17 @@ fn no_member<T>(resolver: &Resolver, subject: &Expr, owner: Type, name: Ident) -
     {
         require_visible(resolver, owner, name)?;
     }
-    let error = resolver.error(
-        Code::NoSuchMember,
-        name.span,
-        format!(
-            "{} has no {} {}",
-            resolver.show(owner),
-            if record.capsule { "field or routine" } else { "field" },
-            resolver.quote(name.span)
-        ),
+    let message = format!(
+        "{} has no {} {}",
+        resolver.show(owner),
+        if record.capsule { "field or routine" } else { "field" },
+        resolver.quote(name.span)
     );
-    suggest(resolver, error, name, Namespace::Members(subject.ty))
+    no_such_member(resolver, name, Namespace::Members(subject.ty), message)
 }
 
 fn in_context(checker: &mut Checker, context: Expr, name: Ident, span: Span) -> Checked<Expr> {
-    let found = find(checker, name)?;
+    let found = find_name(checker, name)?;
     if let Meaning::Value(variable) = found_meaning(checker, found, name)? {
         let relative = checker.places().is_relative(variable.root());
         if relative || checker.types().reference_kind(variable.ty) == Some(ReferenceKind::Object) {
@@ -153,7 +146,7 @@ fn in_context(checker: &mut Checker, context: Expr, name: Ident, span: Span) -> 
                 _ => variable,
             };
             let ty = variable.ty;
-            return Ok(narrowed(
+            return Ok(narrow(
                 &checker.body,
                 Expr::new(ExprKind::InContext(Box::new(context), Box::new(variable)), ty, span),
             ));

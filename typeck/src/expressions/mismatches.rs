@@ -6,7 +6,7 @@ use crate::tree::{Expr, ExprKind, RoutineId};
 use crate::types::{ReferenceKind, Type};
 use telos_grammar::{Code, Span};
 
-pub(super) fn mismatch<'r>(resolver: &'r Resolver, value: &Expr, to: Type) -> Report<'r> {
+pub(super) fn type_mismatch<'r>(resolver: &'r Resolver, value: &Expr, to: Type) -> Report<'r> {
     let (types, span) = (resolver.types(), value.span);
     if let (ExprKind::Routine((id, _)), Some(form)) =
         (&value.kind, types.target(to, ReferenceKind::Routine))

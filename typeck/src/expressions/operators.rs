@@ -1,9 +1,9 @@
 //! Operators and set constructors.
 
 use super::calls::call_with;
-use super::conversions::{called, convert};
+use super::conversions::{call_if_function, convert};
 use super::values::{check_expr, check_expr_as, check_ordinal};
-use super::varying::{decided_as, decided_beside, varying_comparison};
+use super::varying::{decide_as, decide_beside, varying_comparison};
 use crate::capsules::operations::require_operation;
 use crate::checker::Checker;
 use crate::diagnostics::{Checked, check_all};
@@ -26,7 +26,7 @@ pub fn check_signed(
     span: Span,
 ) -> Checked<Expr> {
     let operand = check_expr(checker, operand)?;
-    let operand = called(checker, decided_as(checker, operand, Types::is_number))?;
+    let operand = call_if_function(checker, decide_as(checker, operand, Types::is_number))?;
     let ty = checker.types().host(operand.ty);
     if sign == Operator::Add {
         return match checker.types().is_number(ty) {
@@ -55,8 +55,8 @@ pub fn check_binary(
     if let Some(comparison) = varying_comparison(checker, operator, &left, &right, span)? {
         return Ok(comparison);
     }
-    let left = decided_beside(checker, left, &right);
-    let right = decided_beside(checker, right, &left);
+    let left = decide_beside(checker, left, &right);
+    let right = decide_beside(checker, right, &left);
     apply_operator(checker, operator, left, right, span)
 }
 
@@ -97,7 +97,7 @@ pub(super) fn apply_operator(
         && reference(left.ty)
         && reference(right.ty))
     {
-        (left, right) = (called(checker, left)?, called(checker, right)?);
+        (left, right) = (call_if_function(checker, left)?, call_if_function(checker, right)?);
     }
     if let Some(routine) = capsule_operator(&checker.program, operator, &left, &right) {
         let callable = Callable::routine(&checker.program, routine);
@@ -107,11 +107,8 @@ pub(super) fn apply_operator(
         operand_types(checker, operator, &left, &right, span)?
     else {
         let (symbol, a, b) = (operator.text(), checker.show(left.ty), checker.show(right.ty));
-        let error = checker.error(
-            Code::BadOperands,
-            span,
-            format!("`{symbol}` cannot combine {a} and {b}"),
-        );
+        let message = format!("`{symbol}` cannot combine {a} and {b}");
+        let error = checker.error(Code::BadOperands, span, message);
         let advice = "binds more tightly than a comparison: write";
         return match operator {
             Operator::And | Operator::Or => {
@@ -166,7 +163,7 @@ fn operand_types(
     let both = |ty, result| Some((ty, ty, result));
     let integers = a == Type::INTEGER && b == Type::INTEGER;
     let numbers = types.is_number(a) && types.is_number(b);
-    let texts = !resolver.is_pascal() && resolver.types().is_text(a) && resolver.types().is_text(b);
+    let texts = !resolver.is_pascal() && types.is_text(a) && types.is_text(b);
     let comparison = !matches!(operator, Add | Subtract | Multiply | Divide);
     Ok(match operator {
         And | Or => as_they_are(Type::BOOLEAN).filter(|_| a == Type::BOOLEAN && b == Type::BOOLEAN),
@@ -179,14 +176,14 @@ fn operand_types(
         Add | Subtract | Multiply if integers => as_they_are(Type::INTEGER),
         _ if comparison && a == b && types.is_ordinal(a) => as_they_are(Type::BOOLEAN),
         _ if numbers => both(Type::REAL, if comparison { Type::BOOLEAN } else { Type::REAL }),
-        Add | Subtract | Multiply if resolver.types().sets_agree(a, b) => {
+        Add | Subtract | Multiply if types.sets_agree(a, b) => {
             let base = [a, b]
                 .into_iter()
                 .filter_map(|set| types.set_base(set))
                 .find(|&base| base != Type::NOTHING);
             as_they_are(types.set_of(base.map_or(Type::NOTHING, |base| types.host(base))))
         }
-        Equal | NotEqual | LessEqual | GreaterEqual if resolver.types().sets_agree(a, b) => {
+        Equal | NotEqual | LessEqual | GreaterEqual if types.sets_agree(a, b) => {
             as_they_are(Type::BOOLEAN)
         }
         Add if texts => both(Type::STRING, Type::STRING),

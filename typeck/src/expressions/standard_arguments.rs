@@ -14,6 +14,20 @@ pub fn wrong_count<T>(diagnostics: &Diagnostics, routine: Standard, span: Span) 
     error.help(format!("it is called as `{}`", routine.usage())).fail()
 }
 
+/// The arguments of a routine that takes one operand. The subpool before it is 0 unless it is
+/// given.
+pub fn subpool_and_operand(
+    checker: &mut Checker,
+    routine: Standard,
+    arguments: &[ast::Expr],
+    span: Span,
+) -> Checked<(Expr, Expr)> {
+    let (subpool, operand, []) = after_subpool(checker, routine, arguments, span)? else {
+        return wrong_count(&checker.diagnostics, routine, span);
+    };
+    Ok((subpool.unwrap_or(Expr::ordinal(0, Type::INTEGER, span)), operand))
+}
+
 /// Takes an optional subpool and the operand after it from the front of the arguments.
 pub fn after_subpool<'w>(
     checker: &mut Checker,

@@ -1,7 +1,7 @@
 //! The ways to ask for an expression, by what is wanted of it.
 
-use super::conversions::{called, convert};
-use super::varying::decided_as;
+use super::conversions::{call_if_function, convert};
+use super::varying::decide_as;
 use crate::capsules::operations::require_operation;
 use crate::checker::{Checker, Fact, Nesting};
 use crate::diagnostics::{Checked, Reported};
@@ -24,11 +24,11 @@ pub fn check_operand(checker: &mut Checker, expr: &ast::Expr) -> Checked<Expr> {
     let value =
         checker.nested(expr.span, |checker| checker.dispatch().expression(checker, expr))?;
     match value.ty {
-        Type::NOTHING => checker.fail(
-            Code::NotAValue,
-            expr.span,
-            format!("{} calls a procedure, which gives no value", checker.quote(expr.span)),
-        ),
+        Type::NOTHING => {
+            let message =
+                format!("{} calls a procedure, which gives no value", checker.quote(expr.span));
+            checker.fail(Code::NotAValue, expr.span, message)
+        }
         Type::ERROR => Err(Reported),
         _ if matches!(*checker.types().kind(value.ty), Kind::Error) => Err(Reported),
         _ => Ok(value),
@@ -51,18 +51,18 @@ pub fn check_expr_as(checker: &mut Checker, expr: &ast::Expr, ty: Type) -> Check
 /// An expression where no reference to a function could be meant.
 pub fn check_called(checker: &mut Checker, expr: &ast::Expr) -> Checked<Expr> {
     let value = check_expr(checker, expr)?;
-    called(checker, value)
+    call_if_function(checker, value)
 }
 
-/// The same, for what a `[`, a `->` or a With is applied to.
+/// The same, for what a `[` or a `->` is applied to.
 pub(super) fn check_called_operand(checker: &mut Checker, expr: &ast::Expr) -> Checked<Expr> {
     let value = check_operand(checker, expr)?;
-    called(checker, value)
+    call_if_function(checker, value)
 }
 
 pub fn check_ordinal(checker: &mut Checker, expr: &ast::Expr) -> Checked<Expr> {
     let value = check_called(checker, expr)?;
-    let value = decided_as(checker, value, Types::is_ordinal);
+    let value = decide_as(checker, value, Types::is_ordinal);
     if !checker.types().is_ordinal(value.ty) {
         return checker.expected("an ordinal value", &value);
     }

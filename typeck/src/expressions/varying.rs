@@ -18,7 +18,11 @@ use telos_grammar::Span;
 const SIMPLE: [Type; 5] = [Type::INTEGER, Type::REAL, Type::BOOLEAN, Type::CHAR, Type::STRING];
 
 /// The meaning of a variable's name, which a Typecase may have narrowed.
-pub(super) fn followed(checker: &mut Checker, id: VariableId, variable: Expr) -> Expr {
+pub(super) fn follow_event_parameter(
+    checker: &mut Checker,
+    id: VariableId,
+    variable: Expr,
+) -> Expr {
     let is_followed = match checker.program.use_implicit(id) {
         None => return variable,
         Some(Passing::Pointer) => return or_error(stored_in_event_context(checker, id, variable)),
@@ -26,9 +30,7 @@ pub(super) fn followed(checker: &mut Checker, id: VariableId, variable: Expr) ->
     };
     match (&checker.types().targets_of(variable.ty)[..], possible_types(checker, &variable)) {
         (&[target], _) if is_followed => variable.wrap(ExprKind::Deref, target),
-        (_, Some(possible)) if let [only] = possible[..] => {
-            decided(checker.types(), variable, only)
-        }
+        (_, Some(possible)) if let [only] = possible[..] => decide(checker.types(), variable, only),
         _ => variable,
     }
 }
@@ -51,60 +53,62 @@ pub fn varying_pointer(resolver: &Resolver, value: &Expr) -> Option<Expr> {
 
 /// What a varying parameter may be, if this is one whose type is still open.
 fn possible_types(resolver: &Resolver, value: &Expr) -> Option<Vec<Type>> {
+    let types = resolver.types();
     let ExprKind::Variable(id) = value.kind else { return None };
     let ((event, arguments), at) = resolver.program.event_parameter(id)?;
     match &resolver.program[event].implicit.get(at)?.passing {
         Passing::Copy(possible) if possible.is_empty() => {
-            let declared = resolver.types().concrete().into_iter();
-            let enumerations = declared.filter(|&ty| resolver.types().is_enumeration(ty));
+            let declared = types.concrete().into_iter();
+            let enumerations = declared.filter(|&ty| types.is_enumeration(ty));
             Some(SIMPLE.into_iter().chain(enumerations).collect())
         }
         Passing::Copy(possible) => {
-            Some(possible.iter().map(|&ty| resolver.types().substitute(ty, arguments)).collect())
+            Some(possible.iter().map(|&ty| types.substitute(ty, arguments)).collect())
         }
         _ => None,
     }
 }
 
-fn decided(types: &Types, pointer: Expr, ty: Type) -> Expr {
+fn decide(types: &Types, pointer: Expr, ty: Type) -> Expr {
     pointer.wrap(ExprKind::Narrowed, types.pointer_to(ty)).wrap(ExprKind::Deref, ty)
 }
 
 /// A value that is wanted as a `ty`. Any but a varying parameter stays as it is.
-pub(super) fn decided_for(resolver: &Resolver, value: Expr, ty: Type) -> Expr {
+pub(super) fn decide_for(resolver: &Resolver, value: Expr, ty: Type) -> Expr {
+    let types = resolver.types();
     let Some(possible) = possible_types(resolver, &value) else { return value };
-    let (plain, span) = (resolver.types().plain(ty), value.span);
+    let (plain, span) = (types.plain(ty), value.span);
     if resolver.typing().same_type(ty, value.ty) {
         return value;
     }
     let converts =
         |&from: &Type| resolver.typing().converts(&Expr::new(ExprKind::Error, from, span), ty);
     let exact = possible.iter().copied().find(|&possible| possible == plain);
-    let is_structured = resolver.types().reference_kind(ty) != Some(ReferenceKind::Pointer);
+    let is_structured = types.reference_kind(ty) != Some(ReferenceKind::Pointer);
     let chosen = exact.or(possible.iter().copied().find(converts).filter(|_| is_structured));
-    decided(resolver.types(), value, chosen.unwrap_or(plain))
+    decide(types, value, chosen.unwrap_or(plain))
 }
 
 /// A value that is wanted as a number, or as an ordinal.
-pub fn decided_as(resolver: &Resolver, value: Expr, is_wanted: fn(&Types, Type) -> bool) -> Expr {
+pub fn decide_as(resolver: &Resolver, value: Expr, is_wanted: fn(&Types, Type) -> bool) -> Expr {
     let mut possible = possible_types(resolver, &value).into_iter().flatten();
     match possible.find(|&ty| is_wanted(resolver.types(), ty)) {
-        Some(ty) => decided(resolver.types(), value, ty),
+        Some(ty) => decide(resolver.types(), value, ty),
         None => value,
     }
 }
 
 /// An operand that takes its type from the other.
-pub(super) fn decided_beside(resolver: &Resolver, value: Expr, other: &Expr) -> Expr {
+pub(super) fn decide_beside(resolver: &Resolver, value: Expr, other: &Expr) -> Expr {
     let Some(possible) = possible_types(resolver, &value) else { return value };
     if possible_types(resolver, other).is_some() {
-        return decided_as(resolver, value, Types::is_number);
+        return decide_as(resolver, value, Types::is_number);
     }
     let plain = resolver.types().plain(other.ty);
     let exact = possible.iter().copied().find(|&ty| ty == plain);
     let chosen =
         exact.or(possible.iter().copied().find(|&ty| resolver.typing().converts(other, ty)));
-    decided(resolver.types(), value, chosen.unwrap_or(plain))
+    decide(resolver.types(), value, chosen.unwrap_or(plain))
 }
 
 pub fn is_varying(resolver: &Resolver, value: &Expr) -> bool {
@@ -121,17 +125,18 @@ pub fn varying_text(
     let mut possible = possible_types(checker, value).unwrap_or_default();
     possible.retain(|&ty| checker.typing().is_writable(ty));
     let text = |checker: &mut Checker, ty| {
-        let mut item = decided(checker.types(), value.clone(), ty);
+        let mut item = decide(checker.types(), value.clone(), ty);
         if let Some(width) = width.clone() {
             let digits = digits.clone().filter(|_| checker.types().is_real(ty));
             item = item.wrap(|item| ExprKind::Formatted(item, width, digits), ty);
         }
         Ok(item.wrap(ExprKind::Text, Type::STRING))
     };
-    by_type(checker, value, possible, Type::STRING, text)
+    select_by_type(checker, value, possible, Type::STRING, text)
 }
 
-/// A comparison that suits several of a varying parameter's types, such as `NewValue < Obj` or `NewValue < 0`.
+/// A comparison that suits several of a varying parameter's types, such as `NewValue < Obj` or
+/// `NewValue < 0`.
 pub(super) fn varying_comparison(
     checker: &mut Checker,
     operator: Operator,
@@ -159,16 +164,16 @@ pub(super) fn varying_comparison(
     }
     let compare = |checker: &mut Checker, ty| {
         let [left, right] = [left, right].map(|side| match is_varying(checker, side) {
-            true => decided(checker.types(), side.clone(), ty),
+            true => decide(checker.types(), side.clone(), ty),
             false => side.clone(),
         });
         apply_operator(checker, operator, left, right, span)
     };
-    by_type(checker, subject, possible, Type::BOOLEAN, compare).map(Some)
+    select_by_type(checker, subject, possible, Type::BOOLEAN, compare).map(Some)
 }
 
 /// A Typecase that computes a value in each arm.
-fn by_type(
+fn select_by_type(
     checker: &mut Checker,
     subject: &Expr,
     types: Vec<Type>,

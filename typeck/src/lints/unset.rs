@@ -53,7 +53,8 @@ impl<'p> Assignments<'p> {
         Assignments { program, variables, order: Order::default(), outer: vec![] }
     }
 
-    /// Moves past a fact. If it `follows_error`, what was refused may have been meant to set a variable.
+    /// Moves past a fact. If it `follows_error`, what was refused may have been meant to set a
+    /// variable.
     pub fn follow(&mut self, warnings: &Diagnostics, fact: &Fact, follows_error: bool) {
         match *fact {
             Fact::Enter(region) => {

@@ -27,6 +27,11 @@ impl<'w> CallSite<'w> {
         CallSite { arguments: None, name: span, span }
     }
 
+    /// Where in the list a `;` stands.
+    pub fn semicolon(self) -> Option<u32> {
+        self.arguments?.semicolon
+    }
+
     pub fn list(self) -> &'w [ast::Expr] {
         self.arguments.map_or(&[], |arguments| &arguments.list)
     }

@@ -35,7 +35,8 @@ pub fn candidates(resolver: &Resolver, namespace: Namespace) -> Vec<Candidate> {
 /// The names that can be used here, innermost first.
 fn visible_names(resolver: &Resolver) -> Vec<Candidate> {
     let of_scope = |scope: &Scope| -> Vec<Candidate> {
-        // What may follow a context's `.` is itself chosen from these names, and With supplies none of it.
+        // What may follow a context's `.` is itself chosen from these names, and With supplies none
+        // of it.
         let opened = scope.with.iter().filter(|subject| subject.ty != Type::CONTEXT);
         let members = opened.flat_map(|subject| member_names(resolver, subject.ty));
         let imports = scope.imports.iter().flat_map(|&(name, library)| {
@@ -81,10 +82,11 @@ fn required_names(requirements: &Requirements, parameter: Type) -> Vec<Candidate
 
 /// The names that may follow a value and a `.`.
 fn member_names(resolver: &Resolver, ty: Type) -> Vec<Candidate> {
+    let types = resolver.types();
     if ty == Type::CONTEXT {
         let is_relative = |variable: &&Variable| {
             variable.kind == VariableKind::Relative
-                || resolver.types().reference_kind(variable.ty) == Some(ReferenceKind::Object)
+                || types.reference_kind(variable.ty) == Some(ReferenceKind::Object)
         };
         let variables = resolver.program.variables.iter().filter(is_relative);
         let spans: Vec<Span> = variables.map(|variable| variable.span).collect();
@@ -93,10 +95,10 @@ fn member_names(resolver: &Resolver, ty: Type) -> Vec<Candidate> {
             .filter(|candidate| spans.contains(&candidate.declared))
             .collect();
     }
-    if let Some(signature) = resolver.types().referred_signature(ty, ReferenceKind::Process) {
+    if let Some(signature) = types.referred_signature(ty, ReferenceKind::Process) {
         return parameter_names(&signature);
     }
-    let (mut owners, mut found) = (vec![owner_of_members(resolver.types(), ty)], Vec::new());
+    let (mut owners, mut found) = (vec![owner_of_members(types, ty)], Vec::new());
     for at in 0.. {
         let Some(&owner) = owners.get(at).filter(|_| at < 100) else { break };
         let is_method = |candidate: &Candidate| {
@@ -107,12 +109,9 @@ fn member_names(resolver: &Resolver, ty: Type) -> Vec<Candidate> {
         };
         found.extend(field_names(resolver, owner));
         found.extend(capsule_names(resolver, owner).into_iter().filter(is_method));
-        let fields =
-            resolver.types().record(owner).map(|record| record.fields.clone()).unwrap_or_default();
+        let fields = types.record(owner).map(|record| record.fields.clone()).unwrap_or_default();
         let transparent = fields.iter().filter(|field| field.attributes.transparent);
-        owners.extend(
-            transparent.map(|field| resolver.types().pointee(field.ty).unwrap_or(field.ty)),
-        );
+        owners.extend(transparent.map(|field| types.pointee(field.ty).unwrap_or(field.ty)));
     }
     found
 }

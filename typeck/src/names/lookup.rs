@@ -3,9 +3,9 @@
 use super::members::has_member;
 use super::resolver::Resolver;
 use super::tables::{Binding, Entity, Namespace, Scope};
-use super::undeclared::undeclared;
-use crate::diagnostics::{Checked, Diagnostics, Reported, describe_routine};
-use crate::tree::{EventId, Expr, Program};
+use super::undeclared::refuse_undeclared;
+use crate::diagnostics::{Checked, Diagnostics, Reported};
+use crate::tree::{EventId, Expr};
 use telos_grammar::{Code, Ident, Name, Span};
 
 /// What a name was found to be.
@@ -31,7 +31,7 @@ pub fn declare(resolver: &mut Resolver, ident: Ident, entity: Entity) {
     resolver.scopes.bind(ident.name, entity, ident.span);
 }
 
-pub fn find(resolver: &mut Resolver, ident: Ident) -> Checked<Found> {
+pub fn find_name(resolver: &mut Resolver, ident: Ident) -> Checked<Found> {
     resolver.record_lookup(ident, Namespace::Scopes);
     let mut later = None;
     let mut next = Some(resolver.scopes.current());
@@ -58,7 +58,7 @@ pub fn find(resolver: &mut Resolver, ident: Ident) -> Checked<Found> {
             }
             None => {}
         }
-        if let Some(entity) = imported(resolver, scope, ident)? {
+        if let Some(entity) = find_imported(resolver, scope, ident)? {
             return Ok(Found::Entity(entity));
         }
         if resolver.is_pascal() {
@@ -72,10 +72,11 @@ pub fn find(resolver: &mut Resolver, ident: Ident) -> Checked<Found> {
         resolver.record_use(ident, &Entity::Library(library), Span::NOWHERE);
         return Ok(Found::Entity(Entity::Library(library)));
     }
-    undeclared(resolver, ident)
+    refuse_undeclared(resolver, ident)
 }
 
-/// Whether a name means something here. The event `Matched` does not count, since FindEach has such a parameter.
+/// Whether a name means something here. The event `Matched` does not count, since FindEach has such
+/// a parameter.
 pub fn is_taken(resolver: &Resolver, name: Name) -> bool {
     resolver.scopes.library(name).is_some()
         || resolver.scopes.outward().any(|scope| match (&scope.with, scope.entity(name)) {
@@ -98,19 +99,18 @@ pub fn find_ahead(resolver: &mut Resolver, ident: Ident) -> Checked<Entity> {
             resolver.record_use(ident, entity, span);
             Ok(entity.clone())
         }
-        _ => lookup(resolver, ident),
+        _ => find_entity(resolver, ident),
     }
 }
 
 /// Looks a name up where no variable could be meant.
-pub fn lookup(resolver: &mut Resolver, ident: Ident) -> Checked<Entity> {
-    match find(resolver, ident)? {
+pub fn find_entity(resolver: &mut Resolver, ident: Ident) -> Checked<Entity> {
+    match find_name(resolver, ident)? {
         Found::Entity(entity) => Ok(entity),
-        Found::Member(_) => resolver.fail(
-            Code::WrongKindOfName,
-            ident.span,
-            format!("{} is a field here", resolver.quote(ident.span)),
-        ),
+        Found::Member(_) => {
+            let message = format!("{} is a field here", resolver.quote(ident.span));
+            resolver.fail(Code::WrongKindOfName, ident.span, message)
+        }
     }
 }
 
@@ -118,7 +118,7 @@ fn comes_after(diagnostics: &Diagnostics, declared: Span, used: Span) -> bool {
     declared.start > used.start && diagnostics.in_one_file(declared, used)
 }
 
-fn imported(resolver: &Resolver, scope: &Scope, ident: Ident) -> Checked<Option<Entity>> {
+fn find_imported(resolver: &Resolver, scope: &Scope, ident: Ident) -> Checked<Option<Entity>> {
     let mut offers = (scope.imports.iter()).filter_map(|&(library, module)| {
         Some((library, resolver.scopes.offered(module, ident.name)?))
     });
@@ -127,8 +127,9 @@ fn imported(resolver: &Resolver, scope: &Scope, ident: Ident) -> Checked<Option<
     };
     if let Some((_, second)) = offers.find(|(_, other)| other.span != *first) {
         let (name, library) = (resolver.text(ident.span), resolver.names.text(library));
+        let message = format!("two libraries declare `{name}`");
         return resolver
-            .error(Code::AmbiguousName, ident.span, format!("two libraries declare `{name}`"))
+            .error(Code::AmbiguousName, ident.span, message)
             .label(*first, "one here")
             .label(second.span, "and one here")
             .fix("say which", ident.span.before(), format!("{library}$"))
@@ -136,32 +137,4 @@ fn imported(resolver: &Resolver, scope: &Scope, ident: Ident) -> Checked<Option<
     }
     resolver.record_use(ident, entity, *first);
     Ok(Some(entity.clone()))
-}
-
-fn describe_entity(program: &Program, entity: &Entity) -> &'static str {
-    match entity {
-        Entity::Error | Entity::Constant(..) | Entity::Bound(..) => "a constant",
-        Entity::Type(ty) if program.types.signature(*ty).is_some() => "a form",
-        Entity::Type(_) => "a type",
-        Entity::Generic(..) => "a generic capsule",
-        Entity::Variable(_) => "a variable",
-        Entity::Routine((id, _)) => describe_routine(program[*id].signature.kind),
-        Entity::Required(..) | Entity::Standard(_) => "a routine",
-        Entity::Event(_) => "an event",
-        Entity::Label(_) => "a label",
-        Entity::Library(_) => "a library",
-    }
-}
-
-pub fn is_not<T>(resolver: &Resolver, span: Span, entity: &Entity, wanted: &str) -> Checked<T> {
-    if matches!(entity, Entity::Error) {
-        return Err(Reported);
-    }
-    let message = format!(
-        "{} is {}, not {wanted}",
-        resolver.quote(span),
-        describe_entity(&resolver.program, entity)
-    );
-    let declared = resolver.resolutions().recent_declaration(span);
-    resolver.error(Code::WrongKindOfName, span, message).label(declared, "declared here").fail()
 }

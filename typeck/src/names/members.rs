@@ -22,12 +22,12 @@ pub fn owner_of_members(types: &Types, ty: Type) -> Type {
 pub(super) fn has_member(resolver: &Resolver, ty: Type, name: Name) -> bool {
     match resolver.types().referred_signature(ty, ReferenceKind::Process) {
         Some(form) => form.parameters.iter().any(|parameter| parameter.name == name),
-        None => !routes(resolver, ty, name).is_empty(),
+        None => !routes_to_member(resolver, ty, name).is_empty(),
     }
 }
 
-/// The shortest ways to a member that can be visited from here.
-pub fn routes(resolver: &Resolver, start: Type, name: Name) -> Vec<Route> {
+/// The shortest ways to a member that can be seen from here.
+pub fn routes_to_member(resolver: &Resolver, start: Type, name: Name) -> Vec<Route> {
     let mut level = vec![Route { through: vec![], owner: start }];
     // Two ways to one record make a tie already, and more would multiply at each level.
     let adds_something =

@@ -6,6 +6,7 @@
 pub mod call_site;
 pub mod callable;
 pub mod candidates;
+pub mod entities;
 pub mod lookup;
 pub mod members;
 pub mod paths;

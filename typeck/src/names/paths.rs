@@ -1,17 +1,17 @@
 //! Names joined by `$`.
 
-use super::lookup::{is_not, lookup};
+use super::entities::{as_type, wrong_kind};
+use super::lookup::find_entity;
 use super::members::{capsule_member, member_span};
 use super::resolver::Resolver;
 use super::standard_forms::typed_standard_form;
 use super::tables::{Entity, Namespace};
 use super::triggers::{as_trigger, require_triggered_event};
-use super::type_names::as_type;
-use super::undeclared::suggest;
+use super::undeclared::no_such_member;
 use super::visibility::require_visible;
 use crate::diagnostics::{Checked, Reported};
 use std::rc::Rc;
-use telos_grammar::{Code, Ident, Span, ast};
+use telos_grammar::{Ident, Span, ast};
 
 /// Resolves `a$b$c`.
 pub fn resolve_path(resolver: &mut Resolver, path: &[Ident]) -> Checked<Entity> {
@@ -23,9 +23,9 @@ pub fn resolve_path(resolver: &mut Resolver, path: &[Ident]) -> Checked<Entity> 
             Entity::Library(library)
         }
         Some(library) => {
-            lookup(resolver, path[0]).ok().filter(is_type).unwrap_or(Entity::Library(library))
+            find_entity(resolver, path[0]).ok().filter(is_type).unwrap_or(Entity::Library(library))
         }
-        None => lookup(resolver, path[0])?,
+        None => find_entity(resolver, path[0])?,
     };
     follow_path(resolver, first, path)
 }
@@ -45,16 +45,13 @@ pub fn follow_path(resolver: &mut Resolver, first: Entity, path: &[Ident]) -> Ch
 }
 
 pub fn qualify(resolver: &Resolver, outer: Entity, name: Ident, span: Span) -> Checked<Entity> {
+    let types = resolver.types();
     let text: Rc<str> = resolver.names.text(name.name).into();
     let namespace = match outer {
         Entity::Library(library) => Namespace::Library(library),
-        Entity::Type(ty)
-            if resolver.types().is_parameter(ty) || resolver.types().is_capsule(ty) =>
-        {
-            Namespace::Type(ty)
-        }
+        Entity::Type(ty) if types.is_parameter(ty) || types.is_capsule(ty) => Namespace::Type(ty),
         Entity::Generic(..) => return as_type(resolver, outer, span).map(Entity::Type),
-        _ => return is_not(resolver, span, &outer, "a capsule type or a library"),
+        _ => return wrong_kind(resolver, span, &outer, "a capsule type or a library"),
     };
     resolver.record_lookup(name, namespace);
     let member = match outer {
@@ -62,7 +59,7 @@ pub fn qualify(resolver: &Resolver, outer: Entity, name: Ident, span: Span) -> C
             .scopes
             .offered(library, name.name)
             .map(|binding| (binding.entity.clone(), binding.span)),
-        Entity::Type(ty) if resolver.types().is_parameter(ty) => {
+        Entity::Type(ty) if types.is_parameter(ty) => {
             let declared = resolver.requirements.get(ty, &text).map(|requirement| requirement.span);
             declared.map(|declared| (Entity::Required(ty, text), declared))
         }
@@ -81,12 +78,7 @@ pub fn qualify(resolver: &Resolver, outer: Entity, name: Ident, span: Span) -> C
         None => {
             let message =
                 format!("{} offers no {}", resolver.quote(span), resolver.quote(name.span));
-            suggest(
-                resolver,
-                resolver.error(Code::NoSuchMember, name.span, message),
-                name,
-                namespace,
-            )
+            no_such_member(resolver, name, namespace, message)
         }
     }
 }

@@ -18,6 +18,7 @@ pub enum Trigger {
 
 /// Takes `Entry`, `Exit` or `Store$Exit` as the end of a path that has led to `entity`.
 pub fn as_trigger(resolver: &Resolver, entity: &Entity, rest: &[Ident]) -> Option<Trigger> {
+    let types = resolver.types();
     let moment = match resolver.names.text(rest.last()?.name) {
         "entry" => Moment::Entry,
         "exit" => Moment::Exit,
@@ -36,9 +37,9 @@ pub fn as_trigger(resolver: &Resolver, entity: &Entity, rest: &[Ident]) -> Optio
     };
     let routine = Standard::named(resolver.names.text(name.name))
         .filter(|routine| routine.takes_subject())?;
-    let subject = match resolver.types().signature(subject) {
-        Some(_) => resolver.types().parameters_of(subject),
-        None => resolver.types().event_subject(routine, subject),
+    let subject = match types.signature(subject) {
+        Some(_) => types.parameters_of(subject),
+        None => types.event_subject(routine, subject),
     };
     Some(Trigger::Standard(routine, Some(subject), moment))
 }

@@ -1,11 +1,11 @@
 //! The types and forms that names stand for.
 
-use super::lookup::is_not;
+use super::entities::{as_form, as_type};
 use super::paths::{as_path, path_span, resolve_path};
 use super::resolver::Resolver;
 use super::standard_forms::named_standard_form;
 use super::tables::Entity;
-use crate::diagnostics::{Checked, check_all};
+use crate::diagnostics::{Checked, Diagnostics, check_all};
 use crate::types::{ReferenceKind, RoutineKind, Type};
 use telos_grammar::ast::TypeKind;
 use telos_grammar::{Code, Ident, Span, ast};
@@ -15,10 +15,7 @@ pub fn resolve_type_name(resolver: &mut Resolver, expr: &ast::Expr) -> Checked<T
     if let ast::ExprKind::Type(kind) = &expr.kind {
         return match &**kind {
             TypeKind::Reference(kind, targets) => {
-                resolver.diagnostics.require_few(
-                    targets.iter().map(|path| path_span(path)),
-                    "targets of this type",
-                )?;
+                require_few_targets(&resolver.diagnostics, targets)?;
                 let targets = check_all(targets, |path| {
                     let entity = resolve_path(resolver, path)?;
                     reference_target(resolver, *kind, entity, path_span(path))
@@ -40,11 +37,8 @@ pub fn resolve_type_name(resolver: &mut Resolver, expr: &ast::Expr) -> Checked<T
             );
             let wanted =
                 if is_type && !resolver.is_pascal() { "the name of a type" } else { "a type" };
-            let error = resolver.error(
-                Code::BadType,
-                expr.span,
-                format!("expected {wanted}, found {}", resolver.quote(expr.span)),
-            );
+            let message = format!("expected {wanted}, found {}", resolver.quote(expr.span));
+            let error = resolver.error(Code::BadType, expr.span, message);
             let text = resolver.diagnostics.excerpt(expr.span);
             match expr.kind {
                 ast::ExprKind::Integer(1..) => {
@@ -63,54 +57,16 @@ pub fn resolve_type(resolver: &mut Resolver, path: &[Ident]) -> Checked<Type> {
     as_type(resolver, entity, path_span(path))
 }
 
-pub(super) fn as_type(resolver: &Resolver, entity: Entity, span: Span) -> Checked<Type> {
-    match entity {
-        Entity::Type(ty) if resolver.types().signature(ty).is_some() => {
-            let error = resolver.error(
-                Code::WrongKindOfName,
-                span,
-                format!("{} is a form, not a type", resolver.quote(span)),
-            );
-            error
-                .help(format!(
-                    "a variable for such routines is a `RoutineRef {}`",
-                    resolver.text(span)
-                ))
-                .fail()
-        }
-        Entity::Type(ty) => Ok(ty),
-        Entity::Generic(..) => {
-            let error = resolver.error(
-                Code::TypeArguments,
-                span,
-                format!("the capsule {} needs type arguments", resolver.quote(span)),
-            );
-            error
-                .help(format!("define an instance, such as `{} (Integer)`", resolver.text(span)))
-                .fail()
-        }
-        other => is_not(resolver, span, &other, "a type"),
-    }
-}
-
 pub fn resolve_form(resolver: &mut Resolver, path: &[Ident]) -> Checked<Type> {
     let entity = resolve_path(resolver, path)?;
     as_form(resolver, entity, path_span(path))
 }
 
-/// A routine's name also stands for its form.
-pub fn as_form(resolver: &Resolver, entity: Entity, span: Span) -> Checked<Type> {
-    match entity {
-        Entity::Type(ty) if resolver.types().signature(ty).is_some() => Ok(ty),
-        Entity::Routine(routine)
-            if resolver.program[routine.0].signature.kind != RoutineKind::Team =>
-        {
-            Ok(resolver.program.form(routine))
-        }
-        other => is_not(resolver, span, &other, "a form"),
-    }
+pub fn require_few_targets(diagnostics: &Diagnostics, targets: &[ast::Path]) -> Checked<()> {
+    diagnostics.require_few(targets.iter().map(|path| path_span(path)), "targets of this type")
 }
 
+/// What a reference of this kind refers to, if it names this entity.
 pub fn reference_target(
     resolver: &mut Resolver,
     kind: ReferenceKind,
@@ -129,11 +85,11 @@ pub fn reference_target(
             let form = as_form(resolver, entity, span)?;
             match resolver.types().signature(form) {
                 Some(signature) if signature.kind == RoutineKind::Coroutine => Ok(form),
-                _ => resolver.fail(
-                    Code::NotACoroutine,
-                    span,
-                    format!("{} is not the form of a coroutine", resolver.quote(span)),
-                ),
+                _ => {
+                    let message =
+                        format!("{} is not the form of a coroutine", resolver.quote(span));
+                    resolver.fail(Code::NotACoroutine, span, message)
+                }
             }
         }
         _ => as_type(resolver, entity, span),

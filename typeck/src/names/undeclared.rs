@@ -38,7 +38,7 @@ const IMPLICIT: [(&str, &str); 3] = [
     ("eventprocess", "a coroutine's Entry or Exit event"),
 ];
 
-pub(super) fn undeclared<T>(resolver: &Resolver, ident: Ident) -> Checked<T> {
+pub(super) fn refuse_undeclared<T>(resolver: &Resolver, ident: Ident) -> Checked<T> {
     let (name, text) = (resolver.quote(ident.span), resolver.names.text(ident.name));
     if text.is_empty() {
         return Err(Reported);
@@ -75,20 +75,29 @@ pub(super) fn undeclared<T>(resolver: &Resolver, ident: Ident) -> Checked<T> {
         )),
         (Some((_, advice)), _) if advice.contains(' ') => error.help(*advice),
         (Some((_, word)), _) => error.fix(format!("write `{word}`"), ident.span, *word),
-        _ => return suggest(resolver, error, ident, Namespace::Scopes),
+        _ => return suggest(resolver, error, ident, Some(Namespace::Scopes)),
     };
-    resolver.unknown_names.add(error, ident, resolver.text(ident.span), Vec::new);
-    Err(Reported)
+    suggest(resolver, error, ident, None)
 }
 
-/// Refuses an unknown name, with a note of the closest one in the namespace.
-pub fn suggest<T>(
+/// Refuses a name that is not in the namespace after a `.` or a `$`, or in a list of fields.
+pub fn no_such_member<T>(
+    resolver: &Resolver,
+    name: Ident,
+    namespace: Namespace,
+    message: String,
+) -> Checked<T> {
+    suggest(resolver, resolver.error(Code::NoSuchMember, name.span, message), name, Some(namespace))
+}
+
+/// Notes that an error is about an unknown name, and which one of the namespace is closest.
+fn suggest<T>(
     resolver: &Resolver,
     error: Report,
     name: Ident,
-    namespace: Namespace,
+    namespace: Option<Namespace>,
 ) -> Checked<T> {
-    let known = || candidates(resolver, namespace);
+    let known = || namespace.map(|namespace| candidates(resolver, namespace)).unwrap_or_default();
     resolver.unknown_names.add(error, name, resolver.text(name.span), known);
     Err(Reported)
 }

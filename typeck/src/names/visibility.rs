@@ -8,9 +8,10 @@ use telos_grammar::{Code, Ident, Name};
 
 /// Whether the current scope lies in a capsule, or in any other instance of it.
 pub fn is_inside(resolver: &Resolver, capsule: Type) -> bool {
-    let id = resolver.types().declaration_id(capsule);
-    capsules_around(resolver.types(), resolver.scopes.capsule())
-        .any(|around| resolver.types().declaration_id(around) == id)
+    let types = resolver.types();
+    let id = types.declaration_id(capsule);
+    capsules_around(types, resolver.scopes.capsule())
+        .any(|around| types.declaration_id(around) == id)
 }
 
 pub fn capsules_around(types: &Types, innermost: Option<Type>) -> impl Iterator<Item = Type> {
@@ -19,43 +20,36 @@ pub fn capsules_around(types: &Types, innermost: Option<Type>) -> impl Iterator<
 
 /// The capsule that keeps a field or member of `owner` from this place, if one does.
 pub fn hidden_by(resolver: &Resolver, owner: Type, name: Name) -> Option<Type> {
+    let types = resolver.types();
     // MatchObject has a parameter for each field, and shows no more of them than the record does.
-    let owner = match resolver.types().as_standard_pattern(owner) {
-        Some((StandardPattern::Object, matched)) if resolver.types().record(matched).is_some() => {
-            matched
-        }
+    let owner = match types.as_standard_pattern(owner) {
+        Some((StandardPattern::Object, matched)) if types.record(matched).is_some() => matched,
         _ => owner,
     };
-    let id = resolver.types().declaration_id(owner)?;
-    let first = if resolver.types().is_capsule(owner) {
-        Some(owner)
-    } else {
-        resolver.types().declaration(owner)?.home
-    };
-    let mut closed = capsules_around(resolver.types(), first)
-        .take_while(|&capsule| !is_inside(resolver, capsule));
+    let id = types.declaration_id(owner)?;
+    let first = if types.is_capsule(owner) { Some(owner) } else { types.declaration(owner)?.home };
+    let mut closed =
+        capsules_around(types, first).take_while(|&capsule| !is_inside(resolver, capsule));
     closed.find(|&capsule| {
-        resolver
-            .types()
+        types
             .declaration_id(capsule)
             .is_some_and(|capsule| !resolver.capsules.is_exported(capsule, id, name))
     })
 }
 
 pub fn require_visible(resolver: &Resolver, owner: Type, name: Ident) -> Checked<()> {
+    let types = resolver.types();
     let Some(capsule) = hidden_by(resolver, owner, name.name) else { return Ok(()) };
-    let declared = resolver.types().declaration(capsule).expect("a capsule is declared");
+    let declared = types.declaration(capsule).expect("a capsule is declared");
     let message =
         format!("the capsule `{}` does not export {}", declared.name, resolver.quote(name.span));
     let error = resolver.error(Code::NotExported, name.span, message);
-    let &Capsule { body, exports, .. } =
-        resolver.capsules.of(resolver.types(), capsule).ok_or(Reported)?;
-    let field = resolver
-        .types()
+    let &Capsule { body, exports, .. } = resolver.capsules.of(types, capsule).ok_or(Reported)?;
+    let field = types
         .record(owner)
         .and_then(|record| Some(record.fields[record.position(name.name)?].span));
     let in_body = field.zip(body).is_some_and(|(field, body)| field > body);
-    let item = match resolver.types().declaration(owner) {
+    let item = match types.declaration(owner) {
         Some(inner) if owner != capsule => format!("{} ({})", inner.name, resolver.text(name.span)),
         _ => resolver.text(name.span).into(),
     };

@@ -6,11 +6,11 @@ use crate::checker::Checker;
 use crate::diagnostics::{Checked, Reported, check_all, describe_routine};
 use crate::expressions::calls::{bind_call, callable_of};
 use crate::expressions::components::only_target;
-use crate::expressions::lifetimes::{kept, require_not_narrowed};
+use crate::expressions::lifetimes::{keep_copy, require_not_narrowed};
 use crate::expressions::meanings::{Meaning, meaning_of};
 use crate::expressions::values::check_expr;
 use crate::names::call_site::CallSite;
-use crate::names::lookup::is_not;
+use crate::names::entities::wrong_kind;
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
 use crate::tree::{Call, Callee, Expr, ExprKind, Owner, Program, Routine, RoutineId};
@@ -29,20 +29,15 @@ pub fn check_new_process(checker: &mut Checker, call: &ast::Expr, span: Span) ->
         let Routine { parent, capsule, .. } = checker.program[coroutine];
         match authority {
             Authority::Capsule(maker) if capsule != Some(maker) => {
-                return checker.fail(
-                    Code::CapsuleProcess,
-                    call.span,
-                    "a capsule makes processes only of its own coroutines",
-                );
+                let message = "a capsule makes processes only of its own coroutines";
+                return checker.fail(Code::CapsuleProcess, call.span, message);
             }
             Authority::Overseer(overseer, _)
                 if parent.is_some_and(|parent| !outlives(&checker.program, parent, overseer)) =>
             {
-                return checker.fail(
-                    Code::CouldOutlive,
-                    call.span,
-                    "this process could outlive the routine that its coroutine is declared in",
-                );
+                let message =
+                    "this process could outlive the routine that its coroutine is declared in";
+                return checker.fail(Code::CouldOutlive, call.span, message);
             }
             _ => {}
         }
@@ -80,7 +75,7 @@ fn process_argument(
             if !resolver.places().is_variable(&value)
                 || matches!(value.kind, ExprKind::Narrowed(_)) =>
         {
-            return kept(resolver, value);
+            return keep_copy(resolver, value);
         }
         _ => require_not_narrowed(&resolver.diagnostics, &value)?,
     }
@@ -95,11 +90,8 @@ fn process_argument(
         _ => false,
     };
     if !lasts {
-        let error = resolver.error(
-            Code::CouldOutlive,
-            value.span,
-            format!("the process could outlive {}", resolver.quote(value.span)),
-        );
+        let message = format!("the process could outlive {}", resolver.quote(value.span));
+        let error = resolver.error(Code::CouldOutlive, value.span, message);
         return error.help("pass a variable of its owner, a global one, or one made by New").fail();
     }
     Ok(value)
@@ -121,19 +113,16 @@ pub(super) fn start_coroutine(
         Meaning::Other(Entity::Standard(routine)) if routine.is_generator() => {
             return standard_coroutine(checker, routine, site.list(), site.span);
         }
-        Meaning::Other(entity) => return is_not(checker, name, &entity, "a coroutine"),
+        Meaning::Other(entity) => return wrong_kind(checker, name, &entity, "a coroutine"),
         meaning => callable_of(checker, meaning, name)?,
     };
     if callable.signature.kind != RoutineKind::Coroutine {
-        return checker.fail(
-            Code::NotACoroutine,
-            name,
-            format!(
-                "{} is {}, not a coroutine",
-                checker.quote(name),
-                describe_routine(callable.signature.kind)
-            ),
+        let message = format!(
+            "{} is {}, not a coroutine",
+            checker.quote(name),
+            describe_routine(callable.signature.kind)
         );
+        return checker.fail(Code::NotACoroutine, name, message);
     }
     let form = match &callable.callee {
         Callee::Routine(coroutine) => checker.program.form(*coroutine),

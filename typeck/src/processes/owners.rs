@@ -35,11 +35,8 @@ pub(super) fn require_authority(
         }
         (None, Some(capsule)) => Ok(Authority::Capsule(capsule)),
         (None, None) => {
-            let error = checker.error(
-                Code::NotAnOverseer,
-                span,
-                format!("only an overseer or a capsule's routine can {what}"),
-            );
+            let message = format!("only an overseer or a capsule's routine can {what}");
+            let error = checker.error(Code::NotAnOverseer, span, message);
             let error = offer_overseer(checker, error, "make it an overseer");
             error.help("any routine can run a coroutine with `ForStep`").fail()
         }

@@ -3,22 +3,22 @@
 use super::creation::start_coroutine;
 use super::owners::with_owner;
 use crate::checker::{Checker, Continuation, Coroutines, Fact, Handled};
-use crate::data_base::searches::check_standard_generator;
+use crate::data_base::generators::check_standard_generator;
 use crate::diagnostics::{Checked, Reported};
 use crate::events::clauses::check_clause;
-use crate::expressions::components::{narrowed, only_target};
+use crate::expressions::components::{narrow, only_target};
 use crate::expressions::lifetimes::require_none_narrowed;
 use crate::expressions::meanings::{Meaning, meaning_of};
 use crate::expressions::standard_arguments::wrong_count;
 use crate::expressions::values::check_expr;
 use crate::names::call_site::CallSite;
 use crate::names::tables::{Entity, Namespace};
-use crate::names::undeclared::suggest;
+use crate::names::undeclared::no_such_member;
 use crate::standard::Standard;
 use crate::statements::sequences::check_statement;
 use crate::tree::{Callee, ClausePlace, Expr, ExprKind, Generator, StmtKind};
 use crate::types::Parameter;
-use telos_grammar::{Code, Ident, Span, ast};
+use telos_grammar::{Ident, Span, ast};
 
 pub fn check_continue(
     checker: &mut Checker,
@@ -104,10 +104,9 @@ pub fn select_process_parameter(
     else {
         let message =
             format!("{} has no parameter {}", checker.show(form), checker.quote(name.span));
-        let error = checker.error(Code::NoSuchMember, name.span, message);
-        return suggest(checker, error, name, Namespace::Members(owned.process.ty));
+        return no_such_member(checker, name, Namespace::Members(owned.process.ty), message);
     };
     let Parameter { ty, span: declared, .. } = signature.parameters[at];
     checker.record_typed(name.span, declared, ty);
-    Ok(narrowed(&checker.body, Expr::new(ExprKind::ProcessParameter(owned, at), ty, span)))
+    Ok(narrow(&checker.body, Expr::new(ExprKind::ProcessParameter(owned, at), ty, span)))
 }

@@ -1,8 +1,9 @@
-//! The standard coroutines as processes. Each NewProcess of one gets a coroutine whose body is the ForStep.
+//! The standard coroutines as processes. Each NewProcess of one gets a coroutine whose body is the
+//! ForStep.
 
 use crate::builder::Heading;
 use crate::checker::Checker;
-use crate::data_base::searches::check_standard_generator;
+use crate::data_base::generators::check_standard_generator;
 use crate::diagnostics::{Checked, Reported};
 use crate::expressions::access::require_addressable;
 use crate::names::standard_forms::standard_form;

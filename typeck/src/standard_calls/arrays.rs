@@ -26,11 +26,9 @@ pub(super) fn check_bound(
         }
         _ if hosts[..first.dimensions].iter().all(|&host| host == hosts[0]) => hosts[0],
         _ => {
-            return checker.fail(
-                Code::BadDimensions,
-                dimension.span,
-                "the index types of this array differ, so the dimension must be a constant",
-            );
+            let message =
+                "the index types of this array differ, so the dimension must be a constant";
+            return checker.fail(Code::BadDimensions, dimension.span, message);
         }
     };
     Ok((vec![array, dimension], ty))
@@ -53,11 +51,8 @@ pub(super) fn check_transfer(
         return checker.expected("a packed array", &packed);
     }
     if !checker.typing().same_type(loose.element, tight.element) {
-        return checker.fail(
-            Code::BadArgument,
-            packed.span,
-            "the two arrays must have elements of one type",
-        );
+        let message = "the two arrays must have elements of one type";
+        return checker.fail(Code::BadArgument, packed.span, message);
     }
     require_operation(checker, tight.element, "assign", "copied", packed.span)?;
     require_writable(

@@ -4,7 +4,7 @@ use crate::capsules::operations::require_operation;
 use crate::checker::Checker;
 use crate::diagnostics::{Checked, check_all};
 use crate::expressions::access::require_writable;
-use crate::expressions::conversions::called;
+use crate::expressions::conversions::call_if_function;
 use crate::expressions::standard_arguments::wrong_count;
 use crate::expressions::values::{check_copy, check_expr, check_expr_as, check_operand};
 use crate::expressions::varying::{is_varying, varying_text};
@@ -54,11 +54,9 @@ pub(super) fn check_file_routine(
     let mut values = vec![file];
     match (routine, rest) {
         (Read | Write, []) => {
-            return checker.fail(
-                Code::ArgumentCount,
-                span,
-                format!("{} needs something to {}", routine.name(), routine.name().to_lowercase()),
-            );
+            let message =
+                format!("{} needs something to {}", routine.name(), routine.name().to_lowercase());
+            return checker.fail(Code::ArgumentCount, span, message);
         }
         (Read | Readln, _) => values.extend(check_all(rest, |item| {
             let variable = first_item.take().map_or_else(|| check_operand(checker, item), Ok)?;
@@ -97,15 +95,12 @@ fn read_item(checker: &mut Checker, variable: Expr, file: Type) -> Checked<Expr>
         require_operation(checker, element, "assign", "read", variable.span)?;
     }
     if !readable {
-        return checker.fail(
-            Code::NotText,
-            variable.span,
-            format!(
-                "{} cannot be read from a file of {}",
-                checker.show(variable.ty),
-                checker.show(element)
-            ),
+        let message = format!(
+            "{} cannot be read from a file of {}",
+            checker.show(variable.ty),
+            checker.show(element)
         );
+        return checker.fail(Code::NotText, variable.span, message);
     }
     Ok(variable)
 }
@@ -136,13 +131,11 @@ fn unformatted_item(checker: &mut Checker, value: Expr) -> Checked<Expr> {
 }
 
 fn writable_value(checker: &mut Checker, value: Expr) -> Checked<Expr> {
-    let value = called(checker, value)?;
+    let value = call_if_function(checker, value)?;
     if !checker.typing().is_writable(value.ty) && !is_varying(checker, &value) {
-        return checker.fail(
-            Code::NotText,
-            value.span,
-            format!("a value of type {} cannot be written as text", checker.show(value.ty)),
-        );
+        let message =
+            format!("a value of type {} cannot be written as text", checker.show(value.ty));
+        return checker.fail(Code::NotText, value.span, message);
     }
     Ok(value)
 }

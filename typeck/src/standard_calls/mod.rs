@@ -4,6 +4,7 @@
 //! routines of events, processes and the data base are only passed on to those folders.
 
 mod arrays;
+mod bind;
 mod files;
 mod routine_references;
 pub mod routines;

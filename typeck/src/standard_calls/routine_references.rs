@@ -6,9 +6,9 @@ use crate::diagnostics::{Checked, Reported};
 use crate::expressions::meanings::{Meaning, meaning_of};
 use crate::expressions::values::check_expr;
 use crate::names::callable::Callable;
+use crate::names::entities::as_form;
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
-use crate::names::type_names::as_form;
 use crate::standard::Standard;
 use crate::tree::{Callee, Expr, ExprKind, Routine};
 use crate::types::{ReferenceKind, RoutineKind, Type};
@@ -32,11 +32,9 @@ pub(super) fn check_ref(checker: &mut Checker, name: &ast::Expr, span: Span) -> 
     };
     let Routine { parent, span: declared, .. } = checker.program[routine.0];
     if parent.is_some() || checker.program.heading(routine.0).is_private {
-        let error = checker.error(
-            Code::BadRef,
-            name.span,
-            "Ref takes only outermost routines, and those that an outermost capsule exports",
-        );
+        let message =
+            "Ref takes only outermost routines, and those that an outermost capsule exports";
+        let error = checker.error(Code::BadRef, name.span, message);
         return error.label(declared, "declared here").fail();
     }
     checker.record(Fact::Reference(routine.0));

@@ -15,7 +15,7 @@ use crate::expressions::standard_arguments::wrong_count;
 use crate::expressions::values::{
     check_called, check_expr, check_expr_as, check_ordinal, check_plain_value,
 };
-use crate::expressions::varying::decided_as;
+use crate::expressions::varying::decide_as;
 use crate::names::call_site::CallSite;
 use crate::processes::running::check_terminate;
 use crate::standard::Standard;
@@ -51,10 +51,9 @@ pub fn check_standard_call(
 ) -> Checked<Expr> {
     use Standard::*;
     let (arguments, span) = (site.list(), site.span);
-    if site.arguments.is_some_and(|written| written.semicolon.is_some()) {
+    if site.semicolon().is_some() {
         return checker.fail(Code::ArgumentCount, span, "separate these arguments with `,`");
     }
-
     if let Some((parameters, result)) = fixed_signature(routine) {
         if arguments.len() != parameters.len() {
             return wrong_count(&checker.diagnostics, routine, span);
@@ -67,7 +66,7 @@ pub fn check_standard_call(
     let (values, result) = match (routine, arguments) {
         (Abs | Sqr, [number]) => {
             let number = check_called(checker, number)?;
-            let number = decided_as(checker, number, Types::is_number);
+            let number = decide_as(checker, number, Types::is_number);
             let ty = checker.types().host(number.ty);
             if !checker.types().is_number(ty) {
                 return checker.expected("a number", &number);
@@ -109,11 +108,8 @@ pub fn check_standard_call(
             return check_expr(checker, value).map(|value| match_value(checker.types(), value));
         }
         (MatchObject, _) => {
-            return checker.fail(
-                Code::BadPattern,
-                span,
-                "what this matches is not known here: write `some_type [? ... ?]`",
-            );
+            let message = "what this matches is not known here: write `some_type [? ... ?]`";
+            return checker.fail(Code::BadPattern, span, message);
         }
         (New, _) => return check_new(checker, arguments, span),
         (
@@ -128,11 +124,8 @@ pub fn check_standard_call(
             (vec![], Type::NOTHING)
         }
         _ if routine.is_generator() => {
-            let error = checker.error(
-                Code::CannotCall,
-                span,
-                format!("{} is a coroutine, which cannot be called", routine.name()),
-            );
+            let message = format!("{} is a coroutine, which cannot be called", routine.name());
+            let error = checker.error(Code::CannotCall, span, message);
             return error.help(format!("write `ForStep {} (...) Do ...`", routine.name())).fail();
         }
         _ => check_data_base_routine(checker, routine, arguments, span)?,

@@ -7,7 +7,8 @@ use crate::expressions::access::require_writable;
 use crate::expressions::conversions::convert;
 use crate::expressions::mismatches::note_wanted_by;
 use crate::expressions::values::{check_expr_for, check_operand};
-use crate::names::lookup::{Found, find, is_not};
+use crate::names::entities::wrong_kind;
+use crate::names::lookup::{Found, find_name};
 use crate::names::resolver::Resolver;
 use crate::names::tables::{Entity, Scope};
 use crate::tree::{Expr, Role, RoutineId, Stmt, StmtKind, VariableId};
@@ -21,7 +22,6 @@ pub fn check_assignment(
 ) -> Checked<StmtKind> {
     if let Some((routine, result, is_set)) = result_assigned(checker, target) {
         checker.writes.note_result(routine);
-
         let name = root_name(target).expect("a result is assigned by name");
         let variable = checker.in_inner_scope(|checker| {
             checker.scopes.bind(name.name, Entity::Variable(result), Span::NOWHERE);
@@ -38,9 +38,9 @@ pub fn check_assignment(
         return Ok(StmtKind::Sequence(vec![assignment, Stmt::new(done, target.span)]));
     }
     if let ast::ExprKind::Name(name) = target.kind
-        && let Found::Entity(entity @ Entity::Routine(_)) = find(checker, name)?
+        && let Found::Entity(entity @ Entity::Routine(_)) = find_name(checker, name)?
     {
-        return is_not(checker, name.span, &entity, "a variable");
+        return wrong_kind(checker, name.span, &entity, "a variable");
     }
     match check_operand(checker, target) {
         Ok(variable) => assign(checker, variable, value, false),

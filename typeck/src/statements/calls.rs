@@ -2,7 +2,7 @@
 
 use crate::checker::Checker;
 use crate::diagnostics::Checked;
-use crate::expressions::calls::apply;
+use crate::expressions::calls::call_meaning;
 use crate::expressions::meanings::Meaning;
 use crate::names::call_site::CallSite;
 use crate::standard::Standard;
@@ -15,7 +15,7 @@ pub fn check_procedure_call(
     callee: Meaning,
     site: CallSite,
 ) -> Checked<StmtKind> {
-    let call = apply(checker, callee, site)?;
+    let call = call_meaning(checker, callee, site)?;
     if call.ty != Type::NOTHING && !matches!(call.kind, ExprKind::Standard(Standard::Store, _)) {
         let message = format!("the value of {} is not used", checker.quote(site.name));
         let error = checker.error(Code::UnusedResult, site.span, message);

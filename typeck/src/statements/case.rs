@@ -79,8 +79,9 @@ pub fn check_case_label(
         listed.0.range(..=high).next_back().filter(|(_, (last, _))| *last >= low)
     {
         let value = checker.types().show_ordinal(ty, first.max(low));
+        let message = format!("the value {value} is listed twice");
         return checker
-            .error(Code::ListedTwice, label.span, format!("the value {value} is listed twice"))
+            .error(Code::ListedTwice, label.span, message)
             .label(other, "first here")
             .fail();
     }
@@ -100,11 +101,8 @@ pub fn check_tag_values(
     let mut values = Vec::new();
     for constant in written {
         let Some(part) = next else {
-            return checker.fail(
-                Code::BadVariant,
-                constant.span,
-                format!("{} has no variant part for this tag", checker.show(record)),
-            );
+            let message = format!("{} has no variant part for this tag", checker.show(record));
+            return checker.fail(Code::BadVariant, constant.span, message);
         };
         let value = check_ordinal_constant(checker, constant, parts[part].tag_type)?;
         if checker
@@ -112,11 +110,8 @@ pub fn check_tag_values(
             .range(parts[part].tag_type)
             .is_some_and(|(low, high)| !(low..=high).contains(&value))
         {
-            return checker.fail(
-                Code::OutOfRange,
-                constant.span,
-                "this is not a value of the tag's type",
-            );
+            let message = "this is not a value of the tag's type";
+            return checker.fail(Code::OutOfRange, constant.span, message);
         }
         let chosen = parts[part].arm_for(value).map(|arm| Variant { part, arm });
         next = parts.iter().position(|inner| chosen.is_some() && inner.within == chosen);

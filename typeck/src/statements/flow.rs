@@ -17,7 +17,8 @@ pub struct Flow<'f> {
 }
 
 impl<'f> Flow<'f> {
-    /// `unreachable` is told the first of each run of statements that cannot be reached, and the statement before it.
+    /// `unreachable` is told the first of each run of statements that cannot be reached, and the
+    /// statement before it.
     pub fn new(
         program: &'f Program,
         labels: &'f Labels,

@@ -2,7 +2,8 @@
 
 use crate::checker::{Checker, Fact, LabelUses};
 use crate::diagnostics::{Checked, Reported};
-use crate::names::lookup::{declare, is_not, lookup};
+use crate::names::entities::wrong_kind;
+use crate::names::lookup::{declare, find_entity};
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
 use crate::tree::{LabelId, StmtKind};
@@ -19,11 +20,8 @@ pub fn declare_label(checker: &mut Checker, label: ast::Label) {
         }
         ast::Label::Number(number, span) => {
             if checker.is_pascal() && number > GREATEST_ISO_LABEL {
-                checker.error(
-                    Code::BadLabel,
-                    span,
-                    format!("in ISO Pascal a label is at most {GREATEST_ISO_LABEL}"),
-                );
+                let message = format!("in ISO Pascal a label is at most {GREATEST_ISO_LABEL}");
+                checker.error(Code::BadLabel, span, message);
             }
             if let Some(first) = checker.scopes.bind_label(number, id) {
                 checker.diagnostics.declared_twice(span, checker.labels[first].declared);
@@ -34,9 +32,9 @@ pub fn declare_label(checker: &mut Checker, label: ast::Label) {
 
 fn resolve_label(resolver: &mut Resolver, label: ast::Label) -> Checked<LabelId> {
     match label {
-        ast::Label::Name(name) => match lookup(resolver, name)? {
+        ast::Label::Name(name) => match find_entity(resolver, name)? {
             Entity::Label(id) => Ok(id),
-            other => is_not(resolver, name.span, &other, "a label"),
+            other => wrong_kind(resolver, name.span, &other, "a label"),
         },
         ast::Label::Number(number, span) => {
             match resolver.scopes.outward().find_map(|scope| scope.numbered_label(number)) {
@@ -58,14 +56,16 @@ pub(super) fn place_label(
     let id = resolve_label(checker, label)?;
     let LabelUses { declared, block, placed, .. } = checker.labels[id];
     if block != checker.scopes.routine() {
+        let message = "this label belongs to another block";
         return checker
-            .error(Code::BadLabel, label.span(), "this label belongs to another block")
+            .error(Code::BadLabel, label.span(), message)
             .label(declared, "declared here")
             .fail();
     }
     if let Some((first, _)) = placed {
+        let message = "this label marks two statements";
         return checker
-            .error(Code::BadLabel, label.span(), "this label marks two statements")
+            .error(Code::BadLabel, label.span(), message)
             .label(first, "the other one")
             .fail();
     }
@@ -78,8 +78,8 @@ pub(super) fn place_label(
 pub fn check_goto(checker: &mut Checker, label: ast::Label) -> Checked<StmtKind> {
     let id = resolve_label(checker, label)?;
     if checker.labels[id].block != checker.scopes.routine() && !checker.is_pascal() {
-        let error =
-            checker.error(Code::BadGoto, label.span(), "in TELOS, a Goto cannot leave its routine");
+        let message = "in TELOS, a Goto cannot leave its routine";
+        let error = checker.error(Code::BadGoto, label.span(), message);
         return error.help("declare an escape event, and handle it where the label is").fail();
     }
     Ok(checker.jump(id, label.span()))
@@ -121,9 +121,8 @@ pub fn check_gotos(checker: &mut Checker, statement_part: Span) {
                 (reach.start..reach.end).contains(&goto.start)
             };
             if !reaches {
-                checker
-                    .error(Code::BadGoto, goto, "a Goto cannot jump into a statement")
-                    .label(place, "the label is in here");
+                let message = "a Goto cannot jump into a statement";
+                checker.error(Code::BadGoto, goto, message).label(place, "the label is in here");
             }
         }
         checker.record(Fact::Label { place, is_target: checker.labels.is_target(label) });

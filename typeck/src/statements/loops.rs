@@ -5,7 +5,8 @@ use crate::checker::Checker;
 use crate::diagnostics::Checked;
 use crate::expressions::access::note_write;
 use crate::expressions::values::check_expr_as;
-use crate::names::lookup::{is_not, lookup};
+use crate::names::entities::wrong_kind;
+use crate::names::lookup::find_entity;
 use crate::names::tables::Entity;
 use crate::tree::{For, Stmt, StmtKind, Variable, VariableId, VariableKind};
 use crate::types::Type;
@@ -50,20 +51,17 @@ pub fn check_for(
 }
 
 fn control_variable(checker: &mut Checker, name: Ident) -> Checked<VariableId> {
-    let entity = lookup(checker, name)?;
+    let entity = find_entity(checker, name)?;
     let Entity::Variable(id) = entity else {
-        return is_not(checker, name.span, &entity, "a variable");
+        return wrong_kind(checker, name.span, &entity, "a variable");
     };
     let variable = checker.use_variable(id, name.span)?;
     let Variable { owner, kind, span, .. } = checker.program[id];
-
     let refusal = || format!("{} cannot control a For loop", checker.quote(name.span));
     if !checker.types().is_ordinal(variable.ty) {
-        return checker.fail(
-            Code::ControlVariable,
-            name.span,
-            format!("{}: {} is not an ordinal type", refusal(), checker.show(variable.ty)),
-        );
+        let message =
+            format!("{}: {} is not an ordinal type", refusal(), checker.show(variable.ty));
+        return checker.fail(Code::ControlVariable, name.span, message);
     }
     if owner != checker.scopes.routine() || kind != VariableKind::Plain {
         let error =

@@ -7,10 +7,11 @@ use crate::checker::{Alternatives, Checker, Fact, OpenSelection};
 use crate::diagnostics::{Checked, Reported, check_all};
 use crate::expressions::values::check_operand;
 use crate::expressions::varying::varying_pointer;
+use crate::names::entities::as_form;
 use crate::names::paths::{as_path, path_span, resolve_path};
 use crate::names::resolver::Resolver;
 use crate::names::tables::Entity;
-use crate::names::type_names::{as_form, reference_target};
+use crate::names::type_names::reference_target;
 use crate::standard::Standard;
 use crate::tree::{Expr, Selection, StmtKind};
 use crate::types::{Record, ReferenceKind, StandardPattern, Type, Types};
@@ -24,11 +25,8 @@ pub fn check_typecase(checker: &mut Checker, selection: &ast::Selection) -> Chec
     for (labels, statement) in &selection.arms {
         let targets = check_all(labels, |label| {
             let Some(path) = as_path(label) else {
-                return checker.fail(
-                    Code::WrongKindOfName,
-                    label.span,
-                    "expected the name of a type or a form",
-                );
+                let message = "expected the name of a type or a form";
+                return checker.fail(Code::WrongKindOfName, label.span, message);
             };
             let target = resolve_alternative(checker, &subject, &path)?;
             if let Some(&first) = listed.get(&target) {

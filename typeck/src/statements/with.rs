@@ -6,9 +6,9 @@ use super::typecase::{check_multi_type, narrowed_type, resolve_alternative};
 use crate::checker::{Checker, Nesting};
 use crate::diagnostics::Checked;
 use crate::expressions::access::take_address;
-use crate::expressions::calls::apply;
+use crate::expressions::calls::call_meaning;
 use crate::expressions::components::{only_target, split_prefix, target_of};
-use crate::expressions::conversions::called;
+use crate::expressions::conversions::call_if_function;
 use crate::expressions::meanings::{Meaning, meaning_of};
 use crate::expressions::values::check_operand;
 use crate::names::call_site::CallSite;
@@ -85,12 +85,12 @@ fn with_record(checker: &mut Checker, subject: &ast::Expr) -> Checked<(Expr, Vec
                 Meaning::Value(value) if checker.types().record(value.ty).is_some() => {
                     (value, site.list())
                 }
-                function => (apply(checker, function, site)?, &[][..]),
+                function => (call_meaning(checker, function, site)?, &[][..]),
             }
         }
         _ => (check_operand(checker, subject)?, &[][..]),
     };
-    let record = called(checker, record)?;
+    let record = call_if_function(checker, record)?;
     if checker.types().reference_kind(record.ty) == Some(ReferenceKind::Process) {
         only_target(checker, &record)?;
         return Ok((record, vec![]));
@@ -102,11 +102,10 @@ fn with_record(checker: &mut Checker, subject: &ast::Expr) -> Checked<(Expr, Vec
     let tags = selected.into_iter().zip(tags).map(|((part, value), written)| {
         match fields.parts[part].tag {
             Some(tag) => Ok((tag, value)),
-            None => checker.fail(
-                Code::BadVariant,
-                written.span,
-                "this variant part has no tag field to check",
-            ),
+            None => {
+                let message = "this variant part has no tag field to check";
+                checker.fail(Code::BadVariant, written.span, message)
+            }
         }
     });
     Ok((record, tags.collect::<Checked<_>>()?))
@@ -120,7 +119,6 @@ fn open_record(
     body: &ast::Stmt,
 ) -> Checked<StmtKind> {
     let span = record.span;
-
     let Some(pointer) = object_pointer_in(checker.types(), &mut record) else {
         return open_record_as(checker, record.clone(), record, tags, rest, body);
     };
@@ -133,7 +131,8 @@ fn open_record(
     Ok(steps_of(steps, span))
 }
 
-/// The DBOP of `p->` or `p->.f`. Only it is fixed by With: a Change may give its object a new value.
+/// The DBOP of `p->` or `p->.f`. Only it is fixed by With: a Change may give its object a new
+/// value.
 fn object_pointer_in<'e>(types: &Types, record: &'e mut Expr) -> Option<&'e mut Expr> {
     match &mut record.kind {
         ExprKind::Field(whole, _) => object_pointer_in(types, whole),

@@ -173,7 +173,8 @@ impl Expr {
 
     /// Whether evaluating it surely runs none of the program's statements.
     pub fn is_quiet(&self, types: &Types) -> bool {
-        // Each level of an expression asks about the next, so looking all the way down would be quadratic.
+        // Each level of an expression asks about the next, so looking all the way down would be
+        // quadratic.
         self.is_quiet_to(50, types)
     }
 

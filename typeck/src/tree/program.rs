@@ -46,7 +46,8 @@ pub struct Program {
     pub operations: FxHashMap<DeclarationId, FxHashMap<Rc<str>, RoutineId>>,
     /// The Entry and Exit events of standard routines; for the data base, by type.
     pub demons: FxHashMap<Demon, EventId>,
-    /// The capsule of each such event whose type is made from that capsule's parameters, but not declared in it.
+    /// The capsule of each such event whose type is made from that capsule's parameters, but not
+    /// declared in it.
     pub demon_capsules: FxHashMap<EventId, Type>,
     pub features: Features,
 }
@@ -62,7 +63,8 @@ pub struct Features {
     pub owners: FxHashSet<DeclarationId>,
     /// Pascal's records that some New makes for particular variants.
     pub tagged_records: FxHashSet<DeclarationId>,
-    /// Records that are kept in files, whose variants must lie as they always have. `None` if any may be.
+    /// Records that are kept in files, whose variants must lie as they always have. `None` if any
+    /// may be.
     pub filed_records: Option<FxHashSet<DeclarationId>>,
     pub data_base: bool,
     pub indexing_parts: bool,
@@ -73,7 +75,8 @@ pub struct Features {
 }
 
 impl Program {
-    /// The Entry or Exit event of a standard routine, which a generic capsule may declare for all its instances.
+    /// The Entry or Exit event of a standard routine, which a generic capsule may declare for all
+    /// its instances.
     pub fn demon(
         &self,
         routine: Standard,
@@ -205,7 +208,8 @@ pub struct Variable {
     pub captured: bool,
     /// Whether a reference to it is made.
     pub addressed: bool,
-    /// Whether it is a With's record inside a data base object, which a Change may move to a new value.
+    /// Whether it is a With's record inside a data base object, which a Change may move to a new
+    /// value.
     pub follows_changes: bool,
     /// How much it is used, counting uses in loops for more.
     pub weight: u64,
@@ -242,7 +246,8 @@ impl Event {
 /// A parameter that an Entry or Exit event gets from its routine.
 #[derive(Clone)]
 pub struct Implicit {
-    /// Whether it hides what the program calls by its name. If not, it is still there as `event.name`.
+    /// Whether it hides what the program calls by its name. If not, it is still there as
+    /// `event.name`.
     pub hides: bool,
     pub passing: Passing,
     /// Whether any handler names it.

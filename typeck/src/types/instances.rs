@@ -1,6 +1,6 @@
 //! Which instances of generic types a program has.
 
-use super::{Key, Kind, Type, TypeList, Types};
+use super::{Key, Kind, Record, Type, TypeList, Types};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -24,7 +24,8 @@ impl Types {
             let Some((_, parameter)) = *mentioned else { continue };
             mentions.entry(parameter).or_default().push(ty);
             if let Some((id, list)) = self.origin(ty)
-                && matches!(&*self.declarations[id.0 as usize].kind, Kind::Record(record) if record.capsule)
+                && let Kind::Record(Record { capsule: true, .. }) =
+                    *self.declarations[id.0 as usize].kind
             {
                 parameters.entry(id).or_insert_with(|| self.items(list));
             }

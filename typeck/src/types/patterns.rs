@@ -25,9 +25,11 @@ impl Types {
         }
     }
 
-    /// Whether this is MatchValue's record for a type parameter. If that stands for a subrange, the record holds its host.
+    /// Whether this is MatchValue's record for a type parameter. If that stands for a subrange, the
+    /// record holds its host.
     pub fn is_generic_value(&self, record: Type) -> bool {
-        matches!(self.key(record), Key::StandardPattern(StandardPattern::Value, matched) if self.is_parameter(matched))
+        let Some((pattern, matched)) = self.as_standard_pattern(record) else { return false };
+        pattern == StandardPattern::Value && self.is_parameter(matched)
     }
 
     pub(super) fn standard_pattern_record(

@@ -56,6 +56,11 @@ impl Types {
         matches!(*self.kind(ty), Kind::Enumeration(_))
     }
 
+    /// Whether it is an ordinal, a real or a String.
+    pub(crate) fn is_simple(&self, ty: Type) -> bool {
+        self.is_ordinal(ty) || [Type::REAL, Type::FLOAT32, Type::STRING].contains(&ty)
+    }
+
     /// Whether it converts to String.
     pub(crate) fn is_text(&self, ty: Type) -> bool {
         matches!(*self.kind(self.host(ty)), Kind::String | Kind::Char | Kind::Literal(_))

@@ -16,7 +16,8 @@ impl Types {
         }
     }
 
-    /// The type in which a value is kept where its own is not known: without subranges, or bounds that come with it.
+    /// The type in which a value is kept where its own is not known: without subranges, or bounds
+    /// that come with it.
     pub fn plain(&self, ty: Type) -> Type {
         match *self.kind(ty) {
             Kind::Open(array) => array,
@@ -53,7 +54,8 @@ impl Types {
         }
     }
 
-    /// Whether a function call takes a team's value of another type. That is converted at run time, by its shape.
+    /// Whether a function call takes a team's value of another type. That is converted at run time,
+    /// by its shape.
     pub fn yields_as(&self, given: Type, wanted: Type) -> bool {
         use ReferenceKind::{Component, Object, Pointer};
         match (&*self.kind(given), &*self.kind(wanted)) {

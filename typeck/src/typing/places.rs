@@ -81,7 +81,8 @@ impl<'p> Places<'p> {
     }
 
     pub fn is_relative(self, expr: &Expr) -> bool {
-        matches!(expr.kind, ExprKind::Variable(id) if self.program[id].kind == VariableKind::Relative)
+        let ExprKind::Variable(id) = expr.kind else { return false };
+        self.program[id].kind == VariableKind::Relative
     }
 
     pub fn lifetime(self, expr: &Expr) -> Lifetime {
@@ -133,7 +134,10 @@ impl<'p> Places<'p> {
     }
 
     pub fn has_context_prefix(self, stored: &Expr) -> bool {
-        let is_prefix = |part: &Expr| matches!(&part.kind, ExprKind::InContext(_, inner) if !self.is_relative(inner));
+        let is_prefix = |part: &Expr| match &part.kind {
+            ExprKind::InContext(_, inner) => !self.is_relative(inner),
+            _ => false,
+        };
         self.stored_wholes(stored).flat_map(|whole| self.holders(whole)).any(is_prefix)
     }
 

@@ -212,7 +212,8 @@ impl Scopes {
         self.add(Scope { with: Some(Box::new(subject)), ..self.inside(self.current) })
     }
 
-    /// The scope of a capsule's specification. Around it, the capsule's bare name is the instance at hand.
+    /// The scope of a capsule's specification. Around it, the capsule's bare name is the instance
+    /// at hand.
     pub fn add_capsule(&mut self, name: Ident, ty: Type, type_parameters: TypeList) -> ScopeId {
         let around =
             self.add(Scope { capsule: Some(ty), type_parameters, ..self.inside(self.current) });

@@ -98,7 +98,8 @@ fn closest(known: Vec<Candidate>, written: &str, span: Span) -> Option<Candidate
     alike.min_by_key(rank).map(|(_, candidate)| candidate)
 }
 
-/// Makes the error about the first of the `uses` speak for all. `used` are the declarations that have a use.
+/// Makes the error about the first of the `uses` speak for all. `used` are the declarations that
+/// have a use.
 fn one_error(
     sources: &Sources,
     mut error: Diagnostic,
