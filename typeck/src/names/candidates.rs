@@ -9,6 +9,7 @@ use super::visibility::hidden_by;
 use crate::diagnostics::capitalised;
 use crate::tree::{Variable, VariableKind};
 use crate::types::{Parameter, ReferenceKind, Signature, Type};
+use rustc_hash::FxHashSet;
 use telos_grammar::{Name, Span};
 
 /// Enough to search any scope that people write, while errors stay quick in a huge one.
@@ -84,16 +85,7 @@ fn required_names(requirements: &Requirements, parameter: Type) -> Vec<Candidate
 fn member_names(resolver: &Resolver, ty: Type) -> Vec<Candidate> {
     let types = resolver.types();
     if ty == Type::CONTEXT {
-        let is_relative = |variable: &&Variable| {
-            variable.kind == VariableKind::Relative
-                || types.reference_kind(variable.ty) == Some(ReferenceKind::Object)
-        };
-        let variables = resolver.program.variables.iter().filter(is_relative);
-        let spans: Vec<Span> = variables.map(|variable| variable.span).collect();
-        return visible_names(resolver)
-            .into_iter()
-            .filter(|candidate| spans.contains(&candidate.declared))
-            .collect();
+        return context_names(resolver);
     }
     if let Some(signature) = types.referred_signature(ty, ReferenceKind::Process) {
         return parameter_names(&signature);
@@ -114,6 +106,21 @@ fn member_names(resolver: &Resolver, ty: Type) -> Vec<Candidate> {
         owners.extend(transparent.map(|field| types.pointee(field.ty).unwrap_or(field.ty)));
     }
     found
+}
+
+/// The visible variables that have a value for each context.
+fn context_names(resolver: &Resolver) -> Vec<Candidate> {
+    let is_relative = |variable: &&Variable| {
+        variable.kind == VariableKind::Relative
+            || resolver.types().reference_kind(variable.ty) == Some(ReferenceKind::Object)
+    };
+    // All that is predeclared has one span, so the name must agree too.
+    let key = |span: Span, name: &str| (span, name.to_lowercase());
+    let relative = resolver.program.variables.iter().filter(is_relative);
+    let keys: FxHashSet<_> = relative.map(|variable| key(variable.span, &variable.name)).collect();
+    let mut names = visible_names(resolver);
+    names.retain(|candidate| keys.contains(&key(candidate.declared, &candidate.spelling)));
+    names
 }
 
 /// The fields of a record or a capsule that can be seen from here.
