@@ -10,7 +10,6 @@ use crate::types::Type;
 use rustc_hash::FxHashSet;
 use telos_grammar::{Span, ast};
 
-#[derive(Default)]
 pub struct Facts {
     log: Vec<(Fact, usize)>,
 }
@@ -112,6 +111,10 @@ pub struct Handled {
 }
 
 impl Facts {
+    pub(super) fn with_capacity(facts: usize) -> Facts {
+        Facts { log: Vec::with_capacity(facts) }
+    }
+
     pub(super) fn push(&mut self, fact: Fact, errors: usize) {
         self.log.push((fact, errors));
     }

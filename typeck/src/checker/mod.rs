@@ -24,7 +24,7 @@ pub use teams::{AttachedTeam, Teams};
 pub use writes::Writes;
 
 use crate::diagnostics::{Checked, Reported};
-use crate::names::resolver::Resolver;
+use crate::names::resolver::{Resolver, expected_names};
 use crate::tree::{Expr, ExprKind, LabelId, StmtKind, VariableId, VariableKind};
 use crate::types::Type;
 use std::ops::{Deref, DerefMut};
@@ -71,7 +71,8 @@ impl<'a> Checker<'a> {
         dispatch: &'static dyn Dispatch,
         recovery: Recovery,
     ) -> Checker<'a> {
-        let (body, labels, teams, writes, facts, depth) = Default::default();
+        let (body, labels, teams, writes, depth) = Default::default();
+        let facts = Facts::with_capacity(expected_names(resolver.diagnostics.sources()));
         Checker { resolver, body, labels, teams, writes, facts, depth, dispatch, recovery }
     }
 

@@ -8,7 +8,6 @@ use std::cell::{Ref, RefCell};
 use telos_grammar::Span;
 
 /// In cells, since a lookup changes nothing else.
-#[derive(Default)]
 pub struct Resolutions {
     resolutions: RefCell<Vec<Resolution>>,
     lookups: RefCell<Vec<Lookup>>,
@@ -58,6 +57,11 @@ pub enum Namespace {
 }
 
 impl Resolutions {
+    pub fn with_capacity(names: usize) -> Resolutions {
+        let (resolutions, lookups) = (Vec::with_capacity(names), Vec::with_capacity(names));
+        Resolutions { resolutions: resolutions.into(), lookups: lookups.into() }
+    }
+
     pub fn add(&self, resolution: Resolution) {
         self.resolutions.borrow_mut().push(resolution);
     }
