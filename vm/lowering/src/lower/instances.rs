@@ -23,7 +23,8 @@ impl Job {
     }
 }
 
-/// Asking for the number of a routine is what gets it lowered. Jobs come out in the order of their numbers.
+/// Asking for the number of a routine is what gets it lowered. Jobs come out in the order of their
+/// numbers.
 pub struct Instances<'a> {
     tree: &'a tree::Program,
     errors: &'a LimitErrors,

@@ -9,7 +9,8 @@ use telos_typeck::types::{DeclarationId, TypeList, Types};
 /// No variable, and no frame, can be larger: offsets have 31 bits.
 pub const LARGEST: usize = i32::MAX as usize;
 
-/// How many types the name of an instance may spell out, and how many routines all instances may have.
+/// How many types the name of an instance may spell out, and how many routines all instances may
+/// have.
 pub const INSTANCE_WEIGHT: usize = 500;
 pub const INSTANCE_ROUTINES: usize = 50_000;
 
@@ -59,7 +60,8 @@ pub fn is_too_heavy(types: &Types, arguments: TypeList) -> bool {
     types.weight(arguments, INSTANCE_WEIGHT) >= INSTANCE_WEIGHT
 }
 
-/// Works out the instances that other instances mention, and tells whether they stay within the limits.
+/// Works out the instances that other instances mention, and tells whether they stay within the
+/// limits.
 pub fn instantiate_all(tree: &tree::Program) -> bool {
     let types = &tree.types;
     let mut routines: FxHashMap<Option<DeclarationId>, usize> = FxHashMap::default();

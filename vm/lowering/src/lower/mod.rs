@@ -4,17 +4,17 @@
 //! code is simple and gives every value a fresh register; `optimize` makes it good. Nothing here
 //! knows how bytecode is run.
 //!
-//! Each module imports only from those before it:
+//! The modules are layers, and each imports only from those listed before it:
 //!
-//! | Modules | State | Job |
-//! |---|---|---|
-//! | `limits`, `layout`, `instances`, `tables` | One owner for each table | What holds for the whole program |
-//! | `code` | `Builder` | The instructions of one routine, without types |
-//! | `values` | `ValueCx` | Operations on typed values, without expressions or variables |
-//! | `body` | `BodyCx` | Variables, and what surrounds a statement |
-//! | `signals`, `expressions` | | What all constructs are made of |
-//! | `events`, `processes`, `data_base`, `standard`, `statements`, `routines` | | The constructs |
-//! | `walk` | | Sends each node of the tree to its construct |
+//! - `limits`, `layout`, `instances` and `tables` own what holds for the whole program.
+//! - `code` has the `Builder` of one routine's instructions, which knows no types.
+//! - `values` has `ValueCx`, for operations on typed values. It can evaluate no expression.
+//! - `body` has `BodyCx`, which adds the variables and what surrounds a statement.
+//! - `signals` and `expressions` are what all constructs are made of.
+//! - `events`, `processes`, `data_base`, `standard`, `statements` and `routines` are the constructs.
+//! - `walk` sends each node of the tree to its construct.
+//!
+//! A function takes the lowest of those three types that will do.
 //!
 //! Constructs nest, so each lowers its parts through the trait `body::Walk`.
 

@@ -76,7 +76,8 @@ impl BodyCx<'_, '_> {
     }
 
     pub fn declare_locals(&mut self, routine: &tree::Routine) {
-        // The optimizer's time grows with the live registers times the code, and no processor has more.
+        // The optimizer's time grows with the live registers times the code, and no processor has
+        // more.
         const REGISTER_VARIABLES: usize = 40;
         let locals = routine.locals.iter().map(|&id| &self.tree[id]);
         let candidates = locals.filter(|variable| !variable.captured && !variable.addressed);

@@ -78,7 +78,8 @@ impl<'a> Demons<'a> {
     }
 }
 
-/// Makes the demons that generic capsules declare for their parameters into those of their instances.
+/// Makes the demons that generic capsules declare for their parameters into those of their
+/// instances.
 fn of_instances(tree: &tree::Program) -> Vec<(Demon, Instance<tree::EventId>)> {
     let (types, mut found) = (&tree.types, Vec::new());
     if tree.demon_capsules.is_empty() {

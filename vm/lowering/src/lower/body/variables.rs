@@ -5,11 +5,11 @@ use crate::lower::code::Nest;
 use crate::lower::values::{Location, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use telos_bytecode::{At, Class, Instruction as I, Out, Reg, Service, Test};
+use telos_bytecode::{At, Class, Reg, Service, Test};
 use telos_typeck::tree::{self, Instance, VariableId, VariableKind};
 use telos_typeck::types::TypeList;
 
-/// Those of the whole program, since a routine reaches the variables of the routines around it.
+/// The variables of the whole program, since a routine reaches those of the routines around it.
 pub struct Variables {
     storage: FxHashMap<Instance<VariableId>, Storage>,
     /// The routines that others are declared in.
@@ -87,10 +87,8 @@ impl BodyCx<'_, '_> {
         let Storage::Relative(offset) = self.variables.storage[&self.key(id)] else {
             unreachable!("the checker allows only relative variables")
         };
-        Place::at(
-            self.tree[id].ty,
-            self.code.serve_address(Service::Relatives, &[context]).plus(offset as usize),
-        )
+        let relatives = self.code.serve_address(Service::Relatives, &[context]);
+        Place::at(self.tree[id].ty, relatives.plus(offset as usize))
     }
 
     /// How many dimensions of a variable have bounds that are known only at run time.
@@ -123,15 +121,12 @@ impl BodyCx<'_, '_> {
         (id, self.tree[id].owner.map_or(TypeList::default(), arguments))
     }
 
-    /// The first word of the globals has their address, or 0 if the current context may have changed.
+    /// The first word of the globals has their address, or 0 if the current context may have
+    /// changed.
     fn current_relatives(&mut self) -> At {
         let relatives = self.code.load_word(Class::Address, At::new(Reg::GLOBALS, 0));
-        self.when(relatives, Test::Equal, 0, |cx| {
-            cx.code.emit(I::Serve {
-                service: Service::CurrentRelatives,
-                to: Out(relatives),
-                arguments: [].into(),
-            })
+        self.code.when(relatives, Test::Equal, 0, |code| {
+            code.serve_into(relatives, Service::CurrentRelatives)
         });
         At::new(relatives, 0)
     }

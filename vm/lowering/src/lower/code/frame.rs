@@ -1,4 +1,5 @@
-//! The memory of a routine's frame. Temporaries are stacked above what lasts as long as the routine.
+//! The memory of a routine's frame. Temporaries are stacked above what lasts as long as the
+//! routine.
 
 use super::Builder;
 use crate::lower::limits::LARGEST;

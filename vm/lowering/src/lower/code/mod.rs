@@ -37,7 +37,8 @@ impl<'t> Builder<'t> {
     pub fn new(id: RoutineId, sites: &'t mut Vec<Site>, errors: &'t LimitErrors) -> Builder<'t> {
         let routine = bytecode::Routine {
             registers: vec![Class::Address; Reg::FIRST.index()],
-            // Label 0 exists so that a routine with labels is told from one that has been assembled.
+            // Label 0 exists so that a routine with labels is told from one that has been
+            // assembled.
             labels: 1,
             ..bytecode::Routine::default()
         };

@@ -17,7 +17,8 @@ enum Exit {
     Finally(FinallyPart),
 }
 
-/// There is one copy of a Finally part. `selector` says at which of the continuations to go on after it.
+/// There is one copy of a Finally part. `selector` says at which of the continuations to go on
+/// after it.
 pub struct FinallyPart {
     selector: Reg,
     entry: Label,

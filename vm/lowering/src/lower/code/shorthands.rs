@@ -82,6 +82,11 @@ impl Builder<'_> {
         self.compute(class, |to| I::Serve { service, to, arguments: arguments.into() })
     }
 
+    /// Calls a service without arguments, for a new value of a register.
+    pub fn serve_into(&mut self, to: Reg, service: Service) {
+        self.emit(I::Serve { service, to: Out(to), arguments: [].into() });
+    }
+
     pub fn serve_address(&mut self, service: Service, arguments: &[Reg]) -> At {
         At::new(self.serve_as(Class::Address, service, arguments), 0)
     }

@@ -34,7 +34,7 @@ pub fn next_match(cx: &mut ValueCx, plan: &Plan, ty: Type, none: Label) -> Reg {
     cx.code.branch(candidate, Test::Equal, 0, none);
     let body = cx.code.load_word(Class::Address, At::new(candidate, candidate::BODY));
     let handle = cx.code.load_word(Class::Word, At::new(candidate, candidate::HANDLE));
-    let object = heap::object_at(cx, body, ty, cx.layouts.is_flexible(ty));
+    let object = heap::object_at(cx, body, ty);
     if may_offer(cx.tree, plan) {
         let holds = cx.code.serve(Service::HoldsOffers, &[body]);
         cx.code.branch(holds, Test::Equal, 0, mismatch);

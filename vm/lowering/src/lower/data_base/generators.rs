@@ -135,7 +135,8 @@ fn pattern_get(cx: &mut BodyCx, object: &Place, receivers: &[Place], clause: &Cl
     let [last_copy, last, nil] =
         [(); 3].map(|()| Place::value(receivers[0].ty, cx.code.constant(0)));
     let process = event_process(cx);
-    // Its events go by the type of the value and by those of the objects. Only a sole type is sure to fit the pointers.
+    // Its events go by the type of the value and by those of the objects. Only a sole type is sure
+    // to fit the pointers.
     let mut subjects: Vec<_> = [None, Some(matched)].into();
     subjects
         .extend(targets.iter().filter(|&&target| target != matched).map(|&target| Some(target)));

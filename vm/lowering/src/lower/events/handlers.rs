@@ -33,7 +33,8 @@ pub fn receive(
     }
 }
 
-/// The value parameters of an escape whose size varies lie on the heap, and become a part of the handler's stack.
+/// The value parameters of an escape whose size varies lie on the heap, and become a part of the
+/// handler's stack.
 pub fn adopt_escaped_arrays(cx: &mut BodyCx, event: tree::EventId, variables: &[VariableId]) {
     let declared = &cx.tree[event];
     if !cx.tree.features.clones || declared.kind != EventKind::Escape {

@@ -6,7 +6,7 @@ use crate::lower::values::{Place, arrays, copies};
 use telos_typeck::tree::{Expr, ExprKind};
 use telos_typeck::types::{Mode, Parameter};
 
-/// An argument as its parameter takes it: the variable itself, or a value of the callee's own.
+/// An argument as its parameter takes it: the variable itself, or a copy for the callee.
 pub fn argument(cx: &mut BodyCx, value: &Expr, parameter: &Parameter) -> Place {
     let place = match parameter.mode {
         Mode::Value if !matches!(value.kind, ExprKind::Kept(_)) => {

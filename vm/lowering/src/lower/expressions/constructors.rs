@@ -53,7 +53,8 @@ pub fn bind_field(cx: &mut BodyCx, slot: At, ty: Type, mode: Mode, value: &Expr)
     });
 }
 
-/// Whether a whole variable is one of this stack. What lies in another process is not pinned for long enough.
+/// Whether a whole variable is one of this stack. What lies in another process is not pinned for
+/// long enough.
 fn outlasts_statement(tree: &tree::Program, variable: &Expr) -> bool {
     match variable.kind {
         ExprKind::Variable(id) => !matches!(tree[id].kind, VariableKind::Lent(_)),

@@ -111,7 +111,8 @@ fn prepare_record(cx: &mut BodyCx, record: &Expr, span: Span) -> Prepared {
     Prepared { target, signature, arguments, write_backs: vec![], record: Some(record), span }
 }
 
-/// The routine, the block and the block's size for a coroutine or a team, and each argument with its mode.
+/// The routine, the block and the block's size for a coroutine or a team, and each argument with
+/// its mode.
 pub fn prepare_start(
     cx: &mut BodyCx,
     call: &Call,

@@ -53,6 +53,7 @@ pub fn private_copy(cx: &mut BodyCx, value: &Expr) -> Place {
     if is_fresh { source } else { copies::copy_for_callee(cx, &source) }
 }
 
+/// Evaluates an expression, and assigns its value to a place.
 pub fn assign_to(cx: &mut BodyCx, target: &Place, value: &Expr) {
     if cx.types.set_base(target.ty).is_some() {
         let set = set_expressions::evaluate(cx, value);

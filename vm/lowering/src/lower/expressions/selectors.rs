@@ -32,7 +32,7 @@ pub fn widened(cx: &mut BodyCx, expr: &Expr, intent: Intent) -> Place {
     records::field(cx, &record, 0, intent.write)
 }
 
-/// Such a Value as the program sees it.
+/// Such a Value in its subrange. To be written, it keeps the host type.
 pub fn widened_field(cx: &mut BodyCx, expr: &Expr, intent: Intent) -> Place {
     let (ty, held) = (cx.ty(expr.ty), widened(cx, expr, intent));
     if intent.write {

@@ -37,12 +37,12 @@ impl Layouts<'_> {
     }
 
     /// Whether even tagged variants share memory, as Pascal programs and records in files rely on.
-    /// Elsewhere they do not, so that a reference which outlasts a change of tag meets no other type.
+    /// Elsewhere they do not, so that a reference which outlasts a change of tag meets no other
+    /// type.
     pub(super) fn overlays_tagged(&self, record: Type) -> bool {
         let filed =
             self.tree.features.filed_records.as_ref().zip(self.types.declaration_id(record));
-        (self.tree.dialect == Dialect::Pascal)
-            || filed.is_none_or(|(filed, id)| filed.contains(&id))
+        self.tree.dialect == Dialect::Pascal || filed.is_none_or(|(filed, id)| filed.contains(&id))
     }
 
     /// The size and the alignment of a field.

@@ -25,17 +25,17 @@ pub fn over_coroutine(cx: &mut BodyCx, call: &Call, clause: &Clause, body: &Stmt
     });
 }
 
-/// The coroutine and the size of its arguments, if it may be inlined. No event must be watching for its process.
-fn known_generator(cx: &mut BodyCx, call: &Call) -> Option<(RoutineId, u32)> {
+/// The coroutine and the size of its arguments, if it may be inlined. No event must be watching for
+/// its process.
+fn known_generator(cx: &BodyCx, call: &Call) -> Option<(RoutineId, u32)> {
     let tree::Callee::Routine(routine) = call.callee else { return None };
     let routine = Some(cx.instance(routine)).filter(|_| !cx.demons.exist_for_coroutines())?;
-    Some((
-        cx.instances.id(routine),
-        cx.layouts.block(&cx.instances.parameters(routine)).size as u32,
-    ))
+    let id = cx.instances.id(routine);
+    Some((id, cx.layouts.block(&cx.instances.parameters(routine)).size as u32))
 }
 
-/// The frame of every ForStep. `step` jumps to its label when the generator has no more.
+/// What every ForStep has around its steps. `step` jumps to its label when the generator has no
+/// more.
 pub fn step_loop<T>(
     cx: &mut BodyCx,
     clause: &Clause,

@@ -16,7 +16,8 @@ pub fn new_process(cx: &mut BodyCx, call: &Call, owner: &Owner) -> Reg {
         invocations::prepare_start(cx, call, arguments::lasting);
     let [address, shape] = owners::owner(cx, owner, false);
     cx.code.at(call.span);
-    // One argument may have changed what another, or the owner, stands for since the checker saw them together.
+    // One argument may have changed what another, or the owner, stands for since the checker saw
+    // them together.
     if let Owner::Instance(_) = owner {
         for (argument, _) in arguments.iter().filter(|(_, mode)| *mode != Mode::Value) {
             let variable = cx.address_of(argument);

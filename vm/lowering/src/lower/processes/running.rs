@@ -7,7 +7,7 @@ use crate::lower::events::clauses::{self, Suspension};
 use crate::lower::signals;
 use crate::lower::tables::Group;
 use crate::lower::values::{Place, ValueCx, blocks, calls};
-use telos_bytecode::{Class, Instruction as I, Out, Reg, Service, Test, event};
+use telos_bytecode::{Class, Instruction as I, Reg, Service, Test, event};
 use telos_typeck::tree::{self, Clause, Instance, Item, Moment, Owned};
 use telos_typeck::types::Type;
 
@@ -25,7 +25,8 @@ pub fn continue_statement(cx: &mut BodyCx, owned: &Owned, clause: &Clause) {
         clauses::mute(&mut cx.code, active.name, false);
         let (event, block) = clauses::covered(cx, clause, active, None, |cx| {
             let (event, block) = run_process(cx, Service::Continue, &arguments, wants_arguments);
-            // An event without a handler is a RunError of the Continue, which its clause may handle.
+            // An event without a handler is a RunError of the Continue, which its clause may
+            // handle.
             let suspended = cx.code.label();
             cx.code.jump(suspended);
             cx.code.mark(unhandled);
@@ -60,7 +61,7 @@ pub(super) fn run_process(
         cx.code.mark(again);
         cx.code.branch(event, Test::NotEqual, event::PASSING as i64, done);
         cx.code.emit(I::Suspend { event: event::PASSING as u32, a: event });
-        cx.code.emit(I::Serve { service: Service::Reenter, to: Out(event), arguments: [].into() });
+        cx.code.serve_into(event, Service::Reenter);
         cx.code.jump(again);
         cx.code.mark(done);
     }

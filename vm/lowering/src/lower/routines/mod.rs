@@ -1,7 +1,8 @@
 //! Whole routines: how each kind takes its parameters, begins and ends.
 //!
 //! Parameters are the first registers, so each kind takes them all before it emits any code. Each
-//! gives the register that the routine returns. No particular statement or expression is known here.
+//! gives the register that the routine returns. No particular statement or expression is known
+//! here.
 
 mod matchroutines;
 mod natives;

@@ -7,7 +7,8 @@ use telos_bytecode::{At, Class, Reg, Service};
 use telos_typeck::tree::{self, Role};
 use telos_typeck::types::{Parameter, Type};
 
-/// The registers of a routine that is called: the words of each parameter, and the address for a structured result.
+/// The registers of a routine that is called: the words of each parameter, and the address for a
+/// structured result.
 pub fn take_parameters(
     cx: &mut ValueCx,
     parameters: &[Parameter],

@@ -28,7 +28,8 @@ pub fn watch(
     result
 }
 
-/// The same for a routine whose subject is the type of its first argument, and that gives a register.
+/// The same for a routine whose subject is the type of its first argument, and that gives a
+/// register.
 pub fn watch_scalar(
     cx: &mut BodyCx,
     routine: Standard,
@@ -62,7 +63,8 @@ pub fn watch_statement(
     });
 }
 
-/// The same where the first argument is a reference that may be multi-type, whose object's type decides.
+/// The same where the first argument is a reference that may be multi-type, whose object's type
+/// decides.
 pub fn watch_by_referent(
     cx: &mut BodyCx,
     routine: Standard,
@@ -99,7 +101,8 @@ pub fn watch_by_referent(
     Place::value(ty, result)
 }
 
-/// The types that a routine has events for, among those that a reference with these targets may refer to.
+/// The types that a routine has events for, among those that a reference with these targets may
+/// refer to.
 fn watched_targets(cx: &BodyCx, routine: Standard, targets: &[Type]) -> Vec<Type> {
     let mut watched: Vec<Type> = cx.demons.subjects(routine).map(|ty| cx.ty(ty)).collect();
     watched.retain(|&ty| !cx.types.is_generic(ty, &[]));
@@ -187,7 +190,8 @@ fn jump_if_resized(cx: &mut ValueCx, array: &Place, wanted: Type, target: Label)
     }
 }
 
-/// A pointer to a copy that knows its type. A row of an array with run-time bounds has none, and gives Nil.
+/// A pointer to a copy that knows its type. A row of an array with run-time bounds has none, and
+/// gives Nil.
 fn boxed(cx: &mut ValueCx, value: &Place) -> Reg {
     let ty = cx.types.plain(value.ty);
     let is_flexible = cx.layouts.is_flexible(ty);

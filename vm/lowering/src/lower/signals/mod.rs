@@ -1,7 +1,8 @@
 //! Signalling an event whose arguments have been evaluated, and calling its handler.
 //!
-//! This lies below expressions, since any standard routine may have Entry and Exit events. A handler
-//! that the runtime has begun is always left or abandoned. Clauses and expressions are not known here.
+//! This lies below expressions, since any standard routine may have Entry and Exit events. A
+//! handler that the runtime has begun is always left or abandoned. Clauses and expressions are not
+//! known here.
 
 pub mod demons;
 

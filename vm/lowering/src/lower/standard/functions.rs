@@ -114,13 +114,8 @@ fn computed(cx: &mut ValueCx, routine: Standard, a: Reg, ty: Type) -> Reg {
                 _ => (-1, (low + 1, high), "{0} has no predecessor"),
             };
             cx.check(a, range, text, ty);
-            cx.code.compute(Class::Word, |to| I::AddConst {
-                checked: false,
-                swapped: false,
-                to,
-                a,
-                k,
-            })
+            let (checked, swapped) = (false, false);
+            cx.code.compute(Class::Word, |to| I::AddConst { checked, swapped, to, a, k })
         }
         (Standard::Chr, _) => {
             cx.check(a, (0, 255), "no character has the code {0}", Type::INTEGER);

@@ -34,7 +34,8 @@ pub fn assign(cx: &mut BodyCx, target: &Expr, value: &Expr) {
     operands::assign_to(cx, &place, value);
 }
 
-/// Assigns to a tag, which must keep the variant that New chose. Says whether `target` is such a tag.
+/// Assigns to a tag, which must keep the variant that New chose. Says whether `target` is such a
+/// tag.
 fn assign_chosen_tag(cx: &mut BodyCx, target: &Expr, value: &Expr) -> bool {
     let ExprKind::Field(whole, tag) = &target.kind else { return false };
     let is_chosen = cx.layouts.notes_variants(whole.ty) && selectors::is_on_heap(cx.types, whole);

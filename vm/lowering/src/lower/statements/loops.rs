@@ -51,15 +51,10 @@ pub fn for_loop(cx: &mut BodyCx, tree::For { variable, from, to, downward, body 
 /// A loop over an empty array runs no times, even if its upper bound is no value of the index type.
 fn limit(cx: &mut BodyCx, limit: &Expr) -> Reg {
     match &limit.kind {
-        ExprKind::Standard(Standard::HiBound, arguments) => cx.scoped(|cx| {
-            array_routines::bound(
-                cx,
-                Standard::HiBound,
-                &arguments[0],
-                &arguments[1],
-                cx.ty(limit.ty),
-            )
-        }),
+        ExprKind::Standard(Standard::HiBound, arguments) => {
+            let (array, dimension, ty) = (&arguments[0], &arguments[1], cx.ty(limit.ty));
+            cx.scoped(|cx| array_routines::bound(cx, Standard::HiBound, array, dimension, ty))
+        }
         _ => cx.scalar(limit),
     }
 }

@@ -1,7 +1,7 @@
-//! The statements that need no event, process or data base.
+//! Pascal's statements, and the two of TELOS that only open a scope.
 //!
 //! Each may leave scopes open and temporaries reserved: the walk ends those with the statement.
-//! Which statement holds which is not known here.
+//! Clauses, patterns and the running of processes are not known here.
 
 pub mod assignments;
 pub mod jumps;

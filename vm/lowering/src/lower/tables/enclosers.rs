@@ -1,4 +1,5 @@
-//! Capsule instances that have the same address as a larger variable. Clone must tell the two apart.
+//! Capsule instances that have the same address as a larger variable. Clone must tell the two
+//! apart.
 
 use super::Tables;
 use telos_bytecode::RoutineId;

@@ -16,7 +16,8 @@ pub struct Events<'a> {
     /// Those that have Var or ReadOnly parameters.
     lending: Vec<u64>,
     escape_arguments: FxHashMap<u64, ShapeId>,
-    /// The Entry and Exit events of MatchAny, MatchValue and MatchObject, which occur in the runtime.
+    /// The Entry and Exit events of MatchAny, MatchValue and MatchObject, which occur in the
+    /// runtime.
     of_patterns: [[Option<u64>; 2]; 3],
 }
 

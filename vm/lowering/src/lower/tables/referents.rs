@@ -20,7 +20,8 @@ impl Tables<'_> {
         self.exposure = self.exposure.max(Exposure::Values);
     }
 
-    /// Gives shapes to all the types that can be stored. Their routine references follow from those.
+    /// Gives shapes to all the types that can be stored. Their routine references follow from
+    /// those.
     pub fn provide_for_loading(&mut self) {
         if std::mem::replace(&mut self.exposure, Exposure::DataBases) == Exposure::DataBases {
             return;

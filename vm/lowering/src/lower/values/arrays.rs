@@ -130,7 +130,8 @@ pub fn fitted(cx: &mut ValueCx, place: Place, ty: Type) -> Place {
     fitted
 }
 
-/// An array as one of the type that a pattern is for, with its own bounds if that type allows others.
+/// An array as one of the type that a pattern is for, with its own bounds if that type allows
+/// others.
 pub fn as_matched(cx: &mut ValueCx, object: Place, matched: Type) -> Place {
     if cx.types.array(matched).is_none() {
         return object;

@@ -5,7 +5,8 @@ use telos_bytecode::{Instruction as I, Reg};
 use telos_typeck::types::Type;
 
 impl ValueCx<'_, '_> {
-    /// Fails unless the value lies in the range. The text shows values as those of the type `shown`.
+    /// Fails unless the value lies in the range. The text shows values as those of the type
+    /// `shown`.
     pub fn check(&mut self, a: Reg, (low, high): (i64, i64), text: impl Into<String>, shown: Type) {
         if (low, high) != (i64::MIN, i64::MAX) {
             let fault = self.tables.fault(text, shown);

@@ -52,7 +52,8 @@ fn transfer(cx: &mut ValueCx, to: &Place, from: &Place, assigning: bool) {
     }
 }
 
-/// The number of fields of a small record that can be assigned one by one, so that each Assign can be inlined.
+/// The number of fields of a small record that can be assigned one by one, so that each Assign can
+/// be inlined.
 fn separate_fields(cx: &mut ValueCx, ty: Type) -> Option<usize> {
     const SMALL: usize = 256;
     let record = cx.types.record(ty).filter(|record| record.parts.is_empty() && !record.capsule)?;

@@ -43,18 +43,20 @@ pub fn bounds_for(cx: &mut ValueCx, value: &Place, flexible: bool) -> Bounds {
 /// The object of a pointer.
 pub fn object(cx: &mut ValueCx, pointer: Reg, ty: Type) -> Place {
     let body = cx.code.compute(Class::Address, |to| I::Deref { to, pointer });
-    Place { pointer: Some(pointer), ..object_at(cx, body, ty, cx.layouts.is_flexible(ty)) }
+    Place { pointer: Some(pointer), ..object_at(cx, body, ty) }
 }
 
-pub fn object_at(cx: &mut ValueCx, body: Reg, ty: Type, flexible: bool) -> Place {
-    let dimensions = if flexible { cx.layouts.dimensions(ty) } else { 0 };
+/// The object that begins at an address, with its bounds if it has any.
+pub fn object_at(cx: &mut ValueCx, body: Reg, ty: Type) -> Place {
+    let dimensions = if cx.layouts.is_flexible(ty) { cx.layouts.dimensions(ty) } else { 0 };
     Place {
         bounds: arrays::load_bounds(&mut cx.code, At::new(body, 0), dimensions),
         ..Place::at(ty, At::new(body, 16 * dimensions as i32))
     }
 }
 
-/// A value as the runtime copies or matches it: its shape as a `ty`, its address, and that of its bounds.
+/// A value as the runtime copies or matches it: its shape as a `ty`, its address, and that of its
+/// bounds.
 pub fn describe(cx: &mut ValueCx, value: &Place, ty: Type) -> [Reg; 3] {
     let shape = cx.tables.shapes.on_heap(ty);
     let bounds = match cx.types.array(ty) {

@@ -51,7 +51,8 @@ pub fn clear_for_assign(cx: &mut ValueCx, place: &Place) {
     }
 }
 
-/// The size of a value that is about to be copied or cleared. If that is long work, the alarm is looked at first.
+/// The size of a value that is about to be copied or cleared. If that is long work, the alarm is
+/// looked at first.
 pub(super) fn size_of_work(cx: &mut ValueCx, ty: Type) -> u32 {
     let size = cx.layouts.size(ty);
     if size > LONG_WORK {

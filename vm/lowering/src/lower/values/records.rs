@@ -45,7 +45,8 @@ pub fn require_variant(cx: &mut ValueCx, whole: &Place, index: usize) {
     }
 }
 
-/// A parameter of MatchObject. One that was left out is Nil until it is examined, and then MatchAny.
+/// A parameter of MatchObject. One that was left out is Nil until it is examined, and then
+/// MatchAny.
 fn part_pattern(cx: &mut ValueCx, slot: At, whole: Option<Reg>) -> At {
     let (address, part) = (cx.code.address(slot), cx.code.load_word(Class::Word, slot));
     cx.when(part, Test::Equal, 0, |cx| {

@@ -29,8 +29,8 @@ pub fn load(cx: &mut ValueCx, place: &Place) -> Set {
 
 pub fn store(cx: &mut ValueCx, place: &Place, set: Set) {
     for (word, bits) in set.into_iter().enumerate().take(cx.layouts.set_words(place.ty)) {
-        let a = bits.unwrap_or_else(|| cx.code.constant(0));
-        cx.code.store_word(place.memory().plus(8 * word), a);
+        let bits = bits.unwrap_or_else(|| cx.code.constant(0));
+        cx.code.store_word(place.memory().plus(8 * word), bits);
     }
 }
 

@@ -9,7 +9,7 @@ use crate::lower::expressions::{
 };
 use crate::lower::processes::{lifecycle, owners};
 use crate::lower::standard::{self, files, pointers};
-use crate::lower::values::{Place, calls, copies, operators, ownership, sets, strings};
+use crate::lower::values::{Location, Place, calls, copies, operators, ownership, sets, strings};
 use telos_bytecode::{Class, Instruction as I, Reg};
 use telos_typeck::tree::{Constant, Expr, ExprKind};
 use telos_typeck::types::Type;
@@ -75,15 +75,15 @@ pub fn scalar(cx: &mut BodyCx, expr: &Expr) -> Reg {
 }
 
 /// A variable, or else a temporary with the value.
-pub fn place(cx: &mut BodyCx, expr: &Expr, ty: Type, intent: Intent) -> Place {
-    let span = expr.span;
-    match &expr.kind {
+pub fn place(cx: &mut BodyCx, expr: &Expr, intent: Intent) -> Place {
+    let (ty, span) = (cx.ty(expr.ty), expr.span);
+    let place = match &expr.kind {
         ExprKind::Variable(id) => {
             cx.code.at(span);
             cx.held_variable(*id, intent.held)
         }
         ExprKind::Field(..) if selectors::is_widened(cx, expr) => {
-            selectors::widened_field(cx, expr, intent)
+            return selectors::widened_field(cx, expr, intent);
         }
         ExprKind::Field(whole, index) => selectors::field(cx, whole, *index, span, intent),
         ExprKind::Index(array, index) if array.ty != Type::STRING => {
@@ -103,7 +103,11 @@ pub fn place(cx: &mut BodyCx, expr: &Expr, ty: Type, intent: Intent) -> Place {
         }
         _ if cx.layouts.is_structured(ty) => structured(cx, expr, ty),
         _ => Place::value(ty, cx.scalar(expr)),
+    };
+    if matches!(place.location, Location::Memory(at) if !at.base.is_fixed()) {
+        cx.note_encloser(ty);
     }
+    Place { ty, ..place }
 }
 
 /// A structured expression that is not a variable.

@@ -9,7 +9,7 @@ mod stmt;
 use super::body::{BodyCx, Intent, Walk};
 use super::code::Nest;
 use super::expressions::selectors;
-use super::values::{Location, Place};
+use super::values::Place;
 use telos_bytecode::Reg;
 use telos_typeck::tree::{Expr, Stmt};
 
@@ -32,11 +32,6 @@ impl Walk for Walker {
     }
 
     fn container(&self, cx: &mut BodyCx, expr: &Expr, intent: Intent) -> Place {
-        let ty = cx.ty(expr.ty);
-        let place = Place { ty, ..expr::place(cx, expr, ty, intent) };
-        if matches!(place.location, Location::Memory(at) if !at.base.is_fixed()) {
-            cx.note_encloser(ty);
-        }
-        place
+        expr::place(cx, expr, intent)
     }
 }

@@ -1,7 +1,8 @@
 //! Describes types to the runtime.
 //!
 //! Each key has one shape, whose number is taken before its parts are described. Describing a
-//! capsule gets those of its routines lowered that the runtime may call. No other table is known here.
+//! capsule gets those of its routines lowered that the runtime may call. No other table is known
+//! here.
 
 mod records;
 mod values;

@@ -125,7 +125,7 @@ impl Shapes<'_> {
     }
 
     /// A capsule's routine that the runtime may call, if it has the heading for that.
-    pub fn operation(&self, capsule: Type, name: &str) -> Option<Operation> {
+    fn operation(&self, capsule: Type, name: &str) -> Option<Operation> {
         let routine = self.tree.operation(capsule, name)?;
         let signature = self.instances.signature(routine);
         let (wanted, result): (&[Type], _) = match name {
