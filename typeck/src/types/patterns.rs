@@ -1,6 +1,6 @@
 //! What patterns point to: the parameter records of matchroutines, the standard ones too.
 
-use super::{Attributes, Field, Key, Record, ReferenceKind, RoutineKind, Type, Types};
+use super::{Field, Key, Record, ReferenceKind, RoutineKind, Type, Types};
 use telos_grammar::{Name, Span};
 
 /// MatchAny, MatchValue and MatchObject.
@@ -25,9 +25,11 @@ impl Types {
         }
     }
 
-    /// Whether this is MatchValue's record for a type parameter. If that stands for a subrange, the record holds its host.
+    /// Whether this is MatchValue's record for a type parameter. If that stands for a subrange, the
+    /// record holds its host.
     pub fn is_generic_value(&self, record: Type) -> bool {
-        matches!(self.key(record), Key::StandardPattern(StandardPattern::Value, matched) if self.is_parameter(matched))
+        let Some((pattern, matched)) = self.as_standard_pattern(record) else { return false };
+        pattern == StandardPattern::Value && self.is_parameter(matched)
     }
 
     pub(super) fn standard_pattern_record(
@@ -37,16 +39,7 @@ impl Types {
     ) -> Record {
         let mut record = Record::default();
         let mut add = |name: Name, spelling: &str, span, ty| {
-            let (spelling, attributes) = (spelling.into(), Attributes::default());
-            record.push(Field {
-                name,
-                spelling,
-                span,
-                ty,
-                within: None,
-                attributes,
-                binding: None,
-            });
+            record.push(Field::new(name, spelling.into(), span, ty));
         };
         match (pattern, self.record(matched), self.array(matched)) {
             // A value outside a subrange is a pattern too, which matches nothing.
@@ -72,7 +65,7 @@ impl Types {
 
     /// What a matchroutine's parameter record matches.
     pub fn matched_by_record(&self, record: Type) -> Option<Type> {
-        let form = self.record(record).and_then(|record| self.signature(record.form?));
+        let form = self.record_signature(record);
         let declared =
             form.filter(|form| form.kind == RoutineKind::MatchRoutine).map(|form| form.result);
         declared.or(self.as_standard_pattern(record).map(|(_, matched)| matched))

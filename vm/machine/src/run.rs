@@ -16,7 +16,7 @@ use crate::values::strings::new_string;
 use std::io::{Read, Write};
 use std::sync::Arc;
 use std::time::Duration;
-use telos_bytecode::{Program, RoutineId};
+use telos_bytecode::{RoutineId, Verified};
 
 pub struct Options<'a> {
     pub input: Box<dyn Read + 'a>,
@@ -58,7 +58,7 @@ pub struct Statistics {
     pub trace: Option<Box<Trace>>,
 }
 
-pub fn run<'a>(program: &'a Program, options: Options<'a>) -> (Ending, Statistics) {
+pub fn run<'a>(program: &'a Verified, options: Options<'a>) -> (Ending, Statistics) {
     let Options { input, input_origin, output, error, interactive, .. } = options;
     let limits = Limits::new(options.alarm, options.max_memory, stack_pointer(), options.stack);
     let Some(mut memory) = Memory::new(program, &limits, options.stress) else {
