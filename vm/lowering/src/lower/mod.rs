@@ -57,16 +57,17 @@ use walk::Walker;
 /// type and routine that a saved object might name, whether it uses them or not.
 pub fn lower(tree: &tree::Program, loaders: &[&str]) -> Result<bytecode::Program, Vec<Diagnostic>> {
     let errors = LimitErrors::default();
-    let program = lower_until_error(tree, loaders, &errors);
-    debug_assert!(errors.is_empty() || may_refuse(tree));
-    if errors.is_empty() { Ok(program) } else { Err(errors.into_diagnostics()) }
+    let program = lower_within_limits(tree, loaders, &errors);
+    debug_assert!(program.is_some() || may_refuse(tree));
+    program.ok_or_else(|| errors.into_diagnostics())
 }
 
-fn lower_until_error(
+/// Stops after the first routine that passes a limit.
+fn lower_within_limits(
     tree: &tree::Program,
     loaders: &[&str],
     errors: &LimitErrors,
-) -> bytecode::Program {
+) -> Option<bytecode::Program> {
     let demons = Demons::new(tree);
     let natives = Natives::new(loaders);
     let may_load = tree.routines.iter().any(|routine| natives.is_loader(routine));
@@ -87,5 +88,5 @@ fn lower_until_error(
         lowered.push(cx.finish());
         tables.complete_shapes();
     }
-    tables.into_program(lowered, sites)
+    errors.is_empty().then(|| tables.into_program(lowered, sites))
 }

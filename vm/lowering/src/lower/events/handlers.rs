@@ -88,7 +88,7 @@ fn disable_running(cx: &mut BodyCx, clause: Reg) {
         }
         _ => unreachable!("the checker allows Disable only in a handler"),
     };
-    let link = cx.link().unwrap_or(clause);
+    let link = cx.link().unwrap_or_else(|| cx.code.constant(0));
     let arguments = [clause, cx.code.constant(event), cx.code.constant(routine.0), link];
     cx.code.serve(Service::Disable, &arguments);
 }

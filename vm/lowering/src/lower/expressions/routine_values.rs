@@ -2,7 +2,6 @@
 
 use crate::lower::body::BodyCx;
 use crate::lower::signals::demons;
-use crate::lower::tables::Group;
 use crate::lower::values::{Place, ValueCx};
 use telos_bytecode::Reg;
 use telos_typeck::Standard;
@@ -12,7 +11,7 @@ use telos_typeck::types::{ReferenceKind, Type};
 /// A routine with its static link, for a routine parameter.
 pub fn closure(cx: &mut ValueCx, routine: Instance<tree::RoutineId>, ty: Type) -> Place {
     let (closure, id) = (cx.temporary(ty), cx.instances.id(routine));
-    cx.tables.groups.join(Group::Closures, id);
+    cx.tables.groups.add_closure(id);
     let words =
         [cx.code.constant(id.0), cx.link_for(routine).unwrap_or_else(|| cx.code.constant(0))];
     cx.code.store_words(closure.memory(), &words);

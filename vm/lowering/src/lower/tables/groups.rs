@@ -1,14 +1,14 @@
 //! The routines that each indirect call may reach.
 
 use rustc_hash::FxHashMap;
-use telos_bytecode::{GroupId, RoutineId};
+use telos_bytecode::{self as bytecode, GroupId, RoutineId};
 use telos_typeck::types::Type;
 
 /// Routines that one indirect call may reach.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub enum Group {
     Form(Type),
-    Closures,
+    Closures(bytecode::Interface),
     Handlers(Option<u64>),
     Announcers,
 }
@@ -17,6 +17,8 @@ pub enum Group {
 pub struct Groups {
     ids: FxHashMap<Group, GroupId>,
     members: Vec<Vec<RoutineId>>,
+    /// The routines that are passed as arguments. Each joins its group once it has been lowered.
+    closures: Vec<RoutineId>,
 }
 
 impl Groups {
@@ -32,7 +34,14 @@ impl Groups {
         self.members[id.0 as usize].push(routine);
     }
 
-    pub(super) fn into_vec(self) -> Vec<Vec<RoutineId>> {
+    pub fn add_closure(&mut self, routine: RoutineId) {
+        self.closures.push(routine);
+    }
+
+    pub(super) fn into_vec(mut self, routines: &[bytecode::Routine]) -> Vec<Vec<RoutineId>> {
+        for id in std::mem::take(&mut self.closures) {
+            self.join(Group::Closures(routines[id.0 as usize].interface()), id);
+        }
         self.members
     }
 }

@@ -118,10 +118,10 @@ impl<'a> Tables<'a> {
         sites: Vec<Site>,
     ) -> bytecode::Program {
         let mut program = bytecode::Program {
+            groups: self.groups.into_vec(&routines),
             routines,
             sites,
             faults: self.faults.into_vec(),
-            groups: self.groups.into_vec(),
             natives: self.natives.into_vec(),
             yield_conversions: self.yields.into_conversions(),
             references: self.references,

@@ -1,7 +1,7 @@
 //! Arrays: their elements, and their bounds.
 
 use super::ValueCx;
-use super::place::{Bounds, Place};
+use super::place::{Bounds, Location, Place};
 use crate::lower::code::Builder;
 use smallvec::SmallVec;
 use telos_bytecode::abi::BINDING_SIZE;
@@ -102,11 +102,15 @@ pub fn resized(cx: &mut ValueCx, array: Place, to: Type) -> Place {
     if cx.types.is_open(to) {
         return Place { ty: to, bounds: bounds(cx, &array, dimensions), ..array };
     }
-    let fixed = Place { ty: to, bounds: Bounds::new(), ..array.clone() };
+    let mut fixed = Place { ty: to, bounds: Bounds::new(), ..array.clone() };
     if !array.bounds.is_empty()
         || array.ty != to && cx.types.family(array.ty) == cx.types.family(to)
     {
         require_same_bounds(cx, &fixed, &array);
+        if array.memory().base.is_fixed() {
+            // Only that check keeps accesses inside the frame, so they are computed ones.
+            fixed.location = Location::Memory(At::new(cx.code.address(array.memory()), 0));
+        }
     }
     fixed
 }

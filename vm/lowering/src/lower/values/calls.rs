@@ -8,7 +8,7 @@ use super::{ValueCx, arrays, copies};
 use crate::lower::code::Nest;
 use crate::lower::tables::Group;
 use std::rc::Rc;
-use telos_bytecode::{At, Class, Instruction as I, Out, Reg, Test};
+use telos_bytecode::{self as bytecode, At, Class, Instruction as I, Out, Reg, Test};
 use telos_typeck::tree::{self, Instance, Operator};
 use telos_typeck::types::{Mode, Parameter, Signature, Type};
 
@@ -80,15 +80,21 @@ pub fn emit_call(cx: &mut ValueCx, target: Target, to: Reg, mut words: Vec<Reg>)
             let link = cx.code.load_word(Class::Address, closure.plus(8));
             let done = cx.code.label();
             cx.when(link, Test::Equal, 0, |cx| {
-                call_via(cx, routine, Group::Closures, to, &words);
+                call_closure(cx, routine, to, &words);
                 cx.code.jump(done);
             });
             words.insert(0, link);
-            call_via(cx, routine, Group::Closures, to, &words);
+            call_closure(cx, routine, to, &words);
             cx.code.mark(done);
         }
         Target::BuiltIn(_) => unreachable!("it is lowered in place"),
     }
+}
+
+fn call_closure(cx: &mut ValueCx, routine: Reg, to: Reg, arguments: &[Reg]) {
+    let parameters = arguments.iter().map(|&reg| cx.code.class(reg)).collect();
+    let interface = bytecode::Interface { parameters, result: Some(cx.code.class(to)) };
+    call_via(cx, routine, Group::Closures(interface), to, arguments);
 }
 
 pub fn call_via(cx: &mut ValueCx, routine: Reg, group: Group, to: Reg, arguments: &[Reg]) {

@@ -22,7 +22,13 @@ pub fn referent(cx: &mut ValueCx, reference: Reg, ty: Type) -> Reg {
             _ => {
                 let body =
                     cx.code.compute(Class::Address, |to| I::Deref { to, pointer: reference });
-                let chunk = cx.code.bits_const(Bitwise::And, body, !(CHUNK as i64 - 1));
+                let (operation, k) = (Bitwise::And, !(CHUNK as i64 - 1));
+                let chunk = cx.code.compute(Class::Address, |to| I::BitsConst {
+                    operation,
+                    to,
+                    a: body,
+                    k,
+                });
                 cx.code.load_word(Class::Word, At::new(chunk, 0))
             }
         };
