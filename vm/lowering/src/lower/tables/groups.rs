@@ -1,14 +1,14 @@
 //! The routines that each indirect call may reach.
 
 use rustc_hash::FxHashMap;
-use telos_bytecode::{GroupId, Interface, Routine, RoutineId};
+use telos_bytecode::{self as bytecode, GroupId, RoutineId};
 use telos_typeck::types::Type;
 
 /// Routines that one indirect call may reach.
 #[derive(PartialEq, Eq, Hash)]
 pub enum Group {
     Form(Type),
-    Closures(Interface),
+    Closures(bytecode::Interface),
     Handlers(Option<u64>),
     Announcers,
 }
@@ -17,7 +17,7 @@ pub enum Group {
 pub struct Groups {
     ids: FxHashMap<Group, GroupId>,
     members: Vec<Vec<RoutineId>>,
-    /// The routines that are passed as arguments. Their groups are known once they have been lowered.
+    /// The routines that are passed as arguments. Each joins its group once it has been lowered.
     closures: Vec<RoutineId>,
 }
 
@@ -38,12 +38,9 @@ impl Groups {
         self.closures.push(routine);
     }
 
-    pub(super) fn into_vec(mut self, routines: &[Routine]) -> Vec<Vec<RoutineId>> {
+    pub(super) fn into_vec(mut self, routines: &[bytecode::Routine]) -> Vec<Vec<RoutineId>> {
         for id in std::mem::take(&mut self.closures) {
-            // After an error, some are never lowered.
-            if let Some(routine) = routines.get(id.0 as usize) {
-                self.join(Group::Closures(routine.interface()), id);
-            }
+            self.join(Group::Closures(routines[id.0 as usize].interface()), id);
         }
         self.members
     }

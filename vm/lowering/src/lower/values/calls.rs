@@ -8,7 +8,7 @@ use super::{ValueCx, arrays, copies};
 use crate::lower::code::Nest;
 use crate::lower::tables::Group;
 use std::rc::Rc;
-use telos_bytecode::{At, Class, Instruction as I, Interface, Out, Reg, Test};
+use telos_bytecode::{self as bytecode, At, Class, Instruction as I, Out, Reg, Test};
 use telos_typeck::tree::{self, Instance, Operator};
 use telos_typeck::types::{Mode, Parameter, Signature, Type};
 
@@ -93,7 +93,7 @@ pub fn emit_call(cx: &mut ValueCx, target: Target, to: Reg, mut words: Vec<Reg>)
 
 fn call_closure(cx: &mut ValueCx, routine: Reg, to: Reg, arguments: &[Reg]) {
     let parameters = arguments.iter().map(|&reg| cx.code.class(reg)).collect();
-    let interface = Interface { parameters, result: Some(cx.code.class(to)) };
+    let interface = bytecode::Interface { parameters, result: Some(cx.code.class(to)) };
     call_via(cx, routine, Group::Closures(interface), to, arguments);
 }
 
