@@ -27,7 +27,7 @@ impl<'a> Declarer<'_, 'a> {
         if self.checker.is_pascal() {
             require_iso_order(&self.checker.diagnostics, declarations);
         }
-        announce(&mut self.checker.scopes, declarations);
+        signal_moment(&mut self.checker.scopes, declarations);
         let mut bodies = Vec::new();
         for declaration in declarations {
             if require_allowed(&self.checker.diagnostics, declaration, part).is_ok() {
@@ -131,7 +131,7 @@ impl<'a> Declarer<'_, 'a> {
 }
 
 /// Tells the current scope which constants, types and routines it is going to declare.
-fn announce(scopes: &mut Scopes, declarations: &[Declaration]) {
+fn signal_moment(scopes: &mut Scopes, declarations: &[Declaration]) {
     for declaration in declarations {
         match declaration {
             Declaration::Types(_, types) => {

@@ -15,7 +15,7 @@ pub fn is_inside(resolver: &Resolver, capsule: Type) -> bool {
 }
 
 pub fn capsules_around(types: &Types, innermost: Option<Type>) -> impl Iterator<Item = Type> {
-    std::iter::successors(innermost, |&capsule| types.declaration(capsule)?.home)
+    std::iter::successors(innermost, |&capsule| types.declaration(capsule)?.capsule)
 }
 
 /// The capsule that keeps a field or member of `owner` from this place, if one does.
@@ -27,7 +27,8 @@ pub fn hidden_by(resolver: &Resolver, owner: Type, name: Name) -> Option<Type> {
         _ => owner,
     };
     let id = types.declaration_id(owner)?;
-    let first = if types.is_capsule(owner) { Some(owner) } else { types.declaration(owner)?.home };
+    let first =
+        if types.is_capsule(owner) { Some(owner) } else { types.declaration(owner)?.capsule };
     let mut closed =
         capsules_around(types, first).take_while(|&capsule| !is_inside(resolver, capsule));
     closed.find(|&capsule| {

@@ -63,7 +63,7 @@ pub struct Declaration {
     pub name: String,
     pub span: Span,
     /// The capsule that it stands in.
-    pub home: Option<Type>,
+    pub capsule: Option<Type>,
     /// Whether it stands in a routine.
     pub local: bool,
     kind: Rc<Kind>,
@@ -143,7 +143,7 @@ impl Types {
         local: bool,
     ) -> DeclarationId {
         let (kind, (plain, derived)) = (self.kind(Type::ERROR), Default::default());
-        let declaration = Declaration { name, span, home: capsule, local, kind, plain, derived };
+        let declaration = Declaration { name, span, capsule, local, kind, plain, derived };
         self.declarations.push(declaration);
         DeclarationId(self.declarations.len() as u32 - 1)
     }

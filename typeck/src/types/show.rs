@@ -95,11 +95,11 @@ impl Types {
             Key::Predeclared(at) => PREDECLARED[at as usize].into(),
             Key::Declared(id, arguments) => {
                 let declaration = &self.declarations[id.0 as usize];
-                let inherited = declaration.home.and_then(|capsule| self.origin(capsule));
+                let inherited = declaration.capsule.and_then(|capsule| self.origin(capsule));
                 let inherited = inherited.map_or(0, |(_, list)| self.items(list).len());
                 let items = self.items(arguments);
                 let name = match declaration
-                    .home
+                    .capsule
                     .map(|capsule| (capsule, self.substitute(capsule, arguments)))
                 {
                     Some((capsule, instance)) if instance != capsule => {

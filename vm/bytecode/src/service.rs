@@ -183,7 +183,7 @@ services! {
     /// Begins to unwind to a label in the activation that has this frame.
     Goto(frame: Address, label: Word);
     /// Whether a Goto is heading for this label of this activation, and so ends here.
-    Arrived(frame: Address, label: Word) -> Word;
+    IsGotoTarget(frame: Address, label: Word) -> Word;
     /// The escape event that handlers here may catch, or `NONE`.
     Caught() -> Event;
     /// Ends the unwinding, and gives the address of the escape's arguments.
@@ -207,20 +207,20 @@ services! {
     EnterOverseer(identity: Address);
     /// Enters a scope whose end terminates the processes of the instances in this memory.
     EnterInstances(start: Address, size: Word);
-    /// Enters a scope in which `FindHost` finds this frame for this routine.
-    EnterHost(routine: Routine, frame: Address);
+    /// Enters a scope in which `FindParent` finds this frame for this routine.
+    EnterParent(routine: Routine, frame: Address);
     /// The innermost activation of a routine that declares a capsule, for a call from generic code.
-    FindHost(routine: Routine) -> Address;
+    FindParent(routine: Routine) -> Address;
     /// Enters a scope in which a process can be neither continued nor terminated.
     Pin(process: Word);
     /// Enters a scope, which pins a process if the event that it has suspended with refers into it.
-    PinLender(process: Word, event: Event);
+    PinIfReferenced(process: Word, event: Event);
     /// Enters the scope of a match, in which the data base cannot be changed.
     Lock();
     /// Enters a scope for `BindLeased`, and gives the object that names it.
     Lease() -> Pointer;
     /// Enters a scope in which an array on the heap is a part of the stack, for Clone to copy.
-    OwnArray(elements: Address);
+    EnterArray(elements: Address);
 
     /// Enters the scope of a handler clause, and gives its number. A Yield goes to `result`.
     OpenClause(kind: Word, result: Address, shape: Shape) -> Word;
@@ -282,13 +282,13 @@ services! {
     /// The context that is current in a process.
     ProcessContext(process: Word) -> Word;
     /// The routine that signals a process's Entry (0) or Exit (1) event, or 0.
-    Announcer(process: Word, moment: Word) -> Routine;
+    EventRoutine(process: Word, moment: Word) -> Routine;
     /// Fails in the place of a Suspend in a routine that no coroutine calls.
     CannotSuspend(event: Event);
     /// Makes an array on the heap a part of a new process's stack.
     GiveArray(process: Word, elements: Address);
     /// `RequireWithin`, for the owner of this process.
-    BindProcess(process: Word, variable: Address);
+    RequireWithinOwner(process: Word, variable: Address);
     /// Fails if a variable is local to a routine, unless it lies in this owner.
     RequireWithin(variable: Address, owner: Address, shape: Shape);
     /// Makes the processes of the instances in a value follow it to where it has been moved.

@@ -30,7 +30,7 @@ pub struct Program {
     /// The shapes that a team may yield, each with another that a function call may take it as.
     pub yield_conversions: FxHashSet<(ShapeId, ShapeId)>,
     /// The events that have Var or ReadOnly parameters.
-    pub lending_events: Vec<u64>,
+    pub events_with_references: Vec<u64>,
     /// For each indirect call, the routines that it may reach.
     pub groups: Vec<Vec<RoutineId>>,
     /// The routines whose bodies the host must supply.

@@ -28,7 +28,7 @@ pub struct Routine {
     pub resumable: bool,
     pub role: Role,
     /// The routine around it, whose frame is its first parameter.
-    pub host: Option<RoutineId>,
+    pub parent: Option<RoutineId>,
     /// How many labels its code has, until they are assembled into instruction numbers.
     pub labels: u32,
     /// Whether it has been through the optimizer, and so is ready to be inlined.
@@ -188,7 +188,7 @@ pub enum Role {
     /// With the routines that signal its Entry and Exit events.
     Coroutine {
         form: ShapeId,
-        announcers: [Option<RoutineId>; 2],
+        event_routines: [Option<RoutineId>; 2],
         /// The places in its frame's memory of the parameters that are addresses.
         references: Vec<usize>,
     },

@@ -16,8 +16,8 @@ pub fn check(program: &Program, id: RoutineId) -> Result<(), Problem> {
     check_registers(routine)?;
     check_slots(program, routine)?;
     check_role(program, id)?;
-    if let Some(host) = routine.host {
-        lookup::routine(program, host)?;
+    if let Some(parent) = routine.parent {
+        lookup::routine(program, parent)?;
     }
     if let Some(unrolled) = routine.unrolled {
         let same = lookup::routine(program, unrolled)?.interface() == routine.interface();
@@ -60,7 +60,7 @@ fn check_role(program: &Program, id: RoutineId) -> Result<(), Problem> {
     use Class::{Address, Word};
     let routine = &program[id];
     let parameters = &routine.registers[Reg::FIRST.index()..routine.first_temporary()];
-    let parameters = match (routine.host, parameters) {
+    let parameters = match (routine.parent, parameters) {
         (None, all) => all,
         (Some(_), [Address, after_link @ ..]) => after_link,
         (Some(_), _) => return Err(Problem::WrongInterface(id)),
@@ -68,17 +68,17 @@ fn check_role(program: &Program, id: RoutineId) -> Result<(), Problem> {
     let fits = match routine.role {
         _ if id == RoutineId(0) => routine.parameters == 0,
         Role::Plain => true,
-        Role::Handler => routine.host.is_none() && parameters == [Address, Address],
-        Role::Team { .. } => routine.host.is_none() && parameters == [Word],
+        Role::Handler => routine.parent.is_none() && parameters == [Address, Address],
+        Role::Team { .. } => routine.parent.is_none() && parameters == [Word],
         Role::Coroutine { .. } => routine.parameters == 0,
         Role::MatchRoutine { .. } => matches!(parameters, [Address, _, Address, Word]),
     };
     require(fits, Problem::WrongInterface(id))?;
-    if let Role::Coroutine { form, announcers, .. } = routine.role {
+    if let Role::Coroutine { form, event_routines, .. } = routine.role {
         lookup::shape(program, form)?;
-        for announcer in announcers.into_iter().flatten() {
-            let parameters = lookup::routine(program, announcer)?.interface().parameters;
-            require(parameters[..] == [Word], Problem::WrongInterface(announcer))?;
+        for event_routine in event_routines.into_iter().flatten() {
+            let parameters = lookup::routine(program, event_routine)?.interface().parameters;
+            require(parameters[..] == [Word], Problem::WrongInterface(event_routine))?;
         }
     }
     let needs_frame = routine.is_assembled() && !routine.role.is_callable();

@@ -111,7 +111,7 @@ fn check_operations(program: &Program, shape: &Shape) -> Result<(), Problem> {
     for (operation, arguments) in operations {
         let Some(operation) = operation else { continue };
         let routine = lookup::routine(program, operation.routine)?;
-        let wanted = routine.host.iter().map(|_| Address).chain(arguments.iter().copied());
+        let wanted = routine.parent.iter().map(|_| Address).chain(arguments.iter().copied());
         let fits = wanted.eq(routine.interface().parameters);
         require(fits, Problem::WrongInterface(operation.routine))?;
     }

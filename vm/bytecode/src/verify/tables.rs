@@ -30,7 +30,7 @@ pub fn check(program: &Program) -> Result<(), Violation> {
         program.pattern_events.into_iter().flatten().flatten().flatten(),
         event,
     )?;
-    each("lending_events", program.lending_events.iter().copied(), event)?;
+    each("events_with_references", program.events_with_references.iter().copied(), event)?;
     each("yield_conversions", &program.yield_conversions, |&(from, to)| {
         shape(from).and(shape(to))
     })?;

@@ -117,7 +117,11 @@ fn record(size: usize, field: Field, pointers: &[u32]) -> Shape {
 }
 
 fn coroutine(references: &[usize]) -> Role {
-    Role::Coroutine { form: ShapeId::LEASE, announcers: [None; 2], references: references.into() }
+    Role::Coroutine {
+        form: ShapeId::LEASE,
+        event_routines: [None; 2],
+        references: references.into(),
+    }
 }
 
 #[test]
@@ -399,7 +403,7 @@ fn a_service_gets_what_the_table_says() {
 fn the_constants_that_a_service_gets_are_in_range() {
     for (service, arguments, entity) in [
         (Service::OpenCursor, &[WORD][..], Entity::Shape),
-        (Service::FindHost, &[WORD], Entity::Routine),
+        (Service::FindParent, &[WORD], Entity::Routine),
         (Service::Unhandled, &[WORD], Entity::Event),
         (Service::Native, &[WORD, OTHER, OTHER], Entity::Native),
     ] {
@@ -425,7 +429,7 @@ fn parameters_fit_the_role() {
         assert_eq!(after(|program| program[ROOT].role = role), Some(WrongInterface(ROOT)));
     }
     assert_eq!(after(|program| program[MAIN].parameters = 1), Some(WrongInterface(MAIN)));
-    assert_eq!(after(|program| program[ROOT].host = Some(MAIN)), Some(WrongInterface(ROOT)));
+    assert_eq!(after(|program| program[ROOT].parent = Some(MAIN)), Some(WrongInterface(ROOT)));
     assert_eq!(after(|program| program[MAIN].unrolled = Some(ROOT)), Some(WrongInterface(ROOT)));
 }
 
@@ -474,7 +478,7 @@ fn what_a_table_names_exists() {
     assert_eq!(after(|program| program.routines.clear()), Some(Missing(Entity::Routine, 0)));
     assert_eq!(after(|program| program.groups[0].push(RoutineId(9))), missing(Entity::Routine));
     assert_eq!(after(|program| program.faults[0].shape = ShapeId(9)), missing(Entity::Shape));
-    assert_eq!(after(|program| program.lending_events.push(9)), missing(Entity::Event));
+    assert_eq!(after(|program| program.events_with_references.push(9)), missing(Entity::Event));
     assert_eq!(after(|program| program.references.extend([9 << 32])), missing(Entity::Shape));
     assert_eq!(after(|program| program.sites[0].caller = Some(SiteId(0))), Some(LaterCaller));
 }

@@ -13,12 +13,12 @@ use telos_typeck::types::{Parameter, Signature, Type, TypeList};
 pub enum Job {
     Routine(Instance<tree::RoutineId>),
     /// Signals a coroutine's Entry or Exit event for one of its processes.
-    Announcer(Instance<tree::RoutineId>, Moment),
+    EventRoutine(Instance<tree::RoutineId>, Moment),
 }
 
 impl Job {
     pub fn routine(self) -> Instance<tree::RoutineId> {
-        let (Job::Routine(routine) | Job::Announcer(routine, _)) = self;
+        let (Job::Routine(routine) | Job::EventRoutine(routine, _)) = self;
         routine
     }
 }

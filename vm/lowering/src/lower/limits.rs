@@ -66,9 +66,9 @@ pub fn instantiate_all(tree: &tree::Program) -> bool {
     let types = &tree.types;
     let mut routines: FxHashMap<Option<DeclarationId>, usize> = FxHashMap::default();
     for routine in &tree.routines {
-        let announcers = routine.entry.iter().chain(&routine.exit).count();
+        let event_routines = routine.entry.iter().chain(&routine.exit).count();
         let capsule = routine.capsule.and_then(|capsule| types.declaration_id(capsule));
-        *routines.entry(capsule).or_default() += 1 + announcers;
+        *routines.entry(capsule).or_default() += 1 + event_routines;
     }
     let mut count = 0;
     types.instantiate(|instance, arguments| {

@@ -151,8 +151,8 @@ impl Cloner<'_, '_> {
         let is_left_behind =
             |address| self.moves.moved(address) != address && !self.memory.is_lasting(address);
         let is_inner = |pinned: ProcessId| {
-            let Process { owner, host, .. } = processes[pinned];
-            is_left_behind(owner.address) || host.is_some_and(|(_, frame)| is_left_behind(frame))
+            let Process { owner, parent, .. } = processes[pinned];
+            is_left_behind(owner.address) || parent.is_some_and(|(_, frame)| is_left_behind(frame))
         };
         let scopes = self.copies.iter().flat_map(|&(id, _)| &processes[id].scopes);
         if scopes.filter_map(|scope| processes.find(scope.pinned()?)).any(is_inner) {
@@ -208,10 +208,10 @@ impl Cloner<'_, '_> {
         }
         let processes = &mut self.control.processes;
         let copy = processes.add(base, context.unwrap_or(processes[id].context), owner);
-        let Process { state, height, obstacles, parked, host, .. } = processes[id];
+        let Process { state, height, obstacles, parked, parent, .. } = processes[id];
         let process = &mut processes[copy];
         (process.state, process.top, process.height) = (state, top, height);
-        (process.obstacles, process.parked, process.host) = (obstacles, parked, host);
+        (process.obstacles, process.parked, process.parent) = (obstacles, parked, parent);
         if !scopes.is_empty() {
             processes.resize_scopes(copy, |room| room.append(&mut scopes));
         }

@@ -74,11 +74,11 @@ impl Control<'_> {
     }
 
     /// Processes that run code of a capsule declared in a routine cannot outlive that routine's frame.
-    pub(super) fn disown_hosted(&mut self, host: Address, orphans: &mut Vec<ProcessId>) {
+    pub(super) fn disown_nested(&mut self, parent: Address, orphans: &mut Vec<ProcessId>) {
         self.note_top();
         let (known, attached) = (orphans.len(), self.processes.attached());
         orphans.extend(
-            attached.filter(|&id| self.is_of_local_capsule(id) && self.refers_to(id, host)),
+            attached.filter(|&id| self.is_of_local_capsule(id) && self.refers_to(id, parent)),
         );
         orphans[known..].iter().for_each(|&id| self.processes.disown(id));
     }

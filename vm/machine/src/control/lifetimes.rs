@@ -14,15 +14,16 @@ use telos_bytecode::RoutineId;
 
 impl Control<'_> {
     /// The innermost activation of a routine that declares a capsule, for a call from generic code.
-    pub fn find_host(&mut self, host: RoutineId) -> Outcome<Address> {
-        let found =
-            self.processes.find_scope(|scope| matches!(*scope, Scope::Host(id, _) if id == host));
-        let Some((scope, &Scope::Host(_, frame))) = found else {
+    pub fn find_parent(&mut self, parent: RoutineId) -> Outcome<Address> {
+        let found = self
+            .processes
+            .find_scope(|scope| matches!(*scope, Scope::Parent(id, _) if id == parent));
+        let Some((scope, &Scope::Parent(_, frame))) = found else {
             return fail("the routine that declares this capsule or matchroutine has ended");
         };
         match self.processes.could_outlive(scope) {
             Some(id) if self.is_of_local_capsule(id) => {
-                self.processes[id].host = Some((self.processes.reference(scope.0), frame));
+                self.processes[id].parent = Some((self.processes.reference(scope.0), frame));
             }
             Some(_) => {
                 return fail("this process could outlive the routine that declares the capsule");
@@ -37,24 +38,24 @@ impl Control<'_> {
     }
 
     /// Notes the activation that a new process of a local capsule runs in.
-    pub(super) fn note_host(&mut self, id: ProcessId) {
+    pub(super) fn note_parent(&mut self, id: ProcessId) {
         let link: Address = self.processes[id].base.memory().read();
         let scope = self
             .processes
-            .find_scope(|scope| matches!(*scope, Scope::Host(_, frame) if frame == link));
-        self.processes[id].host =
-            scope.map(|((host, _), _)| (self.processes.reference(host), link));
+            .find_scope(|scope| matches!(*scope, Scope::Parent(_, frame) if frame == link));
+        self.processes[id].parent =
+            scope.map(|((parent, _), _)| (self.processes.reference(parent), link));
     }
 
-    /// While its host is suspended, a process could see that end under it.
+    /// While its parent is suspended, a process could see that end under it.
     #[cold]
-    pub(super) fn require_running_host(
+    pub(super) fn require_running_parent(
         &self,
         id: ProcessId,
-        (host, frame): (ProcessRef, Address),
+        (parent, frame): (ProcessRef, Address),
     ) -> Outcome<()> {
-        let is_idle = |host| self.processes[host].state != State::Running;
-        if self.processes.find(host).is_some_and(is_idle) && self.refers_to(id, frame) {
+        let is_idle = |parent| self.processes[parent].state != State::Running;
+        if self.processes.find(parent).is_some_and(is_idle) && self.refers_to(id, frame) {
             return fail("the routine that declares this process's capsule is suspended");
         }
         Ok(())
@@ -80,22 +81,22 @@ impl Control<'_> {
     }
 
     fn outlives(&self, memory: &Memory, user: ProcessId, used: ProcessId) -> bool {
-        let Process { owner: instance, host, .. } = self.processes[used];
+        let Process { owner: instance, parent, .. } = self.processes[used];
         if !instance.is_instance() {
             return false;
         }
-        let host = host.map(|(_, frame)| frame);
+        let parent = parent.map(|(_, frame)| frame);
         let ends_it = |scope: &Scope| {
             scope.holds_instance(instance.address)
-                || matches!(*scope, Scope::Host(_, frame) if Some(frame) == host)
+                || matches!(*scope, Scope::Parent(_, frame) if Some(frame) == parent)
         };
         let ends_too = |survivor: ProcessId| {
             let owner = self.processes[survivor].owner;
             let extent = owner.address..owner.address + self.program[owner.shape].size;
-            let has_same_host = memory.is_lasting(instance.address)
+            let has_same_parent = memory.is_lasting(instance.address)
                 && self.is_of_local_capsule(survivor)
-                && host.is_some_and(|frame| self.refers_to(survivor, frame));
-            extent.contains(&instance.address) || has_same_host
+                && parent.is_some_and(|frame| self.refers_to(survivor, frame));
+            extent.contains(&instance.address) || has_same_parent
         };
         let scope = self.processes.find_scope(ends_it);
         let survivor = scope.and_then(|(scope, _)| self.processes.survivor(user, scope));

@@ -46,7 +46,7 @@ impl Control<'_> {
     ) -> Outcome<ProcessRef> {
         let id = self.start(coroutine, arguments, size, owner)?;
         if self.program[owner.shape].local {
-            self.note_host(id);
+            self.note_parent(id);
         }
         Ok(self.processes.reference(id))
     }
@@ -74,8 +74,8 @@ impl Control<'_> {
         if owner.shape != user.shape || !fits {
             return fail("this process belongs to another overseer or capsule instance");
         }
-        if let Some(host) = self.processes[id].host {
-            self.require_running_host(id, host)?;
+        if let Some(parent) = self.processes[id].parent {
+            self.require_running_parent(id, parent)?;
         }
         Ok(id)
     }

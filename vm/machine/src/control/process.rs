@@ -58,7 +58,7 @@ pub struct Process {
     pub(super) context: ContextRef,
     pub(super) owner: Owner,
     /// For a process of a local capsule, the frame of the routine that declares that, and whose it is.
-    pub(super) host: Option<(ProcessRef, Address)>,
+    pub(super) parent: Option<(ProcessRef, Address)>,
     /// Its neighbours in its overseer's list.
     pub(super) siblings: [ProcessId; 2],
     pub(super) resumer: Option<ProcessId>,

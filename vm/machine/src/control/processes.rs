@@ -197,7 +197,7 @@ impl Processes {
         (process.state, process.base, process.top, process.height) =
             (State::Suspended, base, base, 0);
         (process.context, process.owner, process.pins, process.obstacles) = (context, owner, 0, 0);
-        process.host = None;
+        process.parent = None;
         if owner.is_instance() {
             self.charge.add(ATTACHMENT);
             self.attached.insert((owner.address, id));

@@ -40,7 +40,7 @@ impl Moves {
                 clause.entries.iter_mut().for_each(|entry| relocate(&mut entry.link));
             }
             Scope::Handler(handling) => relocate(&mut handling.link),
-            Scope::Overseer(address) | Scope::Instances(address, _) | Scope::Host(_, address) => {
+            Scope::Overseer(address) | Scope::Instances(address, _) | Scope::Parent(_, address) => {
                 relocate(address)
             }
             Scope::Lease(lease) => lease.variables.iter_mut().for_each(relocate),

@@ -27,7 +27,7 @@ pub enum Scope {
     /// A variable with capsule instances in it that may own processes.
     Instances(Address, usize),
     /// The frame of a routine that declares a capsule.
-    Host(RoutineId, Address),
+    Parent(RoutineId, Address),
     /// A process that a reference points into. One of a capsule is an obstacle: see `lifetimes`.
     Pin {
         process: ProcessRef,

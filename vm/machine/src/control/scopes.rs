@@ -76,7 +76,7 @@ impl Control<'_> {
                 self.processes[process].obstacles -= 1;
                 self.matches -= usize::from(matching);
             }
-            Scope::Host(_, frame) => self.disown_hosted(frame, orphans),
+            Scope::Parent(_, frame) => self.disown_nested(frame, orphans),
             Scope::Cursor(cursor) => self.recycle(cursor),
             Scope::Postponed(_)
             | Scope::Message(_)
@@ -114,8 +114,8 @@ impl Control<'_> {
         self.enter(Scope::Instances(start, size));
     }
 
-    pub fn enter_host(&mut self, routine: RoutineId, frame: Address) {
-        self.enter(Scope::Host(routine, frame));
+    pub fn enter_parent(&mut self, routine: RoutineId, frame: Address) {
+        self.enter(Scope::Parent(routine, frame));
     }
 
     pub fn pin(&mut self, process: ProcessRef) -> Outcome<()> {
@@ -128,8 +128,8 @@ impl Control<'_> {
     }
 
     /// Pins a process if the event that it has suspended with refers into it.
-    pub fn pin_lender(&mut self, reference: ProcessRef, event: u64) -> Outcome<()> {
-        if self.program.lending_events.contains(&event) {
+    pub fn pin_if_referenced(&mut self, reference: ProcessRef, event: u64) -> Outcome<()> {
+        if self.program.events_with_references.contains(&event) {
             return self.pin(reference);
         }
         self.enter(Scope::Pin { process: ProcessRef(0), is_obstacle: false });

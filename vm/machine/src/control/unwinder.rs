@@ -130,7 +130,7 @@ impl Unwinder {
     }
 
     /// Whether a Goto is heading for this label of this activation, and so ends here.
-    pub fn arrived(&mut self, frame: Address, label: u64) -> bool {
+    pub fn is_goto_target(&mut self, frame: Address, label: u64) -> bool {
         self.end_if(
             |unwinding| matches!(unwinding.cause, Cause::Goto(target) if target == (frame, label)),
         )

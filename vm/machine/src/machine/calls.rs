@@ -35,7 +35,8 @@ impl Machine<'_> {
     ) -> Outcome<u64> {
         let depth = self.control.depth();
         self.control.enter_barrier(matching);
-        let link = self.program[routine].host.map(|host| self.control.find_host(host)).transpose();
+        let link =
+            self.program[routine].parent.map(|parent| self.control.find_parent(parent)).transpose();
         let result = link.and_then(|link| {
             let all = link.map(Address::bits).into_iter().chain(arguments.iter().copied());
             self.call(routine, &all.collect::<SmallVec<[u64; 8]>>(), depth)

@@ -121,10 +121,12 @@ pub fn form(control: &Control, process: ProcessRef) -> i64 {
     }
 }
 
-pub fn announcer(control: &Control, process: ProcessRef, moment: usize) -> RoutineId {
+pub fn event_routine(control: &Control, process: ProcessRef, moment: usize) -> RoutineId {
     match control.coroutine_of(process) {
-        Some((Role::Coroutine { announcers, .. }, is_suspended)) if is_suspended || moment == 1 => {
-            announcers[moment].unwrap_or_default()
+        Some((Role::Coroutine { event_routines, .. }, is_suspended))
+            if is_suspended || moment == 1 =>
+        {
+            event_routines[moment].unwrap_or_default()
         }
         _ => RoutineId(0),
     }
@@ -142,7 +144,11 @@ pub fn give_array(machine: &mut Machine, process: ProcessRef, elements: Address)
     machine.control.give_array(process, array_around(&machine.memory, elements))
 }
 
-pub fn bind_process(machine: &Machine, process: ProcessRef, variable: Address) -> Outcome<()> {
+pub fn require_within_owner(
+    machine: &Machine,
+    process: ProcessRef,
+    variable: Address,
+) -> Outcome<()> {
     let Owner { address, shape } = machine.control.processes().owner(process)?;
     require_within(&machine.memory, variable, address, shape)
 }

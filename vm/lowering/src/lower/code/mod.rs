@@ -72,8 +72,8 @@ impl<'t> Builder<'t> {
     }
 
     /// Names the routine around this one.
-    pub fn set_host(&mut self, host: RoutineId) {
-        self.routine.host = Some(host);
+    pub fn set_parent(&mut self, parent: RoutineId) {
+        self.routine.parent = Some(parent);
     }
 
     pub fn add_step_loop(&mut self, step_loop: StepLoop) {

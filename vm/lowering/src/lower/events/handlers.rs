@@ -44,7 +44,7 @@ pub fn adopt_escaped_arrays(cx: &mut BodyCx, event: tree::EventId, variables: &[
         if cx.layouts.is_value_array(parameter) {
             let array = cx.variable(id);
             let elements = cx.address_of(&array);
-            cx.code.enter(Service::OwnArray, &[elements]);
+            cx.code.enter(Service::EnterArray, &[elements]);
         }
     }
 }

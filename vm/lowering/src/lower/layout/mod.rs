@@ -10,6 +10,7 @@ use super::limits::{self, LARGEST, LimitErrors};
 use std::cell::RefCell;
 use std::rc::Rc;
 use telos_bytecode::Class;
+use telos_bytecode::abi::BOUNDLESS;
 use telos_grammar::Dialect;
 use telos_typeck::tree;
 use telos_typeck::types::{Array, Kind, Type, Types};
@@ -33,9 +34,6 @@ pub struct Layout {
     /// For a record, those of its fields.
     pub offsets: Vec<usize>,
 }
-
-/// The size of a type that is too large to have values. Nothing can allocate this much.
-const BOUNDLESS: usize = 1 << 40;
 
 pub struct Layouts<'a> {
     tree: &'a tree::Program,

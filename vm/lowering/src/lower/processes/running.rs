@@ -51,7 +51,7 @@ pub(super) fn run_process(
     let watched = cx.demons.exist_for_coroutines().then(|| {
         let process =
             arguments.first().copied().unwrap_or_else(|| cx.code.serve(Service::TopGenerator, &[]));
-        announce(cx, process, Moment::Entry);
+        signal_moment(cx, process, Moment::Entry);
         (process, cx.code.serve(Service::ProcessSteps, &[process]))
     });
     let event = cx.code.serve(service, arguments);
@@ -73,26 +73,30 @@ pub(super) fn run_process(
     if let Some((process, before)) = watched {
         let (after, idle) = (cx.code.serve(Service::ProcessSteps, &[process]), cx.code.label());
         cx.code.emit(I::Branch { test: Test::Equal, a: before, b: after, target: idle });
-        announce(cx, process, Moment::Exit);
+        signal_moment(cx, process, Moment::Exit);
         cx.code.mark(idle);
     }
     (event, block)
 }
 
-fn announce(cx: &mut ValueCx, process: Reg, moment: Moment) {
+fn signal_moment(cx: &mut ValueCx, process: Reg, moment: Moment) {
     let moment = cx.code.constant(moment as i64);
-    let (announcer, to) =
-        (cx.code.serve(Service::Announcer, &[process, moment]), cx.code.register(Class::Word));
-    cx.when(announcer, Test::NotEqual, 0, |cx| {
-        calls::call_via(cx, announcer, Group::Announcers, to, &[process])
+    let (event_routine, to) =
+        (cx.code.serve(Service::EventRoutine, &[process, moment]), cx.code.register(Class::Word));
+    cx.when(event_routine, Test::NotEqual, 0, |cx| {
+        calls::call_via(cx, event_routine, Group::EventRoutines, to, &[process])
     });
 }
 
 /// The body of the routine that signals a coroutine's Entry or Exit event for one of its processes.
-pub fn announcer(cx: &mut ValueCx, coroutine: Instance<tree::RoutineId>, moment: Moment) -> Reg {
+pub fn event_routine(
+    cx: &mut ValueCx,
+    coroutine: Instance<tree::RoutineId>,
+    moment: Moment,
+) -> Reg {
     let process = cx.code.parameter(Class::Word);
     let (source, parameters) = (&cx.tree[coroutine.0], cx.instances.parameters(coroutine));
-    cx.tables.groups.join(Group::Announcers, cx.code.id());
+    cx.tables.groups.join(Group::EventRoutines, cx.code.id());
     let no_owner = cx.code.constant(0);
     let block = cx.code.serve_address(Service::ProcessParameters, &[process, no_owner, no_owner]);
     cx.code.enter(Service::Pin, &[process]);
@@ -102,7 +106,7 @@ pub fn announcer(cx: &mut ValueCx, coroutine: Instance<tree::RoutineId>, moment:
     arguments.push(Place::value(Type::CONTEXT, process));
     arguments.push(Place::value(Type::CONTEXT, cx.code.serve(Service::ProcessContext, &[process])));
     let event = if moment == Moment::Entry { source.entry } else { source.exit };
-    let event = event.expect("there is an announcer only for an event");
+    let event = event.expect("there is such a routine only for an event");
     signals::signal_with(cx, (event, coroutine.1), &arguments, false);
     no_owner
 }

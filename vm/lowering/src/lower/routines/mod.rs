@@ -31,7 +31,7 @@ pub fn lower(cx: &mut BodyCx, job: Job) {
     cx.code.at(routine.span);
     let result = cx.scoped(|cx| match job {
         Job::Routine(instance) => by_role(cx, routine, &cx.instances.parameters(instance)),
-        Job::Announcer(coroutine, moment) => running::announcer(cx, coroutine, moment),
+        Job::EventRoutine(coroutine, moment) => running::event_routine(cx, coroutine, moment),
     });
     cx.code.emit(I::Return { a: result });
 }
@@ -48,8 +48,8 @@ fn by_role(cx: &mut BodyCx, routine: &tree::Routine, parameters: &[Parameter]) -
         (Role::Handler(_), _) => cx.take_link(),
         (_, Some(parent)) => {
             cx.take_link();
-            let host = cx.instances.id(cx.instances.enclosing(parent, cx.type_arguments()));
-            cx.code.set_host(host);
+            let enclosing = cx.instances.id(cx.instances.enclosing(parent, cx.type_arguments()));
+            cx.code.set_parent(enclosing);
         }
         (_, None) => {}
     }
@@ -79,12 +79,12 @@ fn main_program(cx: &mut BodyCx, routine: &tree::Routine) -> Reg {
 fn coroutine(cx: &mut BodyCx, routine: &tree::Routine, parameters: &[Parameter]) -> Reg {
     let instance = (cx.source(), cx.type_arguments());
     let events = [(routine.entry, Moment::Entry), (routine.exit, Moment::Exit)];
-    let announcers = events.map(|(event, moment)| {
-        event.map(|_| cx.instances.job_id(Job::Announcer(instance, moment)))
+    let event_routines = events.map(|(event, moment)| {
+        event.map(|_| cx.instances.job_id(Job::EventRoutine(instance, moment)))
     });
     let form = cx.ty(routine.form);
     let (form, references) = (cx.tables.shapes.of(form), cx.layouts.block(parameters).addresses);
-    cx.code.set_role(bytecode::Role::Coroutine { form, announcers, references });
+    cx.code.set_role(bytecode::Role::Coroutine { form, event_routines, references });
     cx.declare_block(routine, parameters);
     prologue::begin(cx, routine);
     cx.statement(&routine.body);

@@ -34,7 +34,7 @@ pub fn begin(cx: &mut BodyCx, routine: &tree::Routine) {
     if routine.is_host {
         let id = cx.code.id();
         let arguments = [cx.code.constant(id.0), cx.code.address(At::new(Reg::FRAME, 0))];
-        cx.code.enter(Service::EnterHost, &arguments);
+        cx.code.enter(Service::EnterParent, &arguments);
     }
     cx.guard_variables(routine.parameters.iter().chain(&routine.locals));
     if let Role::Overseer { identity } = routine.role

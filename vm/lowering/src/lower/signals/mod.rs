@@ -62,7 +62,7 @@ pub fn call_handler(
     cx.catching(
         |cx| {
             if let Some(lender) = lender {
-                cx.code.enter(Service::PinLender, &lender);
+                cx.code.enter(Service::PinIfReferenced, &lender);
             }
             calls::call_via(cx, handler, Group::Handlers(on_top_of), answer, &[link, block]);
         },

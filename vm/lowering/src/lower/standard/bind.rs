@@ -46,7 +46,7 @@ fn bind_parameter(cx: &mut BodyCx, owned: &Owned, index: usize, binding: Binding
     let words = arrays::reference(cx, &variable, variable.bounds.len());
     let slot = block.plus(cx.layouts.block(&parameters).offsets[index]);
     demons::watch(cx, Standard::Bind, Some(binding.ty), &[variable], |cx| {
-        cx.code.serve(Service::BindProcess, &[process, words[0]]);
+        cx.code.serve(Service::RequireWithinOwner, &[process, words[0]]);
         cx.code.store_words(slot, &words);
         cx.nothing()
     });

@@ -35,7 +35,7 @@ pub fn sequence(cx: &mut BodyCx, statements: &[Stmt]) {
     cx.catching(body, |cx| {
         for id in distant {
             let destination = destination(cx, id);
-            let arrived = cx.code.serve(Service::Arrived, &destination);
+            let arrived = cx.code.serve(Service::IsGotoTarget, &destination);
             let target = cx.target_of(id);
             cx.code.branch(arrived, Test::NotEqual, 0, target.label);
         }

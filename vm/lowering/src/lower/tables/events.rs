@@ -14,7 +14,7 @@ pub struct Events<'a> {
     ids: FxHashMap<Instance<tree::EventId>, u64>,
     names: Vec<String>,
     /// Those that have Var or ReadOnly parameters.
-    lending: Vec<u64>,
+    with_references: Vec<u64>,
     escape_arguments: FxHashMap<u64, ShapeId>,
     /// The Entry and Exit events of MatchAny, MatchValue and MatchObject, which occur in the
     /// runtime.
@@ -28,7 +28,7 @@ impl<'a> Events<'a> {
             layouts,
             ids: FxHashMap::default(),
             names: vec![String::new(); event::RUN_ERROR as usize],
-            lending: Vec::new(),
+            with_references: Vec::new(),
             escape_arguments: FxHashMap::default(),
             of_patterns: Default::default(),
         };
@@ -56,7 +56,7 @@ impl<'a> Events<'a> {
             self.names.push(declared.name.clone());
             let parameters = &declared.signature.parameters;
             if parameters.iter().any(|parameter| self.layouts.by_reference(parameter)) {
-                self.lending.push(id);
+                self.with_references.push(id);
             }
             id
         })
@@ -74,7 +74,7 @@ impl<'a> Events<'a> {
     pub(super) fn move_into(self, program: &mut bytecode::Program) {
         program.pattern_events = self.patterns_are_watched().then_some(self.of_patterns);
         program.events = self.names;
-        program.lending_events = self.lending;
+        program.events_with_references = self.with_references;
         program.escape_arguments = self.escape_arguments;
     }
 }

@@ -10,7 +10,7 @@ pub enum Group {
     Form(Type),
     Closures(bytecode::Interface),
     Handlers(Option<u64>),
-    Announcers,
+    EventRoutines,
 }
 
 #[derive(Default)]

@@ -65,7 +65,7 @@ fn separate_fields(cx: &mut ValueCx, ty: Type) -> Option<usize> {
 fn is_inside(cx: &ValueCx, ty: Type) -> bool {
     let innermost = cx.tree[cx.source()].capsule;
     let mut around =
-        std::iter::successors(innermost, |&capsule| cx.types.declaration(capsule)?.home);
+        std::iter::successors(innermost, |&capsule| cx.types.declaration(capsule)?.capsule);
     let open = |part| if cx.types.is_capsule(part) { vec![] } else { cx.types.components(part) };
     around.any(|capsule| cx.types.search(ty, open, |part| part == cx.ty(capsule)).is_some())
 }
@@ -105,7 +105,7 @@ pub fn copy_for_callee(cx: &mut ValueCx, source: &Place) -> Place {
     let copy = heap_copy(cx, source, source.ty);
     if cx.tree.features.clones {
         let address = cx.address_of(&copy);
-        cx.code.enter(Service::OwnArray, &[address]);
+        cx.code.enter(Service::EnterArray, &[address]);
     }
     copy
 }

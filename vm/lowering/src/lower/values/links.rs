@@ -41,7 +41,7 @@ impl ValueCx<'_, '_> {
             let frame = self.frame_of(Some(parent));
             return Some(self.code.address(frame));
         }
-        let host = self.routine_constant(self.instances.enclosing(parent, arguments));
-        Some(self.code.serve_as(Class::Address, Service::FindHost, &[host]))
+        let routine = self.routine_constant(self.instances.enclosing(parent, arguments));
+        Some(self.code.serve_as(Class::Address, Service::FindParent, &[routine]))
     }
 }
