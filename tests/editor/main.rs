@@ -85,6 +85,17 @@ fn hover_shows_the_type_and_the_comment_in_spite_of_errors() {
 }
 
 #[test]
+fn hover_on_a_declaration_shows_the_finished_type() {
+    let mut client = Client::start(Kind::Full);
+    client.open(
+        "main.tel",
+        "Program p; Type li‸nk = ->node; node = Record next : link End; Begin End.",
+    );
+    let hover = client.ask("hover", json!({})).unwrap();
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("->node"), "{hover}");
+}
+
+#[test]
 fn a_definition_may_lie_in_the_standard_library() {
     let mut client = Client::start(Kind::Full);
     client.open("main.tel", "Program p; Uses mathematics; Begin Writeln (g‸cd (4, 6)) End.");

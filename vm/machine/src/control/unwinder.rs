@@ -95,6 +95,7 @@ impl Unwinder {
     }
 
     /// Adds a failed instruction to the call trace, with the calls that it was inlined from.
+    #[inline]
     pub fn note_site(&mut self, program: &Program, site: SiteId) {
         if let Some(unwinding) = self.current.as_mut().filter(|unwinding| unwinding.is_reported()) {
             let sites = std::iter::successors(Some(site), |&site| program[site].caller);

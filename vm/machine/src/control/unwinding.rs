@@ -8,8 +8,14 @@ use crate::memory::Reason;
 
 impl Control<'_> {
     /// Makes the program unwind with an error, unless it does so already.
-    #[cold]
+    #[inline]
     pub fn raise(&mut self, error: Error) -> Error {
+        // Searches fail by escapes, which come through here at every frame.
+        if let Error::Unwinding = error { error } else { self.raise_new(error) }
+    }
+
+    #[cold]
+    fn raise_new(&mut self, error: Error) -> Error {
         match error {
             Error::Run(message) => self.unwind(Cause::RunError(*message)),
             Error::OutputClosed => self.unwind(Cause::OutputClosed),

@@ -10,10 +10,15 @@ impl Machine<'_> {
     #[cold]
     pub fn instruction_failed(&mut self, routine: RoutineId, pc: usize, operands: [u64; 3]) {
         let routine = &self.program[routine];
-        if routine.code[pc] != (Instruction::Unwind {}) {
-            self.control.raise(error_of(self.program, self.limits(), &routine.code[pc], operands));
-            self.control.unwinder().note_site(self.program, routine.origins[pc].site);
+        match &routine.code[pc] {
+            Instruction::Unwind {} => return,
+            // Its callee has said what is wrong.
+            call if call.calls() => {}
+            failed => {
+                _ = self.control.raise(error_of(self.program, self.limits(), failed, operands))
+            }
         }
+        self.control.unwinder().note_site(self.program, routine.origins[pc].site);
     }
 
     /// Reports that a frame's last instruction failed, and sends it to the landing if there is one.
@@ -63,7 +68,7 @@ fn error_of(
         Instruction::Deref { .. } => return Pointer(operands[0]).dead(),
         Instruction::Descend {} => return limits.too_deep(),
         Instruction::Loop { .. } => return Error::Stopped,
-        // A call, whose callee has said what is wrong.
+        // An allocation, which has said what is wrong.
         _ => return Error::Unwinding,
     })
 }
