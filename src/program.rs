@@ -117,7 +117,7 @@ impl<'a> Run<'a> {
     /// Takes Input from the standard input of this process. Unlike any other reader, that can be
     /// asked whether it is a file, a terminal or a silent pipe, which matters to lines that end in CR.
     pub fn standard_input(self) -> Self {
-        // The runtime reads in blocks, which go past the buffer of `stdin`.
+        // The machine reads in blocks, which go past the buffer of `stdin`.
         let stdin = std::io::stdin();
         #[cfg(unix)]
         let origin = std::os::fd::AsFd::as_fd(&stdin).try_clone_to_owned().ok().map(Into::into);

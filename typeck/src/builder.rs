@@ -158,7 +158,7 @@ impl Builder {
     }
 
     pub fn add_label(&mut self, owner: RoutineId) -> LabelId {
-        self.program.labels.push(Label { owner, distant: false });
+        self.program.labels.push(Label { owner, non_local: false });
         LabelId(self.program.labels.len() as u32 - 1)
     }
 
@@ -168,7 +168,7 @@ impl Builder {
 
     pub fn jump_to(&mut self, label: LabelId, from: Option<RoutineId>) {
         let label = &mut self.program[label];
-        label.distant |= Some(label.owner) != from;
+        label.non_local |= Some(label.owner) != from;
     }
 }
 

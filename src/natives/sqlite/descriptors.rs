@@ -1,4 +1,4 @@
-//! Tells the runtime of every file that SQLite opens and closes.
+//! Tells the machine of every file that SQLite opens and closes.
 //!
 //! Only SQLite knows them all: attached data bases and side files come and go as statements run.
 

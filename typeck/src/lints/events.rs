@@ -50,7 +50,7 @@ fn run_anywhere(program: &Program, requirements: &Requirements, graph: &CallGrap
         use RoutineKind::{Coroutine, MatchRoutine, Team};
         let is_operation = || {
             let name = routine.name.to_ascii_lowercase();
-            // The runtime calls these two when it saves and loads.
+            // The machine calls these two when it saves and loads.
             ["totext", "fromtext"].contains(&&*name)
                 || required.contains(&*name)
                 || usual_signature(&program.types, &name, Type::ERROR).is_some()

@@ -271,5 +271,5 @@ pub enum Passing {
 pub struct Label {
     pub owner: RoutineId,
     /// Whether an inner routine or a handler jumps to it.
-    pub distant: bool,
+    pub non_local: bool,
 }

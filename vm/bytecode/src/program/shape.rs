@@ -1,4 +1,4 @@
-//! Shapes: what the runtime knows of types, to trace, copy, compare and index their values.
+//! Shapes: what the machine knows of types, to trace, copy, compare and index their values.
 
 use super::{RoutineId, ShapeId};
 use telos_grammar::ast::Mode;

@@ -1,4 +1,4 @@
-//! Leaving code early: escapes, RunErrors, distant Gotos and Halt.
+//! Leaving code early: escapes, RunErrors, non-local Gotos and Halt.
 //!
 //! All of them are a failure that each frame passes to its caller, after running the landing of
 //! the failed instruction if it has one. No handler is searched for, so code that never fails

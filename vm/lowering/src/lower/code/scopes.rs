@@ -12,7 +12,7 @@ pub struct Scope {
 enum Exit {
     /// There is only the landing.
     Nothing,
-    /// The runtime has a scope for it. That of a generator is named by a token.
+    /// The machine has a scope for it. That of a generator is named by a token.
     Leave(Option<Reg>),
     Finally(FinallyPart),
 }

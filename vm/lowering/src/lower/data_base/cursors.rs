@@ -9,7 +9,7 @@ use telos_bytecode::{At, Class, Label, Notation, Reg, Service, ShapeId, ShapeKin
 use telos_typeck::tree;
 use telos_typeck::types::Type;
 
-/// What is indexed where a part of a pattern applies. It mirrors the runtime's `Wanted`.
+/// What is indexed where a part of a pattern applies. It mirrors the machine's `Wanted`.
 #[derive(Clone, Copy)]
 enum Indexed {
     /// The fields marked Index, in an object that is itself reached by the index.

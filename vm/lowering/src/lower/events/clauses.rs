@@ -16,7 +16,7 @@ use telos_typeck::tree::{
 /// A clause whose handlers are active.
 #[derive(Clone, Copy)]
 pub struct Active {
-    /// What the runtime calls it, if it knows of it.
+    /// What the machine calls it, if it knows of it.
     pub name: Option<Reg>,
     /// Where control goes after a handler.
     pub done: Label,
@@ -97,7 +97,7 @@ pub fn mute(code: &mut Builder, clause: Option<Reg>, muted: bool) {
     }
 }
 
-/// Makes a handler or a team known to the runtime.
+/// Makes a handler or a team known to the machine.
 pub fn add_item(cx: &mut BodyCx, item: &Item, clause: Reg) {
     let (event, routine) = match item {
         Item::Inline { event, .. } => (*event, None),

@@ -6,7 +6,7 @@ use telos_bytecode::{At, Reg, Service};
 use telos_typeck::tree::{Owned, Owner};
 use telos_typeck::types::{Parameter, ReferenceKind};
 
-/// An owner as the runtime takes it: an address, and the shape of the instance there.
+/// An owner as the machine takes it: an address, and the shape of the instance there.
 /// While it is `held`, a process that the instance lies in cannot end.
 pub(super) fn owner(cx: &mut BodyCx, owner: &Owner, held: bool) -> [Reg; 2] {
     let place = match owner {

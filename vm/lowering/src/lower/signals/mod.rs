@@ -1,7 +1,7 @@
 //! Signalling an event whose arguments have been evaluated, and calling its handler.
 //!
 //! This lies below expressions, since any standard routine may have Entry and Exit events. A
-//! handler that the runtime has begun is always left or abandoned. Clauses and expressions are not
+//! handler that the machine has begun is always left or abandoned. Clauses and expressions are not
 //! known here.
 
 pub mod demons;
@@ -47,7 +47,7 @@ pub fn current_context(code: &mut Builder) -> Place {
     Place::value(Type::CONTEXT, code.serve(Service::CurrentContext, &[]))
 }
 
-/// Calls a handler that the runtime has begun, and gives its answer. With the event that it
+/// Calls a handler that the machine has begun, and gives its answer. With the event that it
 /// runs on top of, an answer other than Resume ends what its clause is attached to.
 /// A `lender` is a process with its event, which must stay put while the handler refers into it.
 pub fn call_handler(

@@ -10,8 +10,8 @@ pub fn sequence(cx: &mut BodyCx, statements: &[Stmt]) {
     let labels = statements.iter().filter_map(|statement| {
         if let StmtKind::Label(id) = statement.kind { Some(id) } else { None }
     });
-    let distant: Vec<_> = labels.clone().filter(|&id| cx.tree[id].distant).collect();
-    let depth = cx.code.depth() + usize::from(!distant.is_empty());
+    let non_local: Vec<_> = labels.clone().filter(|&id| cx.tree[id].non_local).collect();
+    let depth = cx.code.depth() + usize::from(!non_local.is_empty());
     for id in labels {
         let label = cx.code.label();
         cx.define_label(id, JumpTarget { label, depth });
@@ -29,11 +29,11 @@ pub fn sequence(cx: &mut BodyCx, statements: &[Stmt]) {
             cx.statement(statement);
         }
     };
-    if distant.is_empty() {
+    if non_local.is_empty() {
         return body(cx);
     }
     cx.catching(body, |cx| {
-        for id in distant {
+        for id in non_local {
             let destination = destination(cx, id);
             let arrived = cx.code.serve(Service::IsGotoTarget, &destination);
             let target = cx.target_of(id);

@@ -1,4 +1,4 @@
-//! The numbers of events, and what the runtime is told about their parameters.
+//! The numbers of events, and what the machine is told about their parameters.
 
 use super::Tables;
 use crate::lower::layout::Layouts;
@@ -17,7 +17,7 @@ pub struct Events<'a> {
     with_references: Vec<u64>,
     escape_arguments: FxHashMap<u64, ShapeId>,
     /// The Entry and Exit events of MatchAny, MatchValue and MatchObject, which occur in the
-    /// runtime.
+    /// machine.
     of_patterns: [[Option<u64>; 2]; 3],
 }
 

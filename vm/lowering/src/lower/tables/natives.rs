@@ -19,7 +19,7 @@ impl<'a> Natives<'a> {
             && self.loaders.iter().any(|loader| loader.eq_ignore_ascii_case(&routine.name))
     }
 
-    /// Gives the number that the runtime knows it by.
+    /// Gives the number that the machine knows it by.
     pub fn add(&mut self, heading: Heading) -> usize {
         self.headings.push(heading);
         self.headings.len() - 1

@@ -1,4 +1,4 @@
-//! Tells the runtime what references may refer to, in the programs that take values from outside.
+//! Tells the machine what references may refer to, in the programs that take values from outside.
 
 use super::Tables;
 use super::shapes::ShapeKey;

@@ -31,7 +31,7 @@ impl Tables<'_> {
         self.shapes.of(given)
     }
 
-    /// The shape of a call's result, as the runtime knows it for a Yield.
+    /// The shape of a call's result, as the machine knows it for a Yield.
     pub fn yield_target_shape(&mut self, result: Type) -> ShapeId {
         let wanted = self.types.canonical(result);
         if !self.yields.wanted.contains(&wanted) {

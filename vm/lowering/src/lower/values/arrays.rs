@@ -78,7 +78,7 @@ fn words(bounds: &Bounds) -> impl Iterator<Item = Reg> {
     bounds.iter().flat_map(|&(low, high)| [low, high])
 }
 
-/// Bounds in memory, as the runtime takes them.
+/// Bounds in memory, as the machine takes them.
 pub(super) fn bounds_address(code: &mut Builder, bounds: &Bounds) -> Reg {
     let at = code.spill_words(&words(bounds).collect::<Vec<_>>());
     code.address(at)

@@ -55,7 +55,7 @@ pub fn object_at(cx: &mut ValueCx, body: Reg, ty: Type) -> Place {
     }
 }
 
-/// A value as the runtime copies or matches it: its shape as a `ty`, its address, and that of its
+/// A value as the machine copies or matches it: its shape as a `ty`, its address, and that of its
 /// bounds.
 pub fn describe(cx: &mut ValueCx, value: &Place, ty: Type) -> [Reg; 3] {
     let shape = cx.tables.shapes.on_heap(ty);

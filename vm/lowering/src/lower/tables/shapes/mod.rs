@@ -1,7 +1,7 @@
-//! Describes types to the runtime.
+//! Describes types to the machine.
 //!
 //! Each key has one shape, whose number is taken before its parts are described. Describing a
-//! capsule gets those of its routines lowered that the runtime may call. No other table is known
+//! capsule gets those of its routines lowered that the machine may call. No other table is known
 //! here.
 
 mod records;

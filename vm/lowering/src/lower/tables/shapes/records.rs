@@ -124,7 +124,7 @@ impl Shapes<'_> {
         shape.traits.owns |= self.types.declaration_id(ty).is_some_and(|id| owners.contains(&id));
     }
 
-    /// A capsule's routine that the runtime may call, if it has the heading for that.
+    /// A capsule's routine that the machine may call, if it has the heading for that.
     fn operation(&self, capsule: Type, name: &str) -> Option<Operation> {
         let routine = self.tree.operation(capsule, name)?;
         let signature = self.instances.signature(routine);

@@ -1,4 +1,4 @@
-//! The shape of each kind of value, and of the objects that only the runtime sees.
+//! The shape of each kind of value, and of the objects that only the machine sees.
 
 use super::Shapes;
 use telos_bytecode::{self as bytecode, Notation, Pattern, Shape, ShapeId, ShapeKind, Traits};
