@@ -9,7 +9,7 @@ use crate::io::claims::Access;
 use crate::machine::Machine;
 use crate::memory::{Address, Pointer};
 use crate::values::objects::{initialize_all, new_object};
-use crate::values::parts::{Slice, element_count};
+use crate::values::parts::{Slice, Source};
 use smallvec::SmallVec;
 use std::any::Any;
 use telos_bytecode::{Referents, RoutineId, ShapeId, ShapeKind, Signature};
@@ -75,17 +75,8 @@ impl<'c, 'p> Call<'c, 'p> {
         };
         let at = self.block
             + 8 * self.signature.parameters[..parameter].iter().map(words).sum::<usize>();
-        Ok(match program[shape].kind {
-            ShapeKind::Flexible { element, dimensions, .. } => (
-                Slice {
-                    shape: element,
-                    start: at.read(),
-                    count: element_count(at + 8, dimensions),
-                },
-                true,
-            ),
-            _ => (Slice::one(shape, at.read()), false),
-        })
+        let slice = Source { shape, value: at.read(), bounds: at + 8 }.slice(program);
+        Ok((slice, matches!(program[shape].kind, ShapeKind::Flexible { .. })))
     }
 
     fn writable(&self, parameter: usize) -> Result<(Slice, bool), Fault> {
@@ -137,7 +128,7 @@ impl<'c, 'p> Call<'c, 'p> {
         if shape.traits.owns || shape.traits.bindings || shape.unstorable == Some("it is a file") {
             return Err(Mismatch::new("plain data", format!("`{}`", shape.name)));
         }
-        let size = shape.size * slice.count;
+        let size = slice.size(self.machine.program);
         let mut scratch = SmallVec::<[u64; 16]>::from_elem(0, size.div_ceil(8));
         let copy = Slice { start: Address::of(scratch.as_mut_ptr()), ..slice };
         initialize_all(self.machine.program, copy);

@@ -131,11 +131,10 @@ impl<'p> Memory<'p> {
         self.lasting_owner(variable).is_some()
     }
 
-    pub fn require_lasting(&self, variable: Address) -> Outcome<()> {
-        match self.is_lasting(variable) {
-            true => Ok(()),
-            false => fail("this reference could outlive its variable, which is local to a routine"),
-        }
+    /// Gives its `lasting_owner`.
+    pub fn require_lasting(&self, variable: Address) -> Outcome<Pointer> {
+        let local = "this reference could outlive its variable, which is local to a routine";
+        self.lasting_owner(variable).map_or_else(|| fail(local), Ok)
     }
 
     /// Keeps objects alive until `drop_roots`. Each word is a pointer, or an address in an object.

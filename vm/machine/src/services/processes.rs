@@ -161,5 +161,5 @@ pub fn require_within(
 ) -> Outcome<()> {
     let extent = address..address + memory.program()[shape].size;
     let in_instance = Owner { address, shape }.is_instance() && extent.contains(&variable);
-    if in_instance { Ok(()) } else { memory.require_lasting(variable) }
+    if in_instance { Ok(()) } else { memory.require_lasting(variable).map(drop) }
 }

@@ -91,7 +91,7 @@ services! {
     BindCopy => bind_copy,
     BindLeased => bindings::bind_leased,
     Bound => bindings::bound,
-    RequireLasting => Memory::require_lasting,
+    RequireLasting => |memory: &Memory, variable| memory.require_lasting(variable).map(drop),
 
     Buffer => files::buffer,
     Get => Files::get,

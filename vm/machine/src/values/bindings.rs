@@ -74,9 +74,7 @@ impl Binding {
 }
 
 pub fn bind(memory: &Memory, slot: Address, variable: Address) -> Outcome<()> {
-    memory.require_lasting(variable)?;
-    Binding(slot).set(memory.lasting_owner(variable).unwrap_or_default(), variable);
-    Ok(())
+    memory.require_lasting(variable).map(|owner| Binding(slot).set(owner, variable))
 }
 
 /// An index may have changed since the checker saw the two in one record.
